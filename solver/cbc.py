@@ -4,11 +4,12 @@ import contextlib
 import ctypes
 import math
 import os
-import signal
 import sys
 import threading
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
+
+from solver.signals import handlers_kept
 
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -23,11 +24,11 @@ class Solution(NamedTuple):
 
 @contextlib.contextmanager
 def _silenced() -> Iterator[None]:
-    """CBC writes to file descriptor 1 whatever its log level, and takes Ctrl-C for itself while it runs."""
+    """CBC writes to file descriptor 1 whatever its log level, and takes Ctrl-C and other signals for itself."""
     with _ONE_AT_A_TIME, contextlib.ExitStack() as stack:
-        if hasattr(signal, "pthread_sigmask"):
-            mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-            stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, mask)
+        if os.name == "posix":
+            library = ctypes.CDLL(None)
+            stack.enter_context(handlers_kept(library))
         with contextlib.suppress(OSError, ValueError, AttributeError):  # there may be no standard output
             sys.stdout.flush()
             saved = os.dup(1)
@@ -36,7 +37,7 @@ def _silenced() -> Iterator[None]:
             with open(os.devnull, "wb") as nowhere:
                 os.dup2(nowhere.fileno(), 1)
         if os.name == "posix":
-            stack.callback(ctypes.CDLL(None).fflush, None)
+            stack.callback(library.fflush, None)
         yield
 
 
@@ -44,10 +45,10 @@ class Program:
     """Minimises a linear objective over columns >= 0. A solve after new rows starts from the last basis."""
 
     def __init__(self, objective: Sequence[float]) -> None:
-        import mip  # loads several hundred megabytes of libraries
-
-        self._mip = mip
         with _silenced():
+            import mip  # loads several hundred megabytes of libraries, whose threads inherit the blocked SIGINT
+
+            self._mip = mip
             self._model = mip.Model(solver_name=mip.CBC)
         self._model.verbose = 0
         self._model.lp_method = mip.LP_Method.DUAL
