@@ -1,5 +1,7 @@
 """JUnit XML, as CI servers read it. It holds no times, so the same run gives the same bytes."""
 
+import itertools
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 from xml.etree import ElementTree
@@ -21,6 +23,19 @@ def _legal(text: str) -> str:
     return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
 
 
+def _unique(names: Sequence[str]) -> list[str]:
+    """Repeats are numbered, since a CI server may keep only the first test of a name."""
+    taken, seen, result = set(names), Counter[str](), []
+    for name in names:
+        seen[name] += 1
+        if seen[name] > 1:
+            numbered = (f"{name} ({number})" for number in itertools.count(seen[name]))
+            name = next(each for each in numbered if each not in taken)
+            taken.add(name)
+        result.append(name)
+    return result
+
+
 def write_junit(path: StrPath, command: str, cases: Sequence[Case]) -> None:
     """Write one suite, named after the command."""
     errors = sum(case.error for case in cases)
@@ -28,8 +43,8 @@ def write_junit(path: StrPath, command: str, cases: Sequence[Case]) -> None:
     totals = {"name": f"dagcert {command}", "tests": str(len(cases)), "failures": str(failures), "errors": str(errors)}
     root = ElementTree.Element("testsuites", totals)
     suite = ElementTree.SubElement(root, "testsuite", totals, skipped="0")
-    for name, text, rule, error in cases:
-        element = ElementTree.SubElement(suite, "testcase", classname=f"dagcert.{command}", name=_legal(name))
+    for name, (_, text, rule, error) in zip(_unique([_legal(case.name) for case in cases]), cases, strict=True):
+        element = ElementTree.SubElement(suite, "testcase", classname=f"dagcert.{command}", name=name)
         if rule is not None:
             summary = _legal(text).partition("\n")[0]
             element = ElementTree.SubElement(element, "error" if error else "failure", type=rule, message=summary)

@@ -2,6 +2,9 @@ import json
 from pathlib import Path
 from xml.etree import ElementTree
 
+from dagcert.cli.campaign_summary import report_campaign
+from dagcert.fuzzing import Campaign
+from dagcert.junit import Case, write_junit
 from tests.support import bare_certificate, document
 
 
@@ -19,6 +22,20 @@ def test_check_writes_a_case_per_certificate_and_keeps_names_as_text(cli):
         ("lost.json", "error", "unreadable"),
     ]
     assert r"missing-job: ]]><x>&\x01\ud800 is never run" in suite[1][0].get("message")
+
+
+def names(path):
+    return [case.get("name") for case in ElementTree.parse(path).iter("testcase")]
+
+
+def test_no_name_repeats_even_after_escaping_or_numbering(tmp_path):
+    write_junit(tmp_path / "report.xml", "check", [Case(name) for name in ("a", "a", "a (2)", "a", "\x01", r"\x01")])
+    assert names(tmp_path / "report.xml") == ["a", "a (3)", "a (2)", "a (4)", r"\x01", r"\x01 (2)"]
+
+
+def test_each_lost_batch_is_a_test_of_its_own(tmp_path):
+    report_campaign(Campaign(lost=["one", "another"]), {}, 0, tmp_path / "report.xml", False)
+    assert names(tmp_path / "report.xml") == ["worker", "worker (2)"]
 
 
 def test_the_report_never_replaces_a_certificate(cli):
