@@ -2,7 +2,6 @@
 
 import contextlib
 import hashlib
-import shlex
 import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -13,9 +12,10 @@ from typing import NamedTuple
 from hypothesis.configuration import set_hypothesis_home_dir
 
 from certify.documents import dumps, instance_document
+from dagcert import command_lines
 from dagcert.errors import InputError
 from dagcert.formats.files import write_text
-from dagcert.pools import Pool
+from dagcert.pools import Deserted, Pool
 from fuzz.campaign import HANG, Batch, Failure, Tally, explore, smallest
 from fuzz.trials import Example, Judge, Trial
 from fuzz.worker import Lost
@@ -65,6 +65,10 @@ def run_campaign(judge: Judge, batches: Sequence[Batch], pool: Pool, report: Cal
                     tally.failures[failure.finding.kind] = failure
     except KeyboardInterrupt:
         campaign.interrupted = True
+    except Deserted as error:
+        if not tally.failures:
+            raise
+        campaign.lost.append(str(error))  # what was found is still written
     return campaign
 
 
@@ -100,9 +104,10 @@ def save(failure: Failure, folder: str, options: Sequence[str]) -> Saved:
         stem.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{folder}: cannot create it ({error.strerror}); give --out another folder") from None
-    replay = shlex.join(["dagcert", "fuzz", "--replay", f"{stem}.json", *options])
+    replay = command_lines.join(["dagcert", "fuzz", "--replay", f"{stem}.json", *options])
     write_text(f"{stem}.json", text)
-    write_text(f"{stem}.sh", f"# {ascii(failure.finding.message)[1:-1]}\n{replay}\n")
+    suffix, script = command_lines.script(failure.finding.message, replay)
+    write_text(f"{stem}{suffix}", script)
     if failure.finding.certificate is None:
         return Saved(f"{stem}.json", replay)
     write_text(f"{stem}.cert.json", failure.finding.certificate)

@@ -4,7 +4,7 @@ import contextlib
 import importlib.metadata
 import queue
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from typing import Any, Protocol, TypeVar
 
 from dagcert.errors import InputError
@@ -13,7 +13,13 @@ from fuzz.worker import Lost, Worker
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 CONNECT_SECONDS = 10
-WORKER_SECONDS = 120
+WORKER_SECONDS = 120  # for the first worker to join
+RETURN_SECONDS = 30  # for one to come back after all have left
+LOOK_SECONDS = 3  # how often to ask whether any is left
+
+
+class Deserted(InputError):
+    """All workers have left the cluster."""
 
 
 class Pool(Protocol):
@@ -65,9 +71,39 @@ def _local(count: int) -> Iterator[Pool]:
 
 
 def _alone(function: Callable[[Item], Value], item: Item) -> Value | Lost:
-    """A Dask task. It works in a process of its own, so that no crash or stale module stays in the cluster."""
-    with contextlib.closing(Worker()) as worker:
-        return _attempt(worker, function, item)
+    """A Dask task. It works in a process of its own, so that no crash or stale module stays in the cluster.
+
+    Dask lets a cancelled task run on, so this one looks for itself whether it is still wanted.
+    """
+    import distributed
+
+    node = distributed.get_worker()
+    task = node.state.tasks[node.get_current_task()]
+    with contextlib.closing(Worker()) as worker, ThreadPoolExecutor(1) as thread:
+        future = thread.submit(_attempt, worker, function, item)
+        while not wait([future], 0.1).done:
+            if task.state == "cancelled" or node.status.name in ("closing", "closed"):
+                worker.kill()
+        return future.result()
+
+
+def _result(client: Any, future: Any, address: str) -> Any:
+    """Wait for a task's result for as long as the cluster has a worker."""
+    while True:
+        with contextlib.suppress(TimeoutError):
+            return future.result(LOOK_SECONDS)
+        if future.status == "error":  # the task's own TimeoutError
+            return future.result()
+        try:
+            if not client.nthreads():  # a worker that has paused for lack of memory is still there
+                client.wait_for_workers(1, timeout=RETURN_SECONDS)
+        except TimeoutError:
+            raise Deserted(
+                f"--dask {address}: all workers have left, and none joined in {RETURN_SECONDS} seconds; "
+                "start one, and run this again"
+            ) from None
+        except OSError as error:
+            raise Deserted(f"--dask {address}: the cluster went away ({error}); restart it") from None
 
 
 @contextlib.contextmanager
@@ -88,7 +124,7 @@ def _cluster(address: str) -> Iterator[Pool]:
         try:
             for future in futures:
                 try:
-                    yield future.result()
+                    yield _result(client, future, address)
                 except distributed.KilledWorker:
                     yield Lost("crash", "every Dask worker that took this up has died")
                 except CancelledError:

@@ -1,15 +1,14 @@
 """Somebody else's scheduler: how it is named, what it is sent, and how it is run."""
 
-import atexit
 import json
 import os
-import shlex
 import shutil
 from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
 from certify.documents import Document, instance_document, plain
+from dagcert import command_lines
 from dagcert.errors import InputError
 from fuzz.worker import Lost, Worker
 from solver.model import Instance
@@ -40,7 +39,7 @@ def name_scheduler(function: str | None, command: str | None) -> Scheduler | Non
     if command is None:
         return None
     try:
-        words = shlex.split(command)
+        words = command_lines.split(command)
     except ValueError as error:
         raise InputError(f"--command is {command!r}: {str(error).lower()}; quote it as in a shell") from None
     if not words or not shutil.which(words[0]):
@@ -74,9 +73,7 @@ def _worker(scheduler: Scheduler) -> Worker:
     """It lives as long as this process, so that a file is imported once."""
     if not os.path.isdir(scheduler.folder):
         raise InputError(f"{scheduler.folder}: a worker lacks this folder; give every machine the scheduler's files")
-    worker = Worker(scheduler.folder)
-    atexit.register(worker.close)
-    return worker
+    return Worker(scheduler.folder)
 
 
 def run_scheduler(scheduler: Scheduler, instance: Document, seconds: float) -> bytes:

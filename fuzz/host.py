@@ -1,29 +1,28 @@
-"""The program of a worker process: it answers pickled requests until its parent goes away.
+"""The program of a worker process: it answers pickled requests until its keeper ends it.
 
 It is run by path and imports only the standard library, so that a user's own `solver` or `fuzz` can be imported in it.
 """
 
-import contextlib
 import importlib.machinery
 import importlib.util
 import json
 import numbers
 import os
 import pickle
-import queue
 import re
-import signal
+import select
 import subprocess
 import sys
 import tempfile
-import threading
 import traceback
 from collections.abc import Callable, Mapping
 from decimal import Decimal
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import IO, Any
 
 OUTPUT_BYTES = 2**28
+LOOK_SECONDS = 0.02  # how often to ask whether a silent command has ended
+LATE_LOOKS = 50  # for output that a child of the command still passes on, as `tee` does
 _loaded: list[Callable[[Any], object]] = []
 
 
@@ -74,6 +73,30 @@ def schedule(instance: str) -> bytes:
     return json.dumps(_loaded[0](json.loads(instance)), default=_plain, skipkeys=True).encode()
 
 
+def _is_json(output: bytearray) -> bool:
+    try:
+        json.loads(output)
+    except (ValueError, RecursionError):
+        return False
+    return True
+
+
+def _output(process: "subprocess.Popen[bytes]", pipe: IO[bytes]) -> bytes:
+    """What a process prints. A child of it may keep the pipe open for ever, so its end is not waited for."""
+    output, looks = bytearray(), 0
+    while len(output) <= OUTPUT_BYTES:
+        if os.name != "posix" or select.select([pipe], [], [], LOOK_SECONDS)[0]:
+            if not (chunk := os.read(pipe.fileno(), 2**16)):
+                return bytes(output)
+            output += chunk
+        elif (status := process.poll()) is not None:
+            looks += 1
+            if status or looks > LATE_LOOKS or _is_json(output):
+                return bytes(output)
+    process.kill()
+    raise Refusal(f"the command printed more than {OUTPUT_BYTES:,} bytes")
+
+
 def command(words: list[str], instance: str) -> bytes:
     """What a command prints, given the instance on standard input."""
     with tempfile.TemporaryFile() as given:
@@ -81,10 +104,7 @@ def command(words: list[str], instance: str) -> bytes:
         given.seek(0)
         with subprocess.Popen(words, stdin=given, stdout=subprocess.PIPE) as process:
             assert process.stdout is not None
-            output: bytes = process.stdout.read(OUTPUT_BYTES + 1)
-            if len(output) > OUTPUT_BYTES:
-                process.kill()
-                raise Refusal(f"the command printed more than {OUTPUT_BYTES:,} bytes")
+            output = _output(process, process.stdout)
     if status := process.returncode:
         raise Refusal(f"the command ended with {f'exit status {status}' if status > 0 else f'signal {-status}'}")
     return output
@@ -98,30 +118,24 @@ def _describe(error: BaseException) -> str:
     return f"{type(error).__name__}: {str(error)[:500]}{place}"
 
 
-def _listen(requests: BinaryIO, inbox: "queue.SimpleQueue[Any]") -> None:
-    """Pass requests on. When they end, end this process and all that it started, even in the middle of one."""
-    with contextlib.suppress(EOFError, pickle.UnpicklingError):
-        while True:
-            inbox.put(pickle.load(requests))
-    if os.name == "posix":
-        os.killpg(os.getpid(), signal.SIGKILL)
-    os._exit(0)
-
-
 def main() -> None:
     """Keep the two pipes private: what the work reads is empty, and what it prints goes to standard error."""
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
     verbs: dict[str, Callable[..., object]] = {"call": call, "load": load, "schedule": schedule, "command": command}
+    verbs["ready"] = lambda: None
+    own = os.getpid()
     while True:
-        verb, arguments = inbox.get()
+        verb, arguments = pickle.load(requests)
+        status: object = 0
         try:
             reply = pickle.dumps((verbs[verb](*arguments), None))
         except BaseException as error:  # a scheduler may call sys.exit
             reply = pickle.dumps((None, _describe(error)))
+            status = (error.code or 0) if isinstance(error, SystemExit) else 1
+        if os.getpid() != own:  # a child that the scheduler has forked must not answer for it
+            os._exit(status if isinstance(status, int) else 1)
         replies.write(reply)
         replies.flush()
 

@@ -1,9 +1,9 @@
 """A fresh process that does one piece of work at a time, and that may crash or hang without harm to its parent."""
 
+import atexit
 import contextlib
 import os
 import pickle
-import signal
 import subprocess
 import sys
 import tempfile
@@ -14,6 +14,8 @@ from typing import Any, TypeVar, cast
 
 Value = TypeVar("Value")
 LOG_BYTES = 400
+START_SECONDS = 120
+_running: set["Worker"] = set()
 
 
 class Lost(Exception):
@@ -28,6 +30,7 @@ class Worker:
     """Starts its process when first needed, and again after losing it.
 
     Unlike a pool of `multiprocessing`, it can time out one call, end that call's children, and run inside a daemon.
+    The process is a `host` under a `keeper`, which ends all of it once its input closes, even by our own death.
     """
 
     def __init__(self, folder: str | None = None) -> None:
@@ -43,7 +46,7 @@ class Worker:
     def _start(self) -> "subprocess.Popen[bytes]":
         self._log = self._resources.enter_context(tempfile.TemporaryFile(buffering=0))  # noqa: SIM115
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-B", str(Path(__file__).with_name("host.py"))],
+            [sys.executable, "-P", "-B", str(Path(__file__).with_name("keeper.py"))],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._log,
@@ -51,19 +54,21 @@ class Worker:
             env={"PYTHONHASHSEED": "0", **os.environ},  # so that a scheduler's sets repeat their order in a replay
             start_new_session=True,
         )
-        return self._resources.enter_context(self._process)
+        process = self._resources.enter_context(self._process)
+        _running.add(self)
+        self.request("ready", seconds=START_SECONDS)  # so that starting does not count against a time limit
+        return process
 
     def kill(self) -> None:
-        """End the process and its children. Any thread may call this."""
-        if (process := self._process) is not None:
-            with contextlib.suppress(OSError):
-                if os.name == "posix":
-                    os.killpg(process.pid, signal.SIGKILL)
-                process.kill()
+        """Have the process ended, with all that it started. Any thread may call this."""
+        if (process := self._process) is not None and process.stdin is not None:
+            with contextlib.suppress(OSError, ValueError):
+                process.stdin.close()
 
     def close(self) -> None:
-        """End the process, and release its pipes."""
+        """End the process, wait until nothing of it is left, and release its pipes."""
         self.kill()
+        _running.discard(self)
         self._process = None
         with contextlib.suppress(OSError):
             self._resources.close()
@@ -92,13 +97,17 @@ class Worker:
             pickle.dump((verb, arguments), process.stdin)
             process.stdin.flush()
             value, complaint = pickle.load(process.stdout)
-        except (OSError, EOFError, pickle.UnpicklingError):
+        except (OSError, ValueError, EOFError, pickle.UnpicklingError):  # a closed pipe gives a ValueError
+            self.kill()
             status, words = process.wait(), self._last_words()
             self.close()
             if late.is_set():
                 raise Lost("hang", f"no answer within {seconds:g} seconds") from None
             ending = f"exit status {status}" if status >= 0 else f"signal {-status}"
             raise Lost("crash", f"the process ended with {ending}{words}") from None
+        except BaseException:  # after Ctrl-C, the answer would be taken for that of the next request
+            self.close()
+            raise
         finally:
             timer.cancel()
             timer.join()
@@ -115,3 +124,10 @@ class Worker:
         if error is not None:
             raise error
         return cast(Value, value)
+
+
+@atexit.register
+def close_workers() -> None:
+    """Close every worker that is running, such as those kept for reuse. Each starts again when it is next needed."""
+    for worker in list(_running):
+        worker.close()

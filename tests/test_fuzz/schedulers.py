@@ -63,6 +63,15 @@ def dies(instance):
 
 
 def kills_its_worker(instance):
+    import psutil
+
+    if len(instance["jobs"]) == 3:
+        keeper = psutil.Process().parent()
+        keeper.parent().kill()
+    return correct(instance)
+
+
+def kills_its_parent(instance):
     if len(instance["jobs"]) == 3:
         os.kill(os.getppid(), signal.SIGKILL)
     return correct(instance)
