@@ -21,7 +21,7 @@ from fuzz.worker import Lost
 from solver.budget import EFFORTS, Budget
 from solver.model import Instance, Schedule
 
-NOT_GRAPHS = (".cert.json", ".sh", ".py", ".pyc", ".md", ".rst", ".html", ".svg", "~")
+NOT_GRAPHS = (".cert.json", ".sh", ".cmd", ".py", ".pyc", ".md", ".rst", ".html", ".svg", "~")
 
 
 class Change(NamedTuple):
@@ -113,8 +113,13 @@ def _moved(old: Fraction, new: Fraction) -> str:
     return f"from {at_least(old)} to {at_most(new)}" if old < new else f"from {at_most(old)} to {at_least(new)}"
 
 
-def compare(file: str, before: Entry | None, after: Entry | Finding | None, slack: Fraction) -> Change:
-    """What became of one instance. A figure may get worse by the share `slack`."""
+def compare(
+    file: str, before: Entry | None, after: Entry | Finding | None, slack: Fraction, own_solver: bool = True
+) -> Change:
+    """What became of one instance. A figure may get worse by the share `slack`.
+
+    The bound is dagcert's and moves with its version, so somebody else's scheduler is judged by the makespan alone.
+    """
     if after is None:
         return Change(
             file, "failed", before, None, (Finding("missing", "it is in the baseline, but not in the corpus"),)
@@ -126,13 +131,14 @@ def compare(file: str, before: Entry | None, after: Entry | Finding | None, slac
     if before.fingerprint != after.fingerprint:
         text = "the graph, its machines or its delays are not those of the baseline"
         return Change(file, "failed", before, after, (Finding("other-instance", text),))
+    judged = after if own_solver else after._replace(lower_bound=before.lower_bound)
     faults = []
     if after.makespan > before.makespan * (1 + slack):
         faults.append(Finding("makespan-rose", _moved(before.makespan, after.makespan)))
-    if after.lower_bound < before.lower_bound * (1 - slack):
+    if judged.lower_bound < before.lower_bound * (1 - slack):
         faults.append(Finding("bound-fell", _moved(before.lower_bound, after.lower_bound)))
     if after.makespan < before.lower_bound or after.lower_bound > before.makespan:
         faults.append(Finding("contradiction", "a bound is above a makespan, so one of the two runs is false"))
-    worse = after.makespan > before.makespan or after.lower_bound < before.lower_bound
-    status = "failed" if faults else "same" if after == before else "within-slack" if worse else "improved"
+    worse = after.makespan > before.makespan or judged.lower_bound < before.lower_bound
+    status = "failed" if faults else "same" if judged == before else "within-slack" if worse else "improved"
     return Change(file, status, before, after, tuple(faults))

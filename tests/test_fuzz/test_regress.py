@@ -61,8 +61,9 @@ def test_a_worse_scheduler_fails_until_the_baseline_is_updated(cli, corpus):
     assert ['"makespan": "2"' in line for line in new - old] == [True]
 
 
-def test_a_lost_worker_fails_its_instance_and_blocks_an_update(cli, corpus):
-    outcome = cli(*RUN, "--scheduler", f"{FILE}:kills_its_worker", "--update", "--json")
+@pytest.mark.parametrize("function", ["kills_its_worker", "kills_its_parent"])
+def test_a_lost_worker_fails_its_instance_and_blocks_an_update(cli, corpus, function):
+    outcome = cli(*RUN, "--scheduler", f"{FILE}:{function}", "--update", "--json")
     assert (outcome.status, faults(outcome)) == (1, {"more/chain.json": "crash"})
     assert json.loads(outcome.out)["instances"][1]["status"] == "same"
     assert Path("corpus/baseline.json").read_bytes() == SAMPLE.read_bytes()
@@ -93,6 +94,29 @@ def test_an_emptied_corpus_fails(cli, corpus):
 def test_what_counts_as_a_regression(after, slack, status, kinds):
     change = compare("file", Entry("x", 100, 80), Entry(*after), Fraction(slack))
     assert (change.status, [fault.kind for fault in change.faults]) == (status, kinds)
+
+
+@pytest.mark.parametrize(
+    ("after", "status", "kinds"),
+    [
+        ((100, 70), "same", []),
+        ((100, 100), "same", []),
+        ((99, 70), "improved", []),
+        ((101, 70), "failed", ["makespan-rose"]),
+        ((79, 70), "failed", ["contradiction"]),
+        ((101, 101), "failed", ["makespan-rose", "contradiction"]),
+    ],
+)
+def test_another_scheduler_is_not_judged_by_our_bound(after, status, kinds):
+    change = compare("file", Entry("x", 100, 80), Entry("x", *after), Fraction(0), own_solver=False)
+    assert (change.status, [fault.kind for fault in change.faults]) == (status, kinds)
+
+
+def test_a_baseline_of_another_scheduler_outlasts_a_change_of_our_bound(cli, corpus):
+    old = SAMPLE.read_text().replace('"makespan": "1", "lower_bound": "1"', '"makespan": "2", "lower_bound": "3/2"')
+    Path("corpus/baseline.json").write_text(old)
+    assert cli(*RUN, "--scheduler", f"{FILE}:one_machine")[:2] == (0, "2 instances: 2 same\n")
+    assert "bound-fell" in cli(*RUN).out
 
 
 def test_a_broken_lemma_fails(monkeypatch):
@@ -145,13 +169,9 @@ def test_unusable_options(cli, corpus, arguments, words):
     assert words in err
 
 
-def test_on_a_dask_cluster(cli, corpus):
-    from distributed import LocalCluster
-
-    options = {"n_workers": 1, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(**options) as cluster:
-        address = "--dask", cluster.scheduler_address, "--json"
-        regress = cli(*RUN, "--scheduler", f"{FILE}:kills_its_worker", *address)
-        fuzz = cli("fuzz", "--scheduler", f"{FILE}:correct", "--examples", 20, "--seed", 1, *address)
+def test_on_a_dask_cluster(cli, corpus, cluster):
+    address = "--dask", cluster.scheduler_address, "--json"
+    regress = cli(*RUN, "--scheduler", f"{FILE}:kills_its_worker", *address)
+    fuzz = cli("fuzz", "--scheduler", f"{FILE}:correct", "--examples", 20, "--seed", 1, *address)
     assert (regress.status, faults(regress)) == (1, {"more/chain.json": "crash"})
     assert (fuzz.status, json.loads(fuzz.out)["examples"]) == (0, 20)

@@ -44,7 +44,7 @@ def command(
 ) -> int:
     """Solve and check every graph in DIR, and fail if any did worse than in the baseline.
 
-    With --scheduler or --command the schedules are yours, and the lower bounds dagcert's.
+    With --scheduler or --command the schedules are yours, and only their makespans are held against the baseline.
     """
     from dagcert.baseline import Baseline, Entry, read_baseline, write_baseline  # the solver is slow to load
     from dagcert.cli.regression_summary import changes_document, junit_cases, print_changes
@@ -68,7 +68,8 @@ def command(
     instances = {name: load(path, **reading) for name, path in files.items()}
     with open_pool(options["workers"], options["dask"]) as pool, progress() as report:
         after = measure_all(instances, settings, judge, None if judge else options["timeout"], pool, report)
-    changes = [compare(name, before.get(name), after.get(name), slack) for name in sorted({*before, *after})]
+    names = sorted({*before, *after})
+    changes = [compare(name, before.get(name), after.get(name), slack, own_solver=judge is None) for name in names]
     verified = {name: entry for name, entry in after.items() if isinstance(entry, Entry)}
     if updated := update and len(verified) == len(after):
         write_baseline(baseline, Baseline(settings, verified))
