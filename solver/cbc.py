@@ -23,12 +23,16 @@ class Solution(NamedTuple):
 
 
 @contextlib.contextmanager
+def _guarded() -> Iterator[None]:
+    """CBC takes Ctrl-C and other signals for itself, in the whole process."""
+    with _ONE_AT_A_TIME, handlers_kept(ctypes.CDLL(None)) if os.name == "posix" else contextlib.nullcontext():
+        yield
+
+
+@contextlib.contextmanager
 def _silenced() -> Iterator[None]:
-    """CBC writes to file descriptor 1 whatever its log level, and takes Ctrl-C and other signals for itself."""
-    with _ONE_AT_A_TIME, contextlib.ExitStack() as stack:
-        if os.name == "posix":
-            library = ctypes.CDLL(None)
-            stack.enter_context(handlers_kept(library))
+    """CBC writes to file descriptor 1 whatever its log level."""
+    with contextlib.ExitStack() as stack:
         with contextlib.suppress(OSError, ValueError, AttributeError):  # there may be no standard output
             sys.stdout.flush()
             saved = os.dup(1)
@@ -37,7 +41,7 @@ def _silenced() -> Iterator[None]:
             with open(os.devnull, "wb") as nowhere:
                 os.dup2(nowhere.fileno(), 1)
         if os.name == "posix":
-            stack.callback(library.fflush, None)
+            stack.callback(ctypes.CDLL(None).fflush, None)
         yield
 
 
@@ -45,11 +49,12 @@ class Program:
     """Minimises a linear objective over columns >= 0. A solve after new rows starts from the last basis."""
 
     def __init__(self, objective: Sequence[float]) -> None:
-        with _silenced():
+        with _guarded():
             import mip  # loads several hundred megabytes of libraries, whose threads inherit the blocked SIGINT
 
             self._mip = mip
-            self._model = mip.Model(solver_name=mip.CBC)
+            with _silenced():
+                self._model = mip.Model(solver_name=mip.CBC)
         self._model.verbose = 0
         self._model.lp_method = mip.LP_Method.DUAL
         self._columns = [self._model.add_var(obj=cost) for cost in objective]
@@ -67,7 +72,7 @@ class Program:
     def solve(self, seconds: float = math.inf) -> Solution | None:
         """The optimum, or None if there is none or CBC gave up."""
         self._model.max_iter = 10 * self.rows + 1000
-        with _silenced():
+        with _guarded(), _silenced():
             status = self._model.optimize(relax=True, max_seconds=max(seconds, 0.01))
         if status != self._mip.OptimizationStatus.OPTIMAL:
             return None
