@@ -51,6 +51,17 @@ class Instance:
     speeds: tuple[Fraction, ...]
     edges: tuple[Edge, ...]
 
+    def __eq__(self, other: object) -> bool:
+        return self._identity == other._identity if isinstance(other, Instance) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._identity)
+
+    @property
+    def _identity(self) -> tuple[object, ...]:
+        """What equal instances share. The order of the edges is no part of it."""
+        return self.jobs, self.sizes, self.machines, self.speeds, frozenset(self.edges)
+
     def __repr__(self) -> str:
         return f"<Instance: {len(self.jobs)} jobs, {len(self.edges)} edges, {len(self.machines)} machines>"
 
