@@ -31,6 +31,7 @@ def load(source: GraphSource, **options: Unpack[GraphOptions]) -> Instance:
     - `bandwidth` and `latency`: each edge's delay is latency + its data size / bandwidth.
     - `encoding`: the code page of a file that is not in Unicode.
     - `negative_as_zero`: read negative sizes as 0.
+    - `size_attribute`: the attribute or column that holds the jobs' sizes.
     """
     overrides = read_overrides(options)
     if isinstance(source, Instance) and overrides == Overrides():
@@ -43,14 +44,15 @@ def read_draft(source: GraphSource, options: GraphOptions) -> "Draft":
     from dagcert.formats import digraph  # `dagcert check` and `--help` start without the readers
     from dagcert.formats.detection import graph_in_file, graph_in_json
 
+    attribute = options.get("size_attribute")
     if isinstance(source, Instance):
-        return graph_in_json(instance_document(source), "instance", None)
+        return graph_in_json(instance_document(source), "instance", None, attribute)
     if isinstance(source, Mapping):
-        return graph_in_json(source, "instance", options.get("format"))
+        return graph_in_json(source, "instance", options.get("format"), attribute)
     if isinstance(source, str | os.PathLike):
-        return graph_in_file(source, options.get("format"), options.get("encoding"))
+        return graph_in_file(source, options.get("format"), options.get("encoding"), attribute)
     if "networkx" in sys.modules and isinstance(source, sys.modules["networkx"].Graph):  # slow to import
-        return digraph.read_graph(source)
+        return digraph.read_graph(source, attribute)
     raise InputError(f"cannot load a {type(source).__name__}; pass a path, parsed JSON or a networkx DiGraph")
 
 

@@ -44,7 +44,7 @@ def load_case(schedule: ScheduleSource, graph: GraphSource | None, options: Grap
         if graph is not None:
             draft = read_draft(graph, options)
         elif timetable.graph is not None:
-            draft = timetable.graph()
+            draft = timetable.graph(overrides.size_attribute)
         else:
             raise InputError(f"{timetable.source}: holds a schedule but not its graph; add --instance GRAPH")
         if graph is None and timetable.numbers_machines and not draft.speeds and not overrides.speeds:
@@ -54,6 +54,8 @@ def load_case(schedule: ScheduleSource, graph: GraphSource | None, options: Grap
             caution(f"{timetable.source}: {text}; add --machines if there are more")
         instance = draft.instance(overrides)
         dummies |= draft.dummies
+    if timetable.total_at and timetable.copies[-1].job not in instance.jobs:
+        caution(f"{timetable.total_at}: {timetable.copies.pop().job!r} is no job, so the row is taken for a total")
     renamed = replace(instance, machines=schedule_names(instance, timetable, overrides.speeds is not None))
     job_of, machine_of = speller(set(renamed.jobs)), speller(set(renamed.machines))
     dummies -= set(instance.jobs)

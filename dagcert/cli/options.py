@@ -20,6 +20,7 @@ _GRAPH_OPTIONS = (
         metavar="NAME",
         help=f"The graph's format, if its content should not decide: {', '.join(get_args(Format))}.",
     ),
+    click.option("--size-attribute", metavar="NAME", help="The attribute or column that holds the jobs' sizes."),
     click.option("--encoding", metavar="NAME", help="The code page of files that are not in Unicode, such as cp1251."),
     click.option("--negative-as-zero", is_flag=True, help="Read negative sizes as 0."),
 )

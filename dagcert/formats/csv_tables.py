@@ -1,14 +1,17 @@
-"""The two CSV tables: jobs with their sizes and predecessors, and a schedule."""
+"""The two CSV tables: jobs with their sizes and their predecessors or successors, and a schedule."""
 
 import re
 from collections.abc import Callable, Collection
+from dataclasses import replace
 
 from dagcert.errors import InputError, caution
 from dagcert.formats.csv_numbers import NumberStyle
-from dagcert.formats.csv_text import Row, Table, cell, read_table
+from dagcert.formats.csv_text import Row, Table, cell, heading, is_total, read_table
 from dagcert.formats.draft import UNSTATED, Draft
+from dagcert.formats.named_values import is_quantity
 from dagcert.formats.names import speller
 from dagcert.formats.numbers import describe, read_number
+from dagcert.formats.size_choice import REMEDY, SizeChoice
 from dagcert.formats.timetable import Timetable
 
 _JOB = ("job", "task", "activity", "jobid", "taskid", "id", "jobname", "taskname", "name", "jobs", "tasks")
@@ -16,6 +19,7 @@ GRAPH_COLUMNS = {
     "job": _JOB,
     "size": ("size", "duration", "runtime", "time", "cost", "weight", "work"),
     "predecessors": ("predecessors", "predecessor", "preds", "parents", "dependencies", "deps", "dependson", "after"),
+    "successors": ("successors", "successor", "succs", "succ", "children", "dependents", "followedby", "next"),
 }
 SCHEDULE_COLUMNS = {
     "job": _JOB,
@@ -24,56 +28,110 @@ SCHEDULE_COLUMNS = {
     "end": ("end", "endtime", "finish", "finishtime"),
     "duration": ("duration",),
 }
+_LINKS = ("predecessors", "successors")
 _NOTHING = ("", "-", "--", "–", "—", "none", "n/a", "na", "null", "nan", "[]")
 _SEPARATORS = [re.compile(pattern) for pattern in (r"[;\n]", r"[,\n]", r"[|\n]", r"[;,|\n，、；]", r"[;,|\s，、；]")]
 
 
-def read_graph(text: str, source: str) -> Draft:
-    """One row for each job."""
-    if (table := read_table(text, source, GRAPH_COLUMNS)) is None:
-        kinds = "JSON, STG, DAX, DOT, GraphML or HyperDAG, and no row is a header such as job,size,predecessors"
-        raise InputError(f"{source}: is not {kinds}; add the header, or name the format with --format")
-    sizes, before = table.only("size"), table.only("predecessors")
-    jobs = _job_column(table, before)
-    if (sizes is None or before is None) and (unused := table.unused(jobs, sizes, before)):
-        field = "size" if sizes is None else "predecessors"
-        remedy = f"rename the one that holds them, or add an empty column {field!r}"
-        raise InputError(
-            f"{table.header.place}: no column is headed {field!r}, and these are unknown: {unused}; {remedy}"
-        )
-    table.leave_others(jobs, sizes, before)
-    if before is None:
-        caution(f"{table.header.place}: no column is headed 'predecessors', so the jobs are independent")
-    draft, style = Draft(source), NumberStyle((cell(row, sizes) for row in table.rows), table.delimiter)
+def read_graph(text: str, source: str, size_attribute: str | None) -> Draft | None:
+    """One row for each job. None if no row is the header of such a table."""
+    chosen = {"chosen": [heading(size_attribute)]} if size_attribute and heading(size_attribute) else {}
+    if (table := read_table(text, source, GRAPH_COLUMNS | chosen, required=["job"])) is None:
+        return None
+    table.check_shape()
+    sizes = _size_column(table, size_attribute)
+    links = {field: column for field in _LINKS if (column := table.only(field)) is not None}
+    jobs = _job_column(table, links)
+    _account_for_columns(table, jobs, sizes, links)
+    draft = Draft(source, choice=SizeChoice(size_attribute, found=True))
+    style = NumberStyle((cell(row, sizes) for row in table.rows), table.delimiter)
     for row in table.rows:
         if sizes is not None and len(row.cells) <= sizes:
             raise InputError(f"{row.place}: the row ends before its size; complete it, or remove it if it is a note")
-        size = style.plain(cell(row, sizes), row.place) or UNSTATED
-        draft.add_job(_filled(row, jobs, "job"), size, row.place)
-    spelled = speller(draft.sizes)
-    for row in table.rows:
-        for earlier in _predecessors(row, before, draft.sizes, spelled):
-            draft.add_edge(earlier, cell(row, jobs), row.place)
+        if (job := _filled(row, jobs, "job")) in draft.sizes:
+            remedy = f"give each job its own name and one row, with all its {next(iter(links), _LINKS[0])} in one cell"
+            raise InputError(f"{row.place}: the job name {job!r} is repeated; {remedy}")
+        draft.add_job(job, style.plain(cell(row, sizes), row.place) or UNSTATED, row.place)
+    _add_edges(draft, table, jobs, links)
     _drop_total(draft, table)
     return draft
 
 
+def _size_column(table: Table, attribute: str | None) -> int | None:
+    if attribute is None:
+        return table.only("size", "choose one with --size-attribute NAME")
+    if len(exact := [column for column, text in enumerate(table.header.cells) if text == attribute]) == 1:
+        return exact[0]
+    table = replace(table, columns={"size": table.columns.get("chosen", [])})
+    if (column := table.only("size", "give --size-attribute one heading in full")) is None:
+        found = f"the headings are {table.headings(table.unused())}"
+        raise InputError(f"{table.header.place}: no column is headed {attribute!r}, and {found}; correct the option")
+    return column
+
+
+def _account_for_columns(table: Table, jobs: int, sizes: int | None, links: dict[str, int]) -> None:
+    """Refuse a table whose sizes or edges may be in an unknown column, and name the columns that are not read."""
+    place, used = table.header.place, (jobs, sizes, *links.values())
+    unused = table.unused(*used)
+    unknown = table.headings(column for column in unused if column not in table.columns.get("size", ()))
+    if unknown and (sizes is None or not links):
+        if sizes is None:
+            field, remedy = "'size'", f"{REMEDY}; if all jobs have size 1, add an empty column 'size'"
+        else:
+            field = "'predecessors' or 'successors'"
+            remedy = (
+                "head a column 'predecessors' if it lists the jobs that come before the row's, or 'successors' if it"
+                " lists those that come after; only if no job waits for another, add an empty column 'predecessors'"
+            )
+        raise InputError(f"{place}: no column is headed {field}, and these are unknown: {unknown}; {remedy}")
+    numeric = any(
+        column not in table.columns["job"] and all(is_quantity(cell(row, column) or 0) for row in table.rows)
+        for column in unused
+    )
+    table.leave_others(*used, remark=f"; {REMEDY}" if numeric and "chosen" not in table.columns else "")
+    if not links:
+        caution(f"{place}: no column is headed 'predecessors' or 'successors', so the jobs are independent")
+
+
+def _add_edges(draft: Draft, table: Table, jobs: int, links: dict[str, int]) -> None:
+    """A table with both columns gives each edge at both of its ends."""
+    spelled = speller(draft.sizes)
+    given: dict[str, dict[tuple[str, str], str]] = {field: {} for field in _LINKS}
+    for field, column in links.items():
+        for row in table.rows:
+            for other in _linked(row, column, field, draft.sizes, spelled):
+                ends = (other, cell(row, jobs)) if field == "predecessors" else (cell(row, jobs), other)
+                if field == "predecessors" or ends not in given["predecessors"]:
+                    draft.add_edge(*ends, row.place)
+                given[field][ends] = row.place
+    before, after = given.values()
+    if before and after and (lone := before.keys() ^ after.keys()):
+        edge = f"{(before | after)[min(lone)]}: the edge {min(lone)[0]!r} -> {min(lone)[1]!r}"
+        caution(f"{edge} is not among both the predecessors and the successors ({len(lone)} in all); it counts")
+
+
 def read_schedule(text: str, source: str) -> Timetable:
     """One row for each copy."""
-    if (table := read_table(text, source, SCHEDULE_COLUMNS)) is None:
-        kinds = "JSON or DOT, and no row is a header such as job,machine,start"
+    searches = (read_table(text, source, SCHEDULE_COLUMNS, *demand) for demand in ((["job"], 2), ([], 2), ([], 1)))
+    if (table := next(filter(None, searches), None)) is None:
+        kinds = "JSON, DOT or GXL, and no row is a header such as job,machine,start"
         raise InputError(f"{source}: is not a schedule in {kinds}; add the header, or check that it is the right file")
-    jobs, machines, starts, ends = table.columns["job"][0], *map(table.only, ("machine", "start", "end"))
-    if machines is None or starts is None:
-        field = "machine" if machines is None else "start"
-        raise InputError(f"{table.header.place}: no column is headed {field!r}; a schedule has job, machine and start")
+    if missing := " or ".join(repr(field) for field in ("job", "machine", "start") if field not in table.columns):
+        raise InputError(f"{table.header.place}: no column is headed {missing}; a schedule has job, machine and start")
+    table.check_shape()
+    jobs, machines, starts = (table.columns[field][0] for field in ("job", "machine", "start"))
+    *_, ends = map(table.only, ("machine", "start", "end"))
     lengths = table.only("duration") if ends is None else None
     table.leave_others(jobs, machines, starts, ends, lengths)
-    style = NumberStyle(
-        (cell(row, column) for row in table.rows for column in (starts, ends, lengths)), table.delimiter
-    )
-    timetable = Timetable(source)
-    for row in table.rows:
+    rows, timetable = table.rows, Timetable(source)
+    if len(rows) > 1 and is_total(next(filter(None, rows[-1].cells))):
+        if not cell(rows[-1], jobs) or cell(rows[-1], machines).lower() in _NOTHING:
+            caution(f"{rows[-1].place}: is a total, so it is not read")
+            rows = rows[:-1]
+        elif is_total(cell(rows[-1], jobs)):
+            timetable.total_at = rows[-1].place
+    style = NumberStyle((cell(row, column) for row in rows for column in (starts, ends, lengths)), table.delimiter)
+    for row in rows:
         job, machine = _filled(row, jobs, "job"), _filled(row, machines, "machine")
         start = style.plain(_filled(row, starts, "start"), row.place)
         end: object = style.plain(cell(row, ends), row.place) or None
@@ -89,20 +147,21 @@ def _filled(row: Row, column: int, field: str) -> str:
     return text
 
 
-def _job_column(table: Table, before: int | None) -> int:
-    """Of columns such as "ID" and "Task", the one by which the predecessors are named."""
+def _job_column(table: Table, links: dict[str, int]) -> int:
+    """Of columns such as "ID" and "Task", the one by which the rows refer to each other."""
 
     def misses(column: int) -> int:
         known = {cell(row, column) for row in table.rows}
         spelled = speller(known)
-        unknown = sum(name not in known for row in table.rows for name in _predecessors(row, before, known, spelled))
+        cells = (_linked(row, links[field], field, known, spelled) for row in table.rows for field in links)
+        unknown = sum(name not in known for names in cells for name in names)
         return unknown + len(table.rows) - len(known - {""})
 
     candidates = table.columns["job"]
     return candidates[0] if len(candidates) == 1 else min(candidates, key=misses)
 
 
-def _predecessors(row: Row, column: int | None, known: Collection[str], spelled: Callable[[str], str]) -> list[str]:
+def _linked(row: Row, column: int, field: str, known: Collection[str], spelled: Callable[[str], str]) -> list[str]:
     """The jobs in a cell. Names may hold separators too, so it is split in the one way that gives known names."""
     text = cell(row, column)
     if text.lower() in _NOTHING and (not text or text not in known):
@@ -116,7 +175,7 @@ def _predecessors(row: Row, column: int | None, known: Collection[str], spelled:
     fitting = [reading for reading in dict.fromkeys(readings) if all(job in known for job in reading)]
     if len(fitting) > 1:
         choices = " or ".join(describe(" + ".join(reading)) for reading in fitting[:2])
-        raise InputError(f"{row.place}: the predecessors may be {choices}; rename the job whose name holds a separator")
+        raise InputError(f"{row.place}: the {field} may be {choices}; rename the job whose name holds a separator")
     if fitting:
         return list(fitting[0])
     return list(max(readings, key=lambda reading: (sum(job in known for job in reading), -len(reading))))
@@ -125,7 +184,7 @@ def _predecessors(row: Row, column: int | None, known: Collection[str], spelled:
 def _drop_total(draft: Draft, table: Table) -> None:
     """A last row that sums the others is not a job."""
     last = next(reversed(draft.sizes), "")
-    if last.lower().rstrip(":") not in ("total", "totals", "sum", "grand total") or len(draft.sizes) < 2:
+    if not is_total(last) or len(draft.sizes) < 2:
         return
     if not any(last in (edge.source, edge.target) for edge in draft.edges):
         if 2 * draft.sizes[last] == sum(draft.sizes.values()):

@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 
 from dagcert.errors import InputError
-from dagcert.formats import csv_tables, hyperdag, native, saga, stg, wfformat
+from dagcert.formats import csv_tables, edge_list, hyperdag, native, saga, stg, wfformat
 from dagcert.formats.draft import Draft
 from dagcert.formats.encoding import decode
 from dagcert.formats.files import StrPath, read_bytes
@@ -14,14 +14,17 @@ from dagcert.formats.options import Format
 from dagcert.formats.timetable import Timetable
 
 _COMMENTS = r"(?>(?:\s+|(?://|[#%])[^\n]*|/\*.*?\*/)*)"
+_GRAPH_NAME = rf'(?:{_COMMENTS}(?:"(?:[^"\\]|\\.)*+"|<[^{{]*>|[\w.+-]))*+{_COMMENTS}'
 _SYNTAXES = {
     "json": r'\s*+(?:\{|\[\s*+[\[\]{"])|' + _COMMENTS + r'\{\s*+"',
     "xml": r"\s*+<(?:[?!]|[\w:.-]++[^<>]*+>\s*+(?:<|\Z))",
-    "dot": _COMMENTS + r"(?:strict\s+)?(?:di)?graph\b[^{;,]*+\{|(?:[^\n]*+\n){0,100}?digraph\b[^\n{]*+\{",
+    "dot": rf"{_COMMENTS}(?:strict\b{_COMMENTS})?(?:di)?graph\b(?:{_GRAPH_NAME}|[^{{;,]*+)\{{"
+    r"|(?:[^\n]*+\n){0,100}?digraph\b[^\n{]*+\{",
     "hyperdag": _COMMENTS + r"[0-9]++(?:[ \t]++[0-9]++){2}[^\n]*+" + _COMMENTS + r"(?:[0-9]|\Z)",
-    "stg": _COMMENTS + r"[0-9]++(?:[ \t]++[0-9]++)?" + _COMMENTS + r"(?:[0-9]++[ \t]|\Z)",
+    "stg": _COMMENTS + r"[0-9]++(?:[ \t]++[0-9]++)?+" + _COMMENTS + r"(?:[0-9]++[ \t]|\Z)",
 }
-_SYNTAX_OF = {"native": "json", "wfformat": "json", "saga": "json", "dax": "xml", "graphml": "xml"}
+_SYNTAX_OF = {"native": "json", "wfformat": "json", "saga": "json", "dax": "xml", "graphml": "xml", "gxl": "xml"}
+_XML_ROOTS = {"adag": "dax", "graphml": "graphml", "gxl": "gxl"}
 
 
 def _open(path: StrPath, format: Format | None, encoding: str | None) -> tuple[str, str, str]:
@@ -30,39 +33,56 @@ def _open(path: StrPath, format: Format | None, encoding: str | None) -> tuple[s
     text = decode(read_bytes(path), source, encoding)
     if not text.strip():
         raise InputError(f"{source}: the file is empty; check that it is the right one, and that it was saved")
-    if format is not None:
-        return source, text, _SYNTAX_OF.get(format, format)
+    return source, text, syntax_of(text) if format is None else _SYNTAX_OF.get(format, format)
+
+
+def syntax_of(text: str) -> str:
+    """The syntax that a text seems to have. "csv" stands for every kind of table."""
     matching = (name for name, pattern in _SYNTAXES.items() if re.match(pattern, text, re.DOTALL | re.IGNORECASE))
-    return source, text, next(matching, "csv")
+    syntax = next(matching, "csv")
+    return "csv" if syntax in ("hyperdag", "stg") and hyperdag.is_edge_list(text) else syntax
 
 
-def graph_in_file(path: StrPath, format: Format | None, encoding: str | None) -> Draft:
+def graph_in_file(path: StrPath, format: Format | None, encoding: str | None, size_attribute: str | None) -> Draft:
     """Read a graph in any format."""
     source, text, syntax = _open(path, format, encoding)
     if syntax == "json":
-        return graph_in_json(parse_json(text, source), source, format)
+        return graph_in_json(parse_json(text, source), source, format, size_attribute)
     if syntax == "xml":
-        from dagcert.formats import dax, graphml, xml_text
+        from dagcert.formats import dax, graphml, gxl, xml_text
 
         root = xml_text.parse_xml(text, source)
-        if format is None and root.tag not in ("adag", "graphml"):
-            raise InputError(f"{root.place}: <{root.tag}> is neither DAX's <adag> nor <graphml>; is it the right file?")
-        is_dax = format == "dax" if format else root.tag == "adag"
-        return (dax.read_graph if is_dax else graphml.read_graph)(root, source)
+        if (kind := format or _XML_ROOTS.get(root.tag)) is None:
+            raise InputError(f"{root.place}: <{root.tag}> is not <adag>, <graphml> or <gxl>; is it the right file?")
+        reader = {"dax": dax.read_graph, "graphml": graphml.read_graph, "gxl": gxl.read_graph}[kind]
+        return reader(root, source, size_attribute)
     if syntax == "dot":
         from dagcert.formats import dot
 
-        return dot.read_graph(text, source)
-    return {"stg": stg.read_graph, "hyperdag": hyperdag.read_graph, "csv": csv_tables.read_graph}[syntax](text, source)
+        return dot.read_graph(text, source, size_attribute)
+    if syntax == "hyperdag":
+        return hyperdag.read_graph(text, source, size_attribute)
+    if syntax == "csv":
+        return _graph_in_table(text, source, size_attribute)
+    return {"stg": stg.read_graph, "edges": edge_list.read_graph}[syntax](text, source)
 
 
-def graph_in_json(document: object, source: str, format: Format | None) -> Draft:
+def _graph_in_table(text: str, source: str, size_attribute: str | None) -> Draft:
+    draft = edge_list.with_header(text, source) or csv_tables.read_graph(text, source, size_attribute)
+    if (draft := draft or edge_list.without_header(text, source, certain=False)) is None:
+        kinds = "JSON, STG, DAX, DOT, GraphML, GXL or HyperDAG, and no row is a header"
+        headers = "job,size,predecessors for a row per job, or source,target,delay for a row per edge"
+        raise InputError(f"{source}: is not {kinds}; add one that says what the columns hold, such as {headers}")
+    return draft
+
+
+def graph_in_json(document: object, source: str, format: Format | None, size_attribute: str | None) -> Draft:
     """Read a graph in any of the JSON formats."""
     keys = document.keys() if isinstance(document, Mapping) and format is None and "format" not in document else ()
     if format == "wfformat" or "workflow" in keys:
-        return wfformat.read_graph(document, source)
+        return wfformat.read_graph(document, source, size_attribute)
     if format == "saga" or "task_graph" in keys or "dependencies" in keys:
-        return saga.read_graph(document, source)
+        return saga.read_graph(document, source, size_attribute)
     if format not in (None, "native"):
         raise InputError(f"{source}: is JSON, not {format}; leave the format out")
     return native.read_instance(document, source)
@@ -77,6 +97,11 @@ def schedule_in_file(path: StrPath, format: Format | None, encoding: str | None)
         from dagcert.formats import dot
 
         return dot.read_schedule(text, source)
+    if syntax == "xml":
+        from dagcert.formats import gxl, xml_text
+
+        if (root := xml_text.parse_xml(text, source)).tag == "gxl":
+            return gxl.read_schedule(root, source)
     return csv_tables.read_schedule(text, source)
 
 
@@ -89,6 +114,6 @@ def schedule_in_json(document: object, source: str) -> Timetable:
         schedule, graph = (foreign_record(parts[key], f"{source}: {key}") for key in ("schedule", "instance"))
         timetable = native.read_schedule(schedule, f"{source}: schedule")
         timetable.source = source
-        timetable.graph = lambda: native.read_instance(graph, f"{source}: instance")
+        timetable.graph = lambda _: native.read_instance(graph, f"{source}: instance")
         return timetable
     return native.read_schedule(document, source)

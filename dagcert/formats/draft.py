@@ -1,7 +1,7 @@
 """A graph as a file gives it, and the one place where it is validated and becomes an instance."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
@@ -9,9 +9,11 @@ from typing import NamedTuple
 from dagcert.errors import InputError, caution
 from dagcert.formats import limits
 from dagcert.formats.json_text import suggestion
+from dagcert.formats.named_values import Attributes, listed
 from dagcert.formats.names import read_name, speller
 from dagcert.formats.numbers import read_amount, read_number, read_rate
 from dagcert.formats.options import Overrides
+from dagcert.formats.size_choice import SizeChoice
 from solver.model import Edge, Instance
 
 UNSTATED = object()  # in place of the size of a job whose file gives none
@@ -33,6 +35,7 @@ class Draft:
 
     An edge without a delay of its own gets `delay`, or else its data size over `bandwidth`. `network_fault` says
     why the file's network gives neither. `dummies` are entries of the file that are not the user's jobs.
+    `unread_on_edges` has the names of the numbers on edges that have neither a delay nor a data size.
     """
 
     source: str
@@ -43,6 +46,8 @@ class Draft:
     bandwidth: Fraction | None = None
     network_fault: str | None = None
     dummies: set[str] = field(default_factory=set)
+    choice: SizeChoice = field(default_factory=SizeChoice)
+    unread_on_edges: dict[str, None] = field(default_factory=dict)
     _unsized: list[str] = field(default_factory=list)
     _negative_sizes: list[str] = field(default_factory=list)
     _negative_data: list[str] = field(default_factory=list)
@@ -51,13 +56,18 @@ class Draft:
         """Add a job under a new name."""
         job = read_name(name, f"{place}: the job's name")
         if job in self.sizes:
-            raise InputError(f"{place}: the job name {job!r} is repeated; give each job its own name")
+            raise InputError(f"{place}: the job name {job!r} is repeated; list each job once, under its own name")
         if len(self.sizes) == limits.JOBS:
             raise InputError(f"{place}: more than the limit of {limits.JOBS:,} jobs; split the graph")
         if size is UNSTATED:
             self._unsized.append(f"{place}: the job {job!r} has no size")
             size = 1
         self.sizes[job] = _clamped(size, f"{place}: the size of {job!r}", self._negative_sizes)
+
+    def add_job_from(self, name: object, attributes: Attributes, usual: Sequence[str], place: str) -> None:
+        """Add a job whose size is among its attributes: the chosen one, or else the first of the usual ones."""
+        size = self.choice.pick(name, attributes, usual, place)
+        self.add_job(name, UNSTATED if size is None else size, place)
 
     def add_machine(self, name: object, speed: object, place: str) -> None:
         """Add a machine under a new name."""
@@ -96,12 +106,13 @@ class Draft:
         """The finished instance."""
         if not self.sizes:
             raise InputError(f"{self.source}: there are no jobs; list at least one")
+        self.choice.check(overrides.size_attribute, self.source)
         _settle_negatives(self._negative_sizes, overrides)
         jobs, machines, pairs = self.sizes, overrides.speeds or self.speeds, self._pairs()
         delay_of = self._delay_rule(overrides)
         lacking = next((edge for edge in self.edges if delay_of(edge) is None), None)
         missing = [] if machines else [f"{self.source}: gives no machines; add --machines, such as 8 or 4x1,2x2.5"]
-        missing += [] if lacking is None else [self._missing_delay(lacking, overrides)]
+        missing += [] if lacking is None else [self._missing_delay(lacking, overrides) + self._unread_remark()]
         if missing:
             raise InputError(". Also, ".join(missing))
         edges = self._merged(pairs, [delay_of(edge) or Fraction(0) for edge in self.edges])
@@ -109,10 +120,7 @@ class Draft:
         if len(instance.order) < len(jobs):
             raise InputError(f"{self.source}: the edges form a cycle: {_cycle(instance)}; remove one of these edges")
         self._check_clock(instance)
-        if len(self._unsized) == len(jobs):
-            caution(f"{self.source}: gives no sizes, so every job has size 1")
-        elif self._unsized:
-            caution(f"{self._unsized[0]} ({len(self._unsized)} in all); a missing size counts as 1")
+        self.choice.report(self._unsized, len(jobs), self.source)
         return instance
 
     def _pairs(self) -> list[tuple[int, int]]:
@@ -154,6 +162,11 @@ class Draft:
             return f"{this} has no delay, though others have; give it one, or add {fixed}"
         derived = "" if edge.data is None else ", or --bandwidth B to derive them from the data sizes"
         return f"{self.source}: {self.network_fault or 'gives no delays'}; add {fixed}{derived}"
+
+    def _unread_remark(self) -> str:
+        remedy = "if one of them is a delay or a data size, rename it to 'delay' or 'data'"
+        names = listed(self.unread_on_edges)
+        return f". These numbers on edges are not read: {names}; {remedy}" if names else ""
 
     def _merged(self, pairs: list[tuple[int, int]], delays: list[Fraction]) -> tuple[Edge, ...]:
         longest: dict[tuple[int, int], Fraction] = {}

@@ -1,27 +1,41 @@
 """The HyperDAG format: hyperedges, nodes, and pins of which each hyperedge's first is its source."""
 
+import re
 from fractions import Fraction
 
 from dagcert.errors import InputError, caution
-from dagcert.formats.draft import UNSTATED, Draft
+from dagcert.formats.draft import Draft
 from dagcert.formats.numbers import read_count
 from dagcert.formats.rows import Row, rows
+from dagcert.formats.size_choice import SizeChoice
+
+_OPERATION_CODES = re.compile(
+    r"(?:source|operation|output) (?:(?:vertex|node) )?(?:of )?(?:type|code)|(?:vertex|node) type ID|\bop[ -]?codes?\b",
+    re.IGNORECASE,
+)
 
 
-def read_graph(text: str, source: str) -> Draft:
-    """A node's first property is its size, and a hyperedge's is the size of its data."""
-    lines, draft = list(rows(text, "%", source)), Draft(source)
+def read_graph(text: str, source: str, size_attribute: str | None) -> Draft:
+    """A node's first property is its size, and a hyperedge's is the size of its data, unless the comments say not."""
+    lines, draft = list(rows(text, "%", source)), Draft(source, choice=SizeChoice(size_attribute))
     if not lines or len(lines[0].words) < 3:
         raise InputError(f"{source}: a HyperDAG file begins with its counts of hyperedges, nodes and pins; add them")
+    if lines[0].words[0] == lines[0].words[1] and lines[0].words[2] == str(len(lines) - 1) != "0":
+        raise InputError(f"{lines[0].place}: counts the rows and entries of a matrix, which is no HyperDAG; convert it")
     hyperedges, nodes, pins = _sections(lines[0], lines[1:])
-    if "index of source type ID" in text:
-        caution(f"{source}: by its comments, a node's first number is a type of operation; it is read as the size")
-    weights = {}
+    weights, names = {}, _legend(text, "hyperedges")
+    column = 1 + (names.index("comm_weight") if "comm_weight" in names else 0)
     for row in hyperedges:
-        weight = row.words[1] if len(row.words) > 1 else None
+        weight = row.words[column] if len(row.words) > column else None
         weights[_index(row)] = draft.data_size(weight, f"{row.place}: the hyperedge's weight")
+    names = _legend(text, "vertices|nodes")
+    coded = "work_weight" not in names and size_attribute is None and _OPERATION_CODES.search(text)
+    if coded:
+        caution(f"{source}: by its comments, the nodes' numbers are types of operation, so they are not read as sizes")
     for row in nodes:
-        draft.add_job(_index(row), row.words[1] if len(row.words) > 1 else UNSTATED, row.place)
+        properties = {str(position): word for position, word in enumerate(row.words[1:], 1)}
+        properties |= dict(zip(names, row.words[1:], strict=False))
+        draft.add_job_from(_index(row), {} if coded else properties, ["work_weight", "1"], row.place)
     members: dict[int, dict[int, str]] = {}
     for row in pins:
         if len(row.words) < 2:
@@ -41,6 +55,26 @@ def read_graph(text: str, source: str) -> Draft:
     for ends, (place, data) in edges.items():
         draft.add_edge(*ends, place, data=data)
     return draft
+
+
+def is_edge_list(text: str) -> bool:
+    """Whether lines of numbers are all two or all three long, and are not what a HyperDAG's header would count."""
+    lines = [row.words for row in rows(text.replace("#", "%"), "%", "")]
+    if {len(words) for words in lines} not in ({2}, {3}) or re.search(r"(?i)%.*(?:matrixmarket|hyper)", text):
+        return False
+    if len(lines[0]) == 2 or not all(word.isascii() and word.isdigit() and len(word) < 9 for word in lines[0]):
+        return True
+    hyperedges, nodes, pins = map(int, lines[0])
+    if hyperedges + nodes + pins != len(lines) - 1 or not hyperedges:
+        return True
+    sections = lines[1 : 1 + hyperedges], lines[1 + hyperedges : 1 + hyperedges + nodes]
+    return any({words[0] for words in part} != set(map(str, range(len(part)))) for part in sections)
+
+
+def _legend(text: str, section: str) -> list[str]:
+    """The names of a section's properties, from a comment such as "%% Vertices: ID work_weight type"."""
+    legend = re.search(rf"(?im)^%+[ \t]*(?:{section}):[ \t]*ID\b(.*)", text)
+    return legend[1].lower().split() if legend else []
 
 
 def _index(row: Row) -> int:

@@ -13,7 +13,7 @@ from dagcert.formats import limits
 from dagcert.formats.names import read_name
 from dagcert.formats.numbers import describe, read_amount, read_rate
 
-Format = Literal["native", "stg", "wfformat", "dax", "dot", "graphml", "saga", "hyperdag", "csv"]
+Format = Literal["native", "stg", "wfformat", "dax", "dot", "graphml", "saga", "hyperdag", "csv", "edges", "gxl"]
 Number = Fraction | Decimal | float | str
 Machines = int | str | Mapping[str, Number] | Iterable[Number]
 
@@ -31,17 +31,19 @@ class GraphOptions(TypedDict, total=False):
     latency: Number | None
     encoding: str | None
     negative_as_zero: bool
+    size_attribute: str | None
 
 
 @dataclass(frozen=True)
 class Overrides:
-    """What the caller says about the machines and the delays, in place of the file."""
+    """What the caller says about the sizes, the machines and the delays, in place of the file."""
 
     speeds: Mapping[str, Fraction] | None = None
     delay: Fraction | None = None
     bandwidth: Fraction | None = None
     latency: Fraction | None = None
     negative_as_zero: bool = False
+    size_attribute: str | None = None
 
 
 def read_overrides(options: GraphOptions) -> Overrides:
@@ -54,12 +56,15 @@ def read_overrides(options: GraphOptions) -> Overrides:
     bandwidth, latency = options.get("bandwidth"), options.get("latency")
     if delay is not None and (bandwidth is not None or latency is not None):
         raise InputError("--delay fixes every delay, and --bandwidth and --latency derive them; give one or the other")
+    if (attribute := options.get("size_attribute")) is not None and not (isinstance(attribute, str) and attribute):
+        raise InputError(f"--size-attribute is {describe(attribute)}; write a name as text")
     return Overrides(
         None if machines is None else read_machines(machines, "--machines"),
         None if delay is None else read_amount(delay, "--delay"),
         None if bandwidth is None else read_rate(bandwidth, "--bandwidth"),
         None if latency is None else read_amount(latency, "--latency"),
         options.get("negative_as_zero", False),
+        attribute,
     )
 
 

@@ -1,27 +1,32 @@
 """The JSON of SAGA and dagbench: a task graph, perhaps its network, and perhaps a schedule."""
 
 from fractions import Fraction
+from functools import partial
 
 from dagcert.decimals import at_most
 from dagcert.errors import InputError, caution
-from dagcert.formats.draft import UNSTATED, Draft
+from dagcert.formats.draft import Draft
 from dagcert.formats.json_text import entries, foreign_record
 from dagcert.formats.names import read_name
 from dagcert.formats.numbers import read_amount
+from dagcert.formats.size_choice import SizeChoice
 from dagcert.formats.timetable import Timetable
 
 DUMMIES = ("__super_source__", "__super_sink__")
 HUGE = 10**9  # a self-link of this speed stands for an infinite one
 
 
-def read_graph(document: object, source: str) -> Draft:
+def read_graph(document: object, source: str, size_attribute: str | None) -> Draft:
     """A task's cost is its size, and a dependency's delay is its size over the one speed of all links."""
-    fields, draft = foreign_record(document, source), Draft(source)
+    fields, draft = foreign_record(document, source), Draft(source, choice=SizeChoice(size_attribute))
     place = f"{source}: task_graph" if "task_graph" in fields else source
     graph = foreign_record(fields.get("task_graph", fields), place, "tasks", "dependencies")
     for spot, entry in entries(graph["tasks"], f"{source}: tasks"):
         task = foreign_record(entry, spot, "name")
-        draft.add_job(task["name"], task.get("cost", UNSTATED), spot)
+        if task["name"] in DUMMIES:
+            draft.add_job(task["name"], task.get("cost", 0), spot)
+        else:
+            draft.add_job_from(task["name"], task, ["cost"], spot)
     for spot, entry in entries(graph["dependencies"], f"{source}: dependencies"):
         edge = foreign_record(entry, spot, "source", "target")
         draft.add_edge(
@@ -74,7 +79,7 @@ def _read_links(links: object, draft: Draft) -> None:
 def read_schedule(document: object, source: str) -> Timetable:
     """Read the copies that "mapping" lists for each machine."""
     fields = foreign_record(document, source, "mapping")
-    graph = (lambda: read_graph(document, source)) if "task_graph" in fields else None
+    graph = partial(read_graph, document, source) if "task_graph" in fields else None
     timetable = Timetable(source, graph=graph)
     for machine, copies in foreign_record(fields["mapping"], f"{source}: mapping").items():
         for place, entry in entries(copies, f"{source}: mapping.{machine}"):

@@ -39,6 +39,9 @@ def _predecessors(task: Row, lines: Iterator[Row]) -> Iterator[Row]:
     """Each predecessor alone, from the task's line, or with its cost, from a line of its own."""
     count, listed = read_count(task.words[2], f"{task.place}: the count of predecessors"), task.words[3:]
     complaint = f"{task.place}: task {task.words[0]} counts {count} predecessors, but lists"
+    if listed and len(listed) == 2 * count:
+        remedy = "if these are predecessors with their costs, put each pair on a line of its own below the task"
+        raise InputError(f"{complaint} {len(listed)} numbers; {remedy}, and if not, correct the count")
     if listed and len(listed) != count:
         raise InputError(f"{complaint} {len(listed)}; correct the count or the list")
     yield from (Row([word], task.place) for word in listed)

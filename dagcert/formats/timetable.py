@@ -13,15 +13,17 @@ from dagcert.formats.numbers import read_number
 
 @dataclass
 class Timetable:
-    """Collects copies. `graph` reads the graph that the file carries, if it has one.
+    """Collects copies. `graph` reads the graph that the file carries, if it has one, given a size attribute.
 
-    `numbers_machines` is true in a format whose machines have positions, not names.
+    `numbers_machines` is true in a format whose machines have positions, not names. `total_at` is the place of the
+    last copy if its name is one that a row of totals would have.
     """
 
     source: str
     copies: list[NamedCopy] = field(default_factory=list)
-    graph: Callable[[], Draft] | None = None
+    graph: Callable[[str | None], Draft] | None = None
     numbers_machines: bool = False
+    total_at: str | None = None
 
     def add(self, job: object, machine: object, start: object, end: object, place: str) -> None:
         """Add a copy. Its end may be None."""

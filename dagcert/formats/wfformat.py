@@ -1,26 +1,32 @@
 """WfCommons' WfFormat, from version 1.4 on."""
 
+import posixpath
 import re
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
 from dagcert.errors import InputError
-from dagcert.formats.draft import UNSTATED, Draft
+from dagcert.formats.draft import Draft
 from dagcert.formats.json_text import entries, foreign_record
 from dagcert.formats.names import read_name
+from dagcert.formats.size_choice import SizeChoice
 from dagcert.formats.transfers import Transfers
+
+_RUNTIME = ("runtimeinseconds", "runtime")
 
 Task = tuple[str, str, Mapping[str, Any]]  # the job's name, its place and its record
 
 
-def read_graph(document: object, source: str) -> Draft:
+def read_graph(document: object, source: str, size_attribute: str | None) -> Draft:
     """A task's runtime is its size. The trace's machines are not read: they say where it once ran."""
     fields = foreign_record(document, source, "workflow")
     version = str(fields.get("schemaVersion"))
     if re.fullmatch(r"0\..*|1\.[0-3]", version):
         raise InputError(f"{source}: WfFormat {version} is older than 1.4; upgrade it with WfCommons' migration tool")
     place = f"{source}: workflow"
-    workflow, draft, transfers = foreign_record(fields["workflow"], place), Draft(source), Transfers()
+    workflow, transfers = foreign_record(fields["workflow"], place), Transfers()
+    draft = Draft(source, choice=SizeChoice(size_attribute))
     tasks = (_split_layout if "specification" in workflow else _flat_layout)(workflow, place, draft, transfers)
     aliases = {task["id"]: job for job, _, task in tasks if isinstance(task.get("id"), str)}
     aliases |= {job: job for job, _, _ in tasks}
@@ -30,8 +36,7 @@ def read_graph(document: object, source: str) -> Draft:
             for spot, entry in entries(task.get(key) or [], f"{place}.{key}"):
                 other = aliases.get(name := read_name(entry, spot), name)
                 edges.setdefault((other, job) if key == "parents" else (job, other), spot)
-    for ends, spot in edges.items():
-        draft.add_edge(*ends, spot, data=transfers.between(*ends))
+    transfers.connect(draft, [(*ends, spot) for ends, spot in edges.items()])
     return draft
 
 
@@ -49,11 +54,18 @@ def _flat_layout(workflow: Mapping[str, Any], place: str, draft: Draft, transfer
     tasks = _records(foreign_record(workflow, place, "tasks"), "tasks", place, "name")
     if len({job for job, _, _ in tasks}) < len(tasks) and all("id" in task for _, _, task in tasks):
         tasks = _records(workflow, "tasks", place, "id")
+    uses = []
+    folders: dict[str, set[str]] = defaultdict(set)
     for job, spot, task in tasks:
-        draft.add_job(job, task.get("runtimeInSeconds", task.get("runtime", UNSTATED)), spot)
+        draft.add_job_from(job, task, _RUNTIME, spot)
         for name, where, file in _records(task, "files", spot, "name"):
-            size = draft.data_size(file.get("sizeInBytes"), f"{where}: the size of {name!r}")
-            transfers.add(job, f"{file.get('path', '')}{name}", file.get("link"), size)
+            uses.append((job, name, where, file))
+            folders[name] |= {posixpath.normpath(str(file["path"]))} if file.get("path") else set()
+    for job, name, where, file in uses:  # a path may be left out, if the file's name has only one
+        usual = min(folders[name]) if len(folders[name]) == 1 else ""
+        size = draft.data_size(file.get("sizeInBytes"), f"{where}: the size of {name!r}")
+        path = posixpath.join(str(file.get("path") or usual), name)
+        transfers.add(job, posixpath.normpath(path), file.get("link"), size, where)
     return tasks
 
 
@@ -67,15 +79,15 @@ def _split_layout(workflow: Mapping[str, Any], place: str, draft: Draft, transfe
         if job not in known or job in runs:
             fault = "has two runs" if job in runs else "is an unknown job"
             raise InputError(f"{spot}: {job!r} {fault}; correct the id, or remove the entry")
-        runs[job] = run.get("runtimeInSeconds", UNSTATED)
+        runs[job] = run
     sizes = {
         name: draft.data_size(file.get("sizeInBytes"), f"{spot}: the size of {name!r}")
         for name, spot, file in _records(specification, "files", planned, "id")
     }
     for job, spot, task in tasks:
-        draft.add_job(job, runs.get(job, UNSTATED), spot)
+        draft.add_job_from(job, {**task, **runs.get(job, {})}, _RUNTIME, spot)
         for link in ("input", "output"):
             for where, entry in entries(task.get(f"{link}Files") or [], f"{spot}.{link}Files"):
                 file = read_name(entry, where)
-                transfers.add(job, file, link, sizes.get(file))
+                transfers.add(job, file, link, sizes.get(file), where)
     return tasks

@@ -1,5 +1,6 @@
 """XML, read safely into elements that know their line."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from xml.parsers.expat import ErrorString
 
@@ -8,6 +9,16 @@ from defusedxml.ElementTree import DefusedXMLParser, ParseError
 
 from dagcert.errors import InputError
 from dagcert.formats import limits
+from dagcert.formats.named_values import agree
+from dagcert.formats.numbers import describe
+
+_NOT_FLAT = {
+    "graph": "a nested graph",
+    "hyperedge": "a hyperedge",
+    "rel": "a hyperedge",
+    "locator": "a link to another file",
+    "include": "a link to another file",
+}
 
 
 @dataclass(slots=True)
@@ -83,3 +94,26 @@ def expect_root(root: Element, tag: str) -> None:
     """The document is of the kind that the reader takes."""
     if root.tag != tag:
         raise InputError(f"{root.place}: the document is <{root.tag}>, not <{tag}>; check the file and --format")
+
+
+def flat_graph(root: Element, tag: str, source: str) -> Element:
+    """The one <graph> of a GraphML or GXL document, which may hold only plain nodes and edges."""
+    expect_root(root, tag)
+    if len(graphs := root.all("graph")) != 1:
+        raise InputError(f"{source}: holds {len(graphs)} graphs; keep exactly one")
+    for element in graphs[0].children:
+        for part in (element, *(element.children if element.tag in ("node", "edge") else ())):
+            if kind := _NOT_FLAT.get(part.tag):
+                remedy = "write each job as a node of this graph, and each dependency as an edge between two"
+                raise InputError(f"{part.place}: {kind} has no meaning as a job or an edge; {remedy}")
+    return graphs[0]
+
+
+def gathered(settings: Iterable[tuple[str, str, Element]]) -> dict[str, str]:
+    """Values by name, each with the element that gives it. A name may come again only with the same value."""
+    values: dict[str, str] = {}
+    for name, value, element in settings:
+        if not agree(values.setdefault(name, value), value):
+            both = f"{describe(values[name])} and {describe(value)}"
+            raise InputError(f"{element.place}: {name!r} is given twice, as {both}; keep one")
+    return values

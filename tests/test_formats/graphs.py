@@ -40,6 +40,16 @@ GRAPHML = """<graphml xmlns="http://graphml.graphdrawing.org/xmlns">
   <edge source="1" target="3"><data key="d1">6</data></edge>
  </graph>
 </graphml>"""
+GXL = """<?xml version="1.0"?>
+<!DOCTYPE gxl SYSTEM "gxl-1.0.dtd">
+<gxl><graph id="g" edgemode="directed">
+ <attr name="Weight" kind="node"><string>4</string></attr>
+ <node id="1"><attr name="Weight"><int>3</int></attr></node>
+ <node id="2"><attr name="Weight"><float> 2.5 </float></attr></node>
+ <node id="3"/>
+ <edge from="1" to="2"><attr name="Weight"><int>8</int></attr></edge>
+ <edge from="1" to="3"><attr name="Weight"><int>6</int></attr></edge>
+</graph></gxl>"""
 WFFORMAT_14 = """{"schemaVersion": "1.4", "workflow": {"tasks": [
  {"name": "1", "id": "A", "runtimeInSeconds": 3, "parents": [], "files": [
   {"link": "output", "name": "x", "sizeInBytes": 8}, {"link": "output", "name": "y", "sizeInBytes": 6}]},

@@ -1,6 +1,7 @@
 """The examples in the docs are read as the docs say."""
 
 import re
+from contextlib import nullcontext
 
 import pytest
 
@@ -17,7 +18,8 @@ def examples(page):
 
 @pytest.mark.parametrize("text", examples("formats.md"))
 def test_a_graph_example(read, text):
-    instance = read(text, machines=2, delay=1)
+    with pytest.warns(dagcert.InputWarning, match="no sizes") if text.startswith("source,") else nullcontext():
+        instance = read(text, machines=2, delay=1)
     assert len(instance.jobs) in (2, 3)
     assert instance.edges
 

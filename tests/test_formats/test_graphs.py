@@ -1,6 +1,7 @@
 import json
 import random
 import warnings
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -22,6 +23,7 @@ SAMPLES = {  # the format, the text, and what it needs to have EDGES as its dela
     "daggen": ("dot", graphs.DAGGEN, {"bandwidth": 1}),
     "dax": ("dax", graphs.DAX, {"bandwidth": 1}),
     "graphml": ("graphml", graphs.GRAPHML, {}),
+    "gxl": ("gxl", graphs.GXL, {}),
     "wfformat 1.4": ("wfformat", graphs.WFFORMAT_14, {"bandwidth": 1}),
     "wfformat 1.5": ("wfformat", graphs.WFFORMAT_15, {"bandwidth": 1}),
     "saga": ("saga", saga(), {}),
@@ -83,6 +85,18 @@ def test_a_damaged_file_is_read_or_refused_by_name(read, name):
         ("graphml", 'target="3"', 'target="4"', "line 9: unknown job '4'"),
         ("graphml", '<node id="3"/>', '<node id="2"/>', "line 7: the job name '2' is repeated"),
         ("graphml", '<node id="3"/>', '<node id="3"><graph/></node>', "line 7: a nested graph"),
+        ("graphml", '<node id="3"/>', '<node id="3"><locator/></node>', "line 7: a link to another file"),
+        ("graphml", "3</data>", '3</data><data key="d0">5</data>', "line 5: 'size' is given twice, as '3' and '5'"),
+        ("gxl", '"directed"', '"defaultundirected"', "line 8: the edge is undirected"),
+        ("gxl", 'to="3"', 'to="3" isdirected="false"', "line 9: the edge is undirected"),
+        ("gxl", '<node id="3"/>', '<node id="3"/><rel/>', "line 7: a hyperedge"),
+        ("gxl", '<node id="3"/>', '<node id="3"><graph/></node>', "line 7: a nested graph"),
+        ("gxl", "<int>3</int>", "<seq><int>3</int><int>4</int></seq>", "line 5: the size of '1' is '<seq>'"),
+        ("dot", "Weight=8", "Weight=8, weight=9", "line 5: 'Weight' and 'weight' are two attributes"),
+        ("dot", "{", "{ node [weight=1]", "line 2: 'weight' and 'Weight' are two attributes"),
+        ("dot", "1 -> 3", "1 -- 3", "line 6, column 3: the edge is undirected"),
+        ("stg", "3 4 1 1", "3 4 1 1 6", "line 5: .* put each pair on a line of its own"),
+        ("hyperdag", "2 3 4", "4 4 9", "line 2: .* a matrix"),
         ("wfformat 1.4", '"1.4"', '"1.3"', "older than 1.4"),
         ("wfformat 1.4", '["1"]', '["0"]', r"tasks\[1\].parents\[0\]: unknown job '0'"),
         ("wfformat 1.5", '{"id": "3", "run', '{"id": "9", "run', "'9' is an unknown job"),
@@ -104,6 +118,9 @@ def test_a_fault_is_named(read, name, old, new, expected):
         ("dax", ' runtime="3"', "", "line 3: the job '1' has no size", {"1": 1}),
         ("dot", "1 [Weight=3]", "1 [Weight=3, size=9]", "has weight and size", {}),
         ("dot", "1 [Weight=3]", "1 [Weight=9]; 1 [Weight=3]", "given a second weight", {}),
+        ("dot", "Weight=8", "Weight=8, cost=1", "has weight and cost; its cost is not read", {}),
+        ("dot", "Weight=8", "Weight=8, dir=back", "line 5: dir=back changes only the drawing", {}),
+        ("dot", "Weight=6", "Weight=6, style=invis", "'1' still comes before '3'", {}),
         ("dot", "}", "1 -> 2 [Weight=1]}", "'1' -> '2' is repeated", {}),
         ("wfformat 1.5", ', "runtimeInSeconds": 4', "", "the job '3' has no size", {"3": 1}),
         ("saga", '"speed": null', '"speed": 2', "to itself has speed 2", {}),
@@ -237,7 +254,37 @@ def test_limits(read, monkeypatch, limit, name):
 def test_an_instance_goes_to_networkx_and_back(seed):
     instance = random_instance(seed)
     back = dagcert.load(dagcert.to_networkx(instance))
-    assert (by_name(back), back.machines, back.speeds) == (by_name(instance), instance.machines, instance.speeds)
+    shuffled = replace(instance, edges=tuple(random.Random(seed).sample(instance.edges, len(instance.edges))))
+    assert back == instance == shuffled == dagcert.load(dagcert.to_networkx(shuffled))
+    assert hash(back) == hash(shuffled)
+    assert (instance == instance.with_delay(Fraction(1, 977))) == (not instance.edges)
+
+
+def test_networkx_defaults_count():
+    graph = networkx.DiGraph([(1, 2), (1, 3, {"delay": 6})], node_default={"size": 4}, edge_default={"delay": 8})
+    graph.add_nodes_from([(1, {"size": 3}), (2, {"size": 2.5})])
+    assert by_name(dagcert.load(graph, machines=1)) == (SIZES, EDGES)
+
+
+def test_graphml_keys_go_by_their_kind(read):
+    assert by_name(read(graphs.GRAPHML.replace('"d1"', '"d0"'), machines=1)) == (SIZES, EDGES)
+
+
+@pytest.mark.parametrize("remark", ["% Operation vertex types: 3 is add", "% the second column has op codes"])
+def test_operation_codes_are_not_sizes(read, remark):
+    with pytest.warns(InputWarning, match="types of operation|every job has size 1") as caught:
+        assert read(f"{remark}\n{graphs.HYPERDAG}", **PLAIN).sizes == (1, 1, 1)
+    assert not any("--size-attribute" in str(warning.message) for warning in caught)
+
+
+def test_a_hyperdags_legend_names_its_properties(read):
+    legend = "%% Hyperedges: ID mem_weight comm_weight\n%% Vertices: ID type work_weight\n"
+    text = legend + "1 2 2\n0 9 5\n0 7 3\n1 7 4\n0 0\n0 1\n"
+    assert by_name(read(text, machines=1, bandwidth=1)) == ({"0": 3, "1": 4}, {("0", "1"): 5})
+
+
+def test_a_hyperdag_whose_lines_all_have_three_numbers_is_no_edge_list(read):
+    assert read("1 2 2\n0 5 0\n0 3 0\n1 4 0\n0 0 1\n0 1 1\n", **PLAIN).sizes == (3, 4)
 
 
 def test_a_digraph_and_its_graphml(read):

@@ -83,6 +83,34 @@ def test_both_dot_dialects_carry_their_graph(audit, cli, text, machines):
     assert found(audit(text, "--machines", "1", "--json")) == ["unknown-machine", "missing-job"]
 
 
+@pytest.mark.parametrize("total", ["Total,,,7", "TOTAL:,,5,12", ",Sum,5,12", "Total,-,-,7", "Total,2,5,12"])
+def test_a_schedule_may_have_a_total_and_stray_spaces(audit, total):
+    text = f' Job , Machine , Start , End \n load ,cpu\xa0, 0, 5 \n "fit" , cpu ,5 ,7\n{total}\n'
+    status, out, err = audit(text, "--instance", "g.json", "--json")
+    assert (status, json.loads(out)["violations"]) == (0, [])
+    assert "line 4: " in err
+    assert "a total" in err
+
+
+def test_a_job_named_total_is_no_total(audit):
+    Path("t.csv").write_text("job,size,predecessors\nload,5,\ntotal,2,load\n")
+    options = ["--instance", "t.csv", "--machines", "1", "--delay", "0", "--json"]
+    assert "early-start" in found(audit("job,machine,start\nload,m0,0\ntotal,m0,0\n", *options))
+
+
+def test_a_gxl_schedule_carries_its_graph(tmp_path):
+    def attributes(**values):
+        return "".join(f'<attr name="{name}"><string>{value}</string></attr>' for name, value in values.items())
+
+    (path := tmp_path / "s").write_text(
+        f"""<gxl><graph>{attributes(TargetSystem="Homogeneous-2")}
+        <node id="a">{attributes(ticks=2, Processor=0, Start=0)}</node>
+        <node id="b">{attributes(ticks=3, Processor=1, Start=6)}</node>
+        <edge from="a" to="b">{attributes(Weight=4)}</edge></graph></gxl>"""
+    )
+    assert dagcert.audit(path, size_attribute="ticks", effort="quick").makespan == 9
+
+
 def test_a_dot_finish_time_is_checked(audit):
     assert found(audit(LAB.replace('"=9', '"=8'), "--json")) == ["duration"]
 
@@ -130,6 +158,9 @@ def test_machines_are_matched_only_where_it_is_clear(audit, first, second, machi
         ("job,machine,start\nload,cpu,9:30\n", "line 2: the start of 'load' is '9:30'"),
         ("job,machine,start\nload,cpu,1e999999999\n", "exponent"),
         ("job,start\nload,0\n", "no column is headed 'machine'"),
+        ("step,machine,start\nload,cpu,0\n", "no column is headed 'job'"),
+        ("job,where,when\nload,cpu,0\n", "no column is headed 'machine' or 'start'"),
+        ("job,machine,start\nload,cpu,0\nfit,,5\n", "line 3: the machine is empty"),
         (json.dumps(GRAPH), "'dagcert-schedule/1' is expected"),
         (saga(), "'mapping' is missing"),
         ("digraph { a [Weight=1] }", "holds no schedule"),
