@@ -256,5 +256,9 @@ def parse_dot(text: str, source: str) -> DotGraph:
     scope = _Scope({kind: ChainMap() for kind in ("graph", "node", "edge")})
     graph = DotGraph(source, _text(name or ""), strict is not None)
     graph.add_body(body, scope, 0)
+    negative = next((node for node in graph.nodes if re.fullmatch(r"-[0-9]+", node)), None)
+    if negative and (joined := re.search(rf"\b\w+{negative}\b", text)):
+        place = graph.place(graph.nodes[negative].line)
+        caution(f"{place}: {joined[0][-60:]} is two nodes in DOT; put it in double quotes if it is one name")
     graph.values = dict(scope.defaults["graph"])
     return graph

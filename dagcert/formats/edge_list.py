@@ -93,8 +93,8 @@ def without_header(text: str, source: str, certain: bool) -> Draft | None:
             if not _look_like_edges(rows):
                 continue
             _refuse_doubtful_top(rows)
-            cost = ", with the third as its cost" if len(rows[0].cells) == 3 else ""
-            caution(f"{source}: has no header, so each line is read as an edge from its first word to its second{cost}")
+        cost = ", with the third as its cost" if len(rows[0].cells) == 3 else ""
+        caution(f"{source}: has no header, so each line is read as an edge from its first word to its second{cost}")
         _refuse_undirected(text, source)
         style = NumberStyle((cell(row, 2) for row in rows), delimiter)
         costs = ({"cost": style.plain(cell(row, 2), row.place)} for row in rows)
@@ -104,7 +104,11 @@ def without_header(text: str, source: str, certain: bool) -> Draft | None:
 
 def read_graph(text: str, source: str) -> Draft:
     """Read a file that the caller says is a list of edges."""
-    if (draft := with_header(text, source) or without_header(text, source, certain=True)) is None:
+    if (draft := with_header(text, source)) is not None:
+        return draft
+    if (tasks := read_table(text, source, GRAPH_COLUMNS, ["job"])) is not None and not tasks.above:
+        raise InputError(f"{tasks.header.place}: is the header of a task table, not of edges; leave the format out")
+    if (draft := without_header(text, source, certain=True)) is None:
         raise InputError(f"{source}: not every line is two jobs and perhaps a number; correct that, or add {_HEADER}")
     return draft
 
@@ -153,4 +157,10 @@ def _draft(arcs: list[Arc], source: str) -> Draft:
     for arc in arcs:
         for name in filter(None, (arc.source, arc.target)):
             nodes.setdefault(unicodedata.normalize("NFC", name), Node(name, {}, arc.place))
+    alike: dict[str, str] = {}
+    for name, _, place in nodes.values():  # no list of the jobs shows up a slip
+        key = " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
+        if alike.setdefault(key, name) != name:
+            caution(f"{place}: {name!r} and {alike[key]!r} are read as two jobs; spell them alike if they are one")
+            break
     return draft_from(source, {}, nodes.values(), (arc for arc in arcs if arc.source and arc.target), None)

@@ -34,13 +34,14 @@ def _nodes(graph: Element) -> list[Node]:
 
 
 def _values(element: Element, owner: str | None = None) -> dict[str, str]:
-    """An element's attributes. Graphviz writes defaults among the graph's, with "node" or "edge" as their kind."""
+    """An element's attributes. Graphviz writes defaults among the graph's, as "node:weight" of the kind "node"."""
 
     def belongs(attribute: Element) -> bool:
         kind = attribute.attributes.get("kind")
         return owner in (None, kind if kind in ("node", "edge") else "graph")
 
-    return gathered((each.need("name"), _text(each), each) for each in element.all("attr") if belongs(each))
+    attributes = filter(belongs, element.all("attr"))
+    return gathered((each.need("name").removeprefix(f"{owner}:"), _text(each), each) for each in attributes)
 
 
 def _text(attribute: Element) -> str:

@@ -60,7 +60,7 @@ def read_graph(text: str, source: str, size_attribute: str | None) -> Draft:
 def is_edge_list(text: str) -> bool:
     """Whether lines of numbers are all two or all three long, and are not what a HyperDAG's header would count."""
     lines = [row.words for row in rows(text.replace("#", "%"), "%", "")]
-    if {len(words) for words in lines} not in ({2}, {3}) or re.search(r"(?i)%.*(?:matrixmarket|hyper)", text):
+    if {len(words) for words in lines} not in ({2}, {3}) or re.search(r"(?im)^%.*(?:matrixmarket|hyper)", text):
         return False
     if len(lines[0]) == 2 or not all(word.isascii() and word.isdigit() and len(word) < 9 for word in lines[0]):
         return True

@@ -1,5 +1,6 @@
 """The names of jobs and machines."""
 
+import re
 import unicodedata
 from collections.abc import Callable, Collection
 from functools import cache
@@ -20,10 +21,18 @@ def read_name(value: object, what: str) -> str:
 
 
 def speller(known: Collection[str]) -> Callable[[str], str]:
-    """A function that gives a name its known spelling: accents can be encoded in two ways that look the same."""
+    """A function that gives a name its known spelling, if just one differs only in spaces or in encoded accents."""
 
     @cache
-    def composed() -> dict[str, str]:
-        return {unicodedata.normalize("NFC", name): name for name in known}
+    def spellings() -> dict[str, str | None]:
+        found: dict[str, str | None] = {}
+        for name in known:
+            key = _plain(name)
+            found[key] = None if key in found else name
+        return found
 
-    return lambda name: name if name in known else composed().get(unicodedata.normalize("NFC", name), name)
+    return lambda name: name if name in known else spellings().get(_plain(name)) or name
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[^\S\n]+", " ", unicodedata.normalize("NFC", name)).strip()

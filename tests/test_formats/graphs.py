@@ -43,7 +43,7 @@ GRAPHML = """<graphml xmlns="http://graphml.graphdrawing.org/xmlns">
 GXL = """<?xml version="1.0"?>
 <!DOCTYPE gxl SYSTEM "gxl-1.0.dtd">
 <gxl><graph id="g" edgemode="directed">
- <attr name="Weight" kind="node"><string>4</string></attr>
+ <attr name="node:Weight" kind="node"><string>4</string></attr>
  <node id="1"><attr name="Weight"><int>3</int></attr></node>
  <node id="2"><attr name="Weight"><float> 2.5 </float></attr></node>
  <node id="3"/>

@@ -61,6 +61,11 @@ def test_any_header_is_recognised(dot, header):
     assert dot("p [weight=2]", header)[0] == {"p": 2}
 
 
+def test_a_hyphen_splits_a_name_with_a_warning(dot):
+    with pytest.warns(InputWarning, match="step-1 is two nodes"):
+        assert list(dot("node [weight=1] step-1")[0]) == ["step", "-1"]
+
+
 def test_two_spellings_may_agree_or_be_chosen_from(dot):
     assert dot("p [weight=2, Weight=2.0]")[0] == {"p": 2}
     assert dot("p [weight=2, Weight=5]", size_attribute="Weight")[0] == {"p": 5}

@@ -56,6 +56,17 @@ def test_a_row_of_a_task_table_is_not_taken_for_a_header(read):
         assert read(text, machines=1, delay=1).sizes == (2, 1, 3)
 
 
+def test_names_that_look_alike_get_a_warning(read):
+    with pytest.warns(InputWarning) as caught:
+        assert len(read("from,to\ncut,sand\nSand,glue\n", machines=1, delay=1).jobs) == 4
+    assert "line 3: 'Sand' and 'sand' are read as two jobs" in str(caught[0].message)
+
+
+def test_a_task_table_is_never_read_as_edges(read):
+    with pytest.raises(InputError, match="line 1: is the header of a task table"):
+        read("job,predecessors\nsand,cut\n", machines=1, delay=1, format="edges")
+
+
 def test_a_job_may_stand_alone_and_a_size_is_data(read):
     with pytest.warns(InputWarning, match="size 1"):
         instance = read("source,target,size\np,q,6\nr,,\n", machines=1, bandwidth=2)

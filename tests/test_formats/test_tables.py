@@ -36,6 +36,7 @@ def table(read):
         "2024\n" + CLEAN + "job,size,predecessors\n",
         'job,size,successors\nload,1250,"mix é, fit"\nmix é,2.5,fit\nfit,4,\n',
         "job,size,preds,Followed by\nload,1250,,mix é;fit\nmix é,2.5,load,fit\nfit,4,load;mix é,-\n",
+        CLEAN.replace('mix é"', 'mix\xa0 é"'),
         "From raw to final\n" + CLEAN,
         "sep=;\njob;size;predecessors\nload;1.250;\nmix é;2,5;load\nfit;4;load, mix é\n",
         "predecessors\tjob\tsize\n\tload\t1\u202f250\nload\tmix é\t2,50\nload|mix é\tfit\t4\n",

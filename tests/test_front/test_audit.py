@@ -92,6 +92,16 @@ def test_a_schedule_may_have_a_total_and_stray_spaces(audit, total):
     assert "a total" in err
 
 
+def test_stray_spaces_in_a_name_are_forgiven_where_one_job_is_meant():
+    def rules(jobs):
+        graph = document(dict.fromkeys(jobs, 1), "", [1], 0)
+        outcome = dagcert.audit([("cut  up", "m0", 0)], instance=graph, effort="quick")
+        return {violation.rule for violation in outcome.violations}
+
+    assert not rules(["cut up "])
+    assert "unknown-job" in rules(["cut up ", "cut up"])
+
+
 def test_a_job_named_total_is_no_total(audit):
     Path("t.csv").write_text("job,size,predecessors\nload,5,\ntotal,2,load\n")
     options = ["--instance", "t.csv", "--machines", "1", "--delay", "0", "--json"]
