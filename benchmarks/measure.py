@@ -26,17 +26,23 @@ class Measurement(NamedTuple):
     certificate_bytes: int
 
 
-def _run(arguments: Sequence[str | Path]) -> tuple[dict[str, str], float, float]:
-    """The command's JSON output, its seconds and its peak megabytes."""
+def timed(command: Sequence[str]) -> tuple[bytes, float, float]:
+    """What a command prints, its seconds and its peak megabytes."""
     began = time.perf_counter()
-    command = [sys.executable, "-m", "dagcert", *map(str, arguments), "--json"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
         assert process.stdout
-        report = json.loads(process.stdout.read())
+        output = process.stdout.read()
         usage = os.wait4(process.pid, 0)[2]
-    if not report["ok"]:
+    return output, time.perf_counter() - began, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def _run(arguments: Sequence[str | Path]) -> tuple[dict[str, str], float, float]:
+    """A dagcert command's JSON output, its seconds and its peak megabytes."""
+    command = [sys.executable, "-m", "dagcert", *map(str, arguments), "--json"]
+    output, seconds, megabytes = timed(command)
+    if not (report := json.loads(output))["ok"]:
         raise SystemExit(f"{' '.join(command[2:])} failed: {report['violations']}")
-    return report, time.perf_counter() - began, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return report, seconds, megabytes
 
 
 def measure(graph: Path, options: Sequence[str], scratch: Path) -> Measurement:

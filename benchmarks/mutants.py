@@ -35,7 +35,7 @@ class Mutant(NamedTuple):
         line = next(
             (index for index, pair in enumerate(zip(old, new, strict=False)) if pair[0] != pair[1]), len(new) - 1
         )
-        return f"{self.file.name}:{line + 1}: {new[line].strip()}"
+        return f"{self.file.relative_to(FOLDER)}:{line + 1}: {new[line].strip()}"
 
 
 def mutants(file: Path) -> Iterator[Mutant]:
@@ -72,11 +72,13 @@ class _Importer(importlib.abc.MetaPathFinder, importlib.abc.Loader):
         self.mutant = mutant
 
     def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
-        own = name.partition(".")[0] == PACKAGE
-        return importlib.util.spec_from_loader(name, self, is_package=name == PACKAGE) if own else None
+        top, *inner = name.split(".")
+        is_package = FOLDER.joinpath(*inner).is_dir()
+        return importlib.util.spec_from_loader(name, self, is_package=is_package) if top == PACKAGE else None
 
     def exec_module(self, module: ModuleType) -> None:
-        file = FOLDER / f"{module.__name__.partition('.')[2] or '__init__'}.py"
+        place = FOLDER.joinpath(*module.__name__.split(".")[1:])
+        file = place / "__init__.py" if place.is_dir() else place.with_suffix(".py")
         exec(compile(self.mutant.source, file, "exec") if file == self.mutant.file else _original(file), vars(module))
 
 

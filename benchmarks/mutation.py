@@ -128,10 +128,10 @@ def main() -> int:
     stored, total = Cases(stored_cases()), 0
     survivors: list[Mutant] = []
     gc.freeze()  # so that no long collection passes for a hang
-    for file in sorted(FOLDER.glob("*.py")):
+    for file in sorted(FOLDER.rglob("*.py")):
         own = list(mutants(file))
         alive = [mutant for mutant in own if stored.killer(mutant) is None]
-        print(f"{file.name}: {len(own) - len(alive)} of {len(own)} killed", flush=True)
+        print(f"{file.relative_to(FOLDER)}: {len(own) - len(alive)} of {len(own)} killed", flush=True)
         total, survivors = total + len(own), survivors + alive
     fresh, kept, exposed = Cases(fresh_cases(options.examples, options.seed)), stored.cases, 0
     gc.freeze()

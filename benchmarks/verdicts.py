@@ -51,6 +51,7 @@ def observe(checker: ModuleType, case: Case) -> dict[str, Any]:
             stack.enter_context(mock.patch(f"{checker.__name__}.{name}", value))
         verdict = checker.check(certificate, **options)
     said = {**verdict.to_json(), "jobs": verdict.binding_jobs, "headline": str(verdict).partition("\n")[0]}
+    said |= {"steps": [verdict.steps, verdict.allowed_steps]}
     return {"status": verdict.status} | {
         key: value for key, value in json.loads(json.dumps(said)).items() if value not in (None, [], "")
     }

@@ -51,10 +51,10 @@ def review(
         schedule = retiming.exact(allowed)
         moves = [(new.start - named.start, named) for new, (_, named) in zip(schedule, known, strict=True)]
         late = [(move, named) for move, named in moves if move > allowed(named.start)]
-        if not late and not misstated and proofs_check.check(certificate_for(instance, schedule, [], duplication)):
+        if not late and not misstated and _judged(certificate_for(instance, schedule, [], duplication)):
             return Review(widest, (), schedule, max(abs(move) for move, _ in moves))
     stated = [copy if copy in misstated else copy._replace(end=None) for copy in copies]
-    strict = proofs_check.check(_as_given(instance, given, stated, duplication)).violations
+    strict = _judged(_as_given(instance, given, stated, duplication)).violations
     real = tuple(violation for violation in strict if not _is_noise(violation, allowed))
     if late and not any(violation.rule in START_RULES for violation in real):
         real = (_drift(*max(late, key=lambda pair: pair[0]), allowed), *strict)
@@ -63,6 +63,11 @@ def review(
     only_times = all(violation.rule in (*START_RULES, "duration", "tolerance") for violation in real or strict)
     passing = _passing(retiming, max(errors.values(), default=Fraction(0))) if retiming and only_times else None
     return Review(widest, real or strict, passing_tolerance=passing)
+
+
+def _judged(certificate: Document) -> proofs_check.Verdict:
+    """Every violation is needed, since those within the tolerance are dropped afterwards."""
+    return proofs_check.check(certificate, work_limit=False, max_listed=None)
 
 
 def _as_given(instance: Instance, known: Schedule, copies: Sequence[NamedCopy], duplication: bool) -> Document:

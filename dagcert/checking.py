@@ -30,14 +30,16 @@ def check(
     *,
     instance: GraphSource | None = None,
     max_ratio: Ratio | None = None,
+    work_limit: bool = True,
 ) -> proofs_check.Verdict:
     """Verify a certificate: a path, JSON text, parsed JSON or a result. A bad certificate gives a verdict too.
 
     With `instance`, the certificate must be about that instance. With `max_ratio`, its makespan must be at most
-    that many times its lower bound.
+    that many times its lower bound. Without `work_limit`, the checker goes on past its meter.
     """
     return proofs_check.check(
         certificate.certificate_text if isinstance(certificate, Result) else certificate,
         instance=None if instance is None else instance_document(load(instance)),
         max_ratio=read_ratio(max_ratio),
+        work_limit=work_limit,
     )

@@ -8,9 +8,8 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-import proofs_check
-from certify.documents import dumps
 from certify.pipeline import certificate_for, solve_instance
+from certify.verifying import verified
 from dagcert.baseline import Entry, Settings, fingerprint
 from dagcert.decimals import at_least, at_most
 from dagcert.errors import InputError
@@ -70,7 +69,7 @@ def _certified(instance: Instance, settings: Settings, theirs: Schedule | None) 
     certificate = solved.certificate
     if theirs is not None:
         certificate = certificate_for(instance, theirs, [solved.proof] if solved.proof else [], settings.duplication)
-    verdict = proofs_check.check(dumps(certificate))
+    verdict = verified(instance, certificate).verdict
     if verdict.makespan is None or verdict.lower_bound is None:
         return Finding(verdict.violations[0].rule, verdict.violations[0].message)
     return Entry(fingerprint(instance), verdict.makespan, verdict.lower_bound)

@@ -5,8 +5,8 @@ import time
 from collections.abc import Callable
 from typing import Literal, get_args
 
-import proofs_check
-from certify.documents import Document, dumps
+from certify.documents import Document
+from certify.verifying import verified
 from dagcert.errors import InputError, InternalError
 from dagcert.loading import GraphSource, load
 from dagcert.results import Result, placements
@@ -60,8 +60,19 @@ def checked_result(
     instance: Instance, schedule: Schedule, certificate: Document, notes: tuple[str, ...] = ()
 ) -> Result:
     """The checker's figures for a certificate of our own, which must be true."""
-    text = dumps(certificate)
-    verdict = proofs_check.check(text)
+    text, verdict, omissions = verified(instance, certificate)
+    if verdict.steps > verdict.allowed_steps:
+        raise InputError(
+            "the schedule alone is over the checker's limit of work; give it fewer copies or shorter numbers"
+        )
     if not verdict.ok or verdict.makespan is None or verdict.lower_bound is None:
         raise InternalError(f"the checker did not accept dagcert's own certificate: {verdict}")
-    return Result(instance, verdict.makespan, verdict.lower_bound, notes, placements(instance, schedule), verdict, text)
+    return Result(
+        instance,
+        verdict.makespan,
+        verdict.lower_bound,
+        notes + omissions,
+        placements(instance, schedule),
+        verdict,
+        text,
+    )

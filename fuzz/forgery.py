@@ -63,6 +63,17 @@ class Forger:
         if "tails" in false and (shorter := true_optimum(self.instance, True)) < best:
             yield self._certificate(false | {"value": exact(shorter + self.tick)}) | {"duplication": True}
 
+    def weaker_bounds(self) -> Iterator[Document]:
+        """Each rule without prices on some jobs, at values from the optimum down. Those that it proves are true."""
+        rng, jobs = self.rng, self.instance.jobs
+        ticks = int(true_optimum(self.instance, self.frame["duplication"]) / self.tick)
+        plain = {key: value for key, value in self.honest.items() if key not in ("times", "prices")}
+        for rule in ("critical", "energy"):
+            chosen = rng.sample(jobs, rng.randint(1, len(jobs)))
+            for tenths in range(10, 0, -1):
+                value = exact(ticks * tenths // 10 * self.tick)
+                yield self._certificate(plain | {"rule": rule, "jobs": chosen, "value": value})
+
     def heads(self) -> Iterator[Document]:
         """A head or tail one tick above the earliest start: with the honest evidence, and by each rule."""
         rng = self.rng

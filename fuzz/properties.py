@@ -4,6 +4,7 @@ import json
 import traceback
 from collections.abc import Callable
 from fractions import Fraction
+from itertools import chain
 from random import Random
 
 import proofs_check
@@ -13,6 +14,7 @@ from certify.pipeline import certificate_for, solve_instance
 from fuzz.exact_lp import lp_optimum
 from fuzz.forgery import Forger
 from fuzz.optimum import is_tiny
+from fuzz.reasons import false_figures
 from fuzz.symmetries import renamed, scaled
 from fuzz.tampering import restated, tampered
 from fuzz.trials import GAP, Example, Finding, Trial
@@ -50,9 +52,9 @@ class Case:
                 raise _fail(kind, f"{name}: accepted, though {value} is above {bound}", certificate)
         return verdict
 
-    def true(self, kind: str, certificate: Document) -> None:
-        """The schedule is valid, bound <= optimum <= makespan, and no head is too high."""
-        if claim := next(false_claims(certificate), None):
+    def true(self, kind: str, certificate: Document, verdict: proofs_check.Verdict) -> None:
+        """The schedule is valid, bound <= optimum <= makespan, and no head or figure of the reason is too high."""
+        if claim := next(chain(false_claims(certificate), false_figures(certificate, verdict)), None):
             raise _fail(kind, f"the checker accepts a false claim: {claim}", certificate)
 
     def scaling(self, rng: Random) -> None:
@@ -68,8 +70,8 @@ class Case:
     def tampering(self, rng: Random) -> None:
         """A changed certificate gets a verdict, and is rejected or still true."""
         for _ in range(3):
-            if restated(changed := tampered(self.certificate, rng)):
-                self.true("tampering", changed)
+            if verdict := restated(changed := tampered(self.certificate, rng)):
+                self.true("tampering", changed, verdict)
 
     def forgery(self, rng: Random, certificate: Document | None = None) -> None:
         """No rule proves a bound or a head that is one tick too high."""
@@ -78,13 +80,18 @@ class Case:
             if proofs_check.check(forged):
                 raise _fail("forgery", "the checker accepts a bound or head above the exhaustive search's", forged)
 
+    def reasons(self, rng: Random) -> None:
+        """The reason is true whichever jobs a rule is applied to, and however little it is made to prove."""
+        for certificate in Forger(self.certificate, rng).weaker_bounds():
+            if verdict := proofs_check.check(certificate):
+                self.true("reasons", certificate, verdict)
+
     def prices(self, rng: Random) -> None:
         """Pushed as far as they go, even past the makespan, prices stay true and cannot be pushed further."""
         prover = Prover(self.instance, self.duplication, Budget())
         prover.tighten(2 * self.instance.makespan(self.solved.schedule), Budget())
         certificate = certificate_for(self.instance, self.solved.schedule, [prover.proof], self.duplication)
-        self.accepted("prices", certificate)
-        self.true("prices", certificate)
+        self.true("prices", certificate, self.accepted("prices", certificate))
         self.forgery(rng, certificate)
 
     def linear_program(self, _: Random) -> None:
@@ -108,7 +115,7 @@ class Case:
             "tampering": (self.tampering, 0.1),
         }
         if any(instance.sizes) and is_tiny(instance):
-            probes |= {"forgery": (self.forgery, 0.3), "prices": (self.prices, 0.05)}
+            probes |= {"forgery": (self.forgery, 0.3), "reasons": (self.reasons, 0.2), "prices": (self.prices, 0.05)}
             if len(instance.jobs) <= 4 and len(set(instance.speeds)) <= 2:
                 probes["linear-program"] = self.linear_program, 0.1
         return probes
@@ -123,7 +130,7 @@ def examine(example: Example, every_probe: bool = False) -> Trial:
         scores = {name: value / bound for name, value, bound in verdict.lemmas if bound}
         scores |= {} if verdict.ratio is None else {GAP: verdict.ratio}
         tested.append("optimum" if is_tiny(example.instance) else "valid")
-        case.true(tested[-1], case.certificate)
+        case.true(tested[-1], case.certificate, verdict)
         for name, (probe, share) in case.probes().items():
             rng = Random(f"{name} {example.seed}")
             if rng.random() < share or every_probe:

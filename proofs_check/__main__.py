@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 from . import check
+from .verdict import printable
 
 
 def main() -> int:
@@ -15,12 +16,16 @@ def main() -> int:
     parser.add_argument("certificates", nargs="+", metavar="CERT", type=Path)
     parser.add_argument("--instance", type=Path, help="a native JSON instance that the certificates must be about")
     parser.add_argument("--max-ratio", metavar="R", help="fail when makespan / lower bound is above R")
+    parser.add_argument("--no-work-limit", action="store_true", help="check on, however much work it takes")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     options = parser.parse_args()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     verdicts = {
-        str(path): check(path, instance=options.instance, max_ratio=options.max_ratio) for path in options.certificates
+        str(path): check(
+            path, instance=options.instance, max_ratio=options.max_ratio, work_limit=not options.no_work_limit
+        )
+        for path in options.certificates
     }
     if options.json:
         results = [{"file": name, **verdict.to_json()} for name, verdict in verdicts.items()]
@@ -28,7 +33,7 @@ def main() -> int:
         print(json.dumps(results[0] if len(results) == 1 else several))
     else:
         for name, verdict in verdicts.items():
-            print(f"{name}: {verdict}", file=sys.stderr if verdict.status == 2 else sys.stdout)
+            print(f"{printable(name)}: {verdict}", file=sys.stderr if verdict.status == 2 else sys.stdout)
     return max(verdict.status for verdict in verdicts.values())
 
 

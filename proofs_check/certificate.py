@@ -3,30 +3,48 @@
 from dataclasses import replace
 from fractions import Fraction
 
-from .bounds import proven_bound
-from .conversion import sourced_conversion
+from .bounds.bound import NO_BOUND
+from .bounds.entry import proven_bounds
 from .document import Node, load
+from .meter import OverTheMeter, metered
 from .numerals import exact, rounded
 from .problem import Problem
-from .schedule import read_schedule, validity
-from .theorem import Theorem
-from .verdict import Bound, Rejected, Verdict, Violation, broken
+from .schedule import Timetable, check_validity, read_copies
+from .theorem.conversion import sourced_conversion
+from .theorem.lemmas import Theorem
+from .verdict import Lemma, Verdict
+from .violations import Rejected, Violation, Violations, broken
 
 
-def check(certificate: object, *, instance: object = None, max_ratio: Fraction | float | str | None = None) -> Verdict:
+def check(
+    certificate: object,
+    *,
+    instance: object = None,
+    max_ratio: Fraction | float | str | None = None,
+    work_limit: bool = True,
+    max_listed: int | None = 100,
+) -> Verdict:
     """Verify a certificate, given as a path, as JSON text or as parsed JSON. Bad input gives a verdict too.
 
     With `instance`, a native instance given in the same ways, the certificate must be about that instance.
-    With `max_ratio`, its makespan must be at most that many times its lower bound.
+    With `max_ratio`, its makespan must be at most that many times its lower bound. Without `work_limit`, the check
+    goes on past its meter. Of each rule `max_listed` violations are listed, or with None all; the rest are counted.
     """
-    found: list[Violation] = []
+    found = Violations(max_listed)
     try:
-        gate = Node(exact(max_ratio) if isinstance(max_ratio, Fraction) else max_ratio, "max_ratio")
-        most = None if max_ratio is None else _gate(gate)
-        verdict = _verify(load(certificate, "certificate"), instance, found)
+        with metered(work_limit) as meter:
+            most = None if max_ratio is None else _gate(max_ratio)
+            verdict = _verify(load(certificate, "certificate"), instance, found)
     except Rejected as rejection:
-        return Verdict((*found, rejection.violation))
-    if most is None or verdict.makespan is None or verdict.lower_bound is None:
+        verdict = Verdict((*found.listed, rejection.violation), unlisted=found.unlisted)
+    except OverTheMeter:
+        text = (
+            f"checking takes more than the {meter.allowed:,} steps that a file of this size is allowed; "
+            "to check on, add --no-work-limit (in Python, work_limit=False)"
+        )
+        verdict = Verdict((*found.listed, Violation("limit", text)), unlisted=found.unlisted)
+    verdict = replace(verdict, steps=meter.used, allowed_steps=meter.allowed)
+    if verdict.makespan is None or verdict.lower_bound is None or most is None:
         return verdict
     if verdict.makespan <= most * verdict.lower_bound:
         return verdict
@@ -34,28 +52,31 @@ def check(certificate: object, *, instance: object = None, max_ratio: Fraction |
     return replace(verdict, violations=(broken("max-ratio", text, verdict.makespan, "<=", most * verdict.lower_bound),))
 
 
-def _gate(node: Node) -> Fraction:
+def _gate(max_ratio: Fraction | float | str) -> Fraction:
+    node = Node(exact(max_ratio) if isinstance(max_ratio, Fraction) else max_ratio, "max_ratio")
     try:
         return node.at_least(1)
     except Rejected:
         node.reject("expected a number of at least 1, such as 1.1", "unreadable")
 
 
-def _verify(document: Node, instance: object, found: list[Violation]) -> Verdict:
+def _check_instance(problem: Problem, instance: object, found: Violations) -> None:
+    given = Problem(load(instance, "instance")).by_name()
+    for part, own in problem.by_name().items():
+        if own != given[part]:
+            found.add(Violation("other-instance", f"the certificate's {part} are not the given instance's"))
+
+
+def _verify(document: Node, instance: object, found: Violations) -> Verdict:
     fields = document.fields("format instance schedule duplication makespan lower_bound bounds", "theorem conversion")
     problem, duplication = Problem(fields["instance"]), fields["duplication"].flag()
-    claims = []
     if instance is not None:
-        given = Problem(load(instance, "instance")).by_name()
-        for part, own in problem.by_name().items():
-            if own != given[part]:
-                found.append(Violation("other-instance", f"the certificate's {part} are not the given instance's"))
-        claims.append("the certificate is about the given instance")
-    table = read_schedule(fields["schedule"], problem, found)
-    found += validity(table, duplication)
+        _check_instance(problem, instance, found)
+    table = Timetable(problem, read_copies(fields["schedule"], problem, found))
+    check_validity(table, duplication, found)
     if (stated := fields["makespan"].number()) != table.makespan:
-        found.append(broken("stated-makespan", "the makespan is not the last end", stated, "=", table.makespan))
-    bounds = [proven_bound(item, problem, duplication) for item in fields["bounds"].items(empty=True)]
+        found.add(broken("stated-makespan", "the makespan is not the last end", stated, "=", table.makespan))
+    bounds = proven_bounds(fields["bounds"], problem, duplication)
     theorem = Theorem(fields["theorem"], problem, found) if "theorem" in fields else None
     conversion = theorem.conversion if theorem else None
     if theorem:
@@ -66,19 +87,24 @@ def _verify(document: Node, instance: object, found: list[Violation]) -> Verdict
         conversion = sourced_conversion(fields["conversion"], problem, found)
     if (reference := conversion or theorem) and table.makespan > reference.makespan:
         text = f"the schedule is longer than the {'converted' if conversion else 'reference'} schedule"
-        found.append(broken("reference-length", text, table.makespan, "<=", reference.makespan))
-    best = max(bounds, key=lambda bound: bound.value, default=Bound(Fraction(0), "no job starts before 0"))
+        found.add(broken("reference-length", text, table.makespan, "<=", reference.makespan))
+    best = max([NO_BOUND, *bounds], key=lambda bound: bound.value)
     if (stated := fields["lower_bound"].number()) != best.value:
-        found.append(broken("lower-bound", "the lower bound is not what the evidence proves", stated, "=", best.value))
-    if found:
-        return Verdict(tuple(found))
+        found.add(broken("lower-bound", "the lower bound is not what the evidence proves", stated, "=", best.value))
+    if found.counts.total():
+        return Verdict(tuple(found.listed), unlisted=found.unlisted)
     kind = "schedule" if duplication else "schedule without duplication"
-    claims += [
+    reason, jobs = best.explain()
+    claims = (
+        *["the certificate is about the given instance"] * (instance is not None),
         f"the {kind} is valid, and ends by {rounded(table.makespan, up=True)}",
-        f"no {kind} ends before {rounded(best.value, up=False)}: {best.reason}",
+        f"no {kind} ends before {rounded(best.value, up=False)}: {reason}",
         *(theorem.claims if theorem else []),
         *([conversion.claim] if conversion else []),
-    ]
-    lemmas = (*(theorem.lemmas if theorem else ()), *(conversion.lemmas if conversion else ()))
+    )
+    rows = (*(theorem.lemmas if theorem else ()), *(conversion.lemmas if conversion else ()))
+    lemmas = tuple(Lemma(name, Fraction(value), Fraction(bound)) for name, value, bound in rows)
     phases = theorem.phases if theorem else None
-    return Verdict((), table.makespan, best.value, tuple(claims), best.reason, best.jobs, lemmas, phases)
+    return Verdict(
+        (), Fraction(table.makespan), Fraction(best.value), claims, reason, jobs, lemmas, phases, duplication
+    )

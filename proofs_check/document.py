@@ -1,43 +1,27 @@
 """Strict reading of JSON: exact numbers, no unknown or repeated keys, and stated limits."""
 
 import json
-import math
 import os
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
 from decimal import Decimal
 from fractions import Fraction
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NoReturn
 
-from .numerals import Number
-from .verdict import Rejected, Violation
+from .meter import Metered, allow, charge
+from .numerals import Number, show
+from .violations import Rejected, Violation
 
 MAX_BYTES = 2**30
 MAX_CHARACTERS = 60_000  # of one number; exact times on machines of many long speeds get this long
 MAX_EXPONENT = 1_000
-MAX_DENOMINATOR_BITS = 100_000
 NUMBER = re.compile(r"(-?[0-9]+)/([0-9]+)|-?[0-9]+(?:\.[0-9]+)?(?:[eE][+-]?([0-9]+))?")
 
 
 class Numeral(str):
     """A JSON number, kept as it was written."""
-
-
-def common_denominator(values: Iterable[Number]) -> int:
-    """The least factor that makes all values whole."""
-    result = 1
-    for denominator in {value.denominator for value in values}:
-        result = math.lcm(result, denominator)
-        if result.bit_length() > MAX_DENOMINATOR_BITS:
-            raise Rejected(Violation("limit", "the numbers' common denominator has over 30,000 digits; round them"))
-    return result
-
-
-def times(value: Number, scale: int) -> int:
-    """The product of a value and a multiple of its denominator."""
-    return value.numerator * (scale // value.denominator)
 
 
 @lru_cache(maxsize=1024)
@@ -50,7 +34,7 @@ def _parse(text: str) -> Fraction | tuple[str, str]:
         return 'expected a finite number, such as 2.5 or "7/3"', "format"
     if match[3] and Decimal(match[3]) > MAX_EXPONENT:
         return f"an exponent is beyond {MAX_EXPONENT:,}", "limit"
-    return Fraction(int(Decimal(match[1])), int(Decimal(match[2]))) if match[2] else Fraction(Decimal(text))
+    return Metered(int(Decimal(match[1])), int(Decimal(match[2]))) if match[2] else Metered(Decimal(text))
 
 
 def _object(pairs: list[tuple[str, object]]) -> dict[str, object]:
@@ -61,16 +45,50 @@ def _object(pairs: list[tuple[str, object]]) -> dict[str, object]:
     return result
 
 
+def _read(path: "str | os.PathLike[str]") -> bytes:
+    """A file up to just past the limit. One read of that size would reserve all the memory at once."""
+    content = bytearray()
+    with open(path, "rb") as file:
+        while len(content) <= MAX_BYTES and (chunk := file.read(2**20)):
+            content += chunk
+    return bytes(content)
+
+
+def _size(value: object) -> int:
+    """About the characters of a value as JSON without spaces, so that no layout or encoding changes the meter."""
+    if isinstance(value, str):
+        return len(value) + (1 if type(value) is Numeral else 3)
+    if isinstance(value, dict):
+        return 2 + sum(map(_size, value)) + sum(map(_size, value.values()))
+    if isinstance(value, list):
+        return 2 + sum(map(_size, value))
+    return 1 + len(_spelled(value))
+
+
+def _spelled(value: object) -> str:
+    """The text of what may be a number, and else an empty one."""
+    if isinstance(value, str):
+        return value
+    if type(value) is int:
+        return str(Decimal(value))
+    return str(value) if isinstance(value, float | Decimal) else ""
+
+
+@cache
+def _keys(required: str, optional: str) -> tuple[frozenset[str], frozenset[str]]:
+    return frozenset(required.split()), frozenset(required.split() + optional.split())
+
+
 def load(source: object, kind: str) -> "Node":
     """Read a document of the given kind from a path, from JSON text, or from values that are already parsed."""
     try:
         if isinstance(source, os.PathLike) or (isinstance(source, str) and not source.lstrip().startswith("{")):
-            with open(source, "rb") as file:
-                source = file.read(MAX_BYTES + 1)
+            source = _read(source)
         if isinstance(source, str | bytes):
             if len(source) > MAX_BYTES:
                 raise Rejected(Violation("limit", f"the {kind} is larger than {MAX_BYTES:,} bytes"))
             source = json.loads(source, object_pairs_hook=_object, parse_int=Numeral, parse_float=Numeral)
+        allow(_size(source))
     except OSError as error:
         raise Rejected(Violation("unreadable", f"cannot read the {kind}: {error.strerror}; check the path")) from None
     except ValueError as error:
@@ -85,9 +103,17 @@ def load(source: object, kind: str) -> "Node":
 class Node:
     """A JSON value and its place in the document. Each accessor rejects a value of another shape."""
 
-    def __init__(self, value: object, place: str) -> None:
-        self.value = value
-        self.place = place
+    __slots__ = ("key", "parent", "value")
+
+    def __init__(self, value: object, key: str | int, parent: "Node | None" = None) -> None:
+        self.value, self.key, self.parent = value, key, parent
+
+    @property
+    def place(self) -> str:
+        """The way to the value, such as certificate.bounds[0].rule."""
+        if self.parent is None:
+            return str(self.key)
+        return self.parent.place + (f"[{self.key}]" if isinstance(self.key, int) else f".{self.key}")
 
     def reject(self, text: str, rule: str = "format") -> NoReturn:
         """Stop the check because of this value."""
@@ -104,13 +130,19 @@ class Node:
         """An object with all the required keys and perhaps the optional ones, both separated by spaces."""
         if not isinstance(self.value, dict):
             self.reject("expected an object")
-        for key in self.value:
-            if key not in required.split() + optional.split():
-                self.reject(f"unknown key {key!r}")
-        for key in required.split():
-            if key not in self.value:
-                self.reject(f"the key {key!r} is missing")
-        return {key: Node(value, f"{self.place}.{key}") for key, value in self.value.items()}
+        needed, known = _keys(required, optional)
+        if not self.value.keys() <= known:
+            self.reject(f"unknown key {next(key for key in self.value if key not in known)!r}")
+        if not self.value.keys() >= needed:
+            self.reject(f"the key {next(key for key in required.split() if key not in self.value)!r} is missing")
+        return {key: Node(value, key, self) for key, value in self.value.items()}
+
+    def rule(self, known: Collection[str]) -> str:
+        """The rule that a piece of evidence names."""
+        rule = self.value.get("rule") if isinstance(self.value, dict) else None
+        if not isinstance(rule, str) or rule not in known:
+            self.reject(f"expected an object whose rule is one of {', '.join(known)}", "unknown-rule")
+        return rule
 
     def items(self, *, empty: bool = False, length: int | None = None) -> list["Node"]:
         """A list, which is not empty unless that is allowed."""
@@ -120,7 +152,7 @@ class Node:
             self.reject("the list is empty", "empty-set")
         if length is not None and len(self.value) != length:
             self.reject(f"expected {length} entries, found {len(self.value)}")
-        return [Node(value, f"{self.place}[{index}]") for index, value in enumerate(self.value)]
+        return [Node(value, index, self) for index, value in enumerate(self.value)]
 
     def text(self) -> str:
         """A string that is not empty."""
@@ -136,18 +168,22 @@ class Node:
 
     def number(self) -> Fraction:
         """A JSON number, read as the decimal that it spells, or a string such as "7/3"."""
-        text = str(Decimal(self.value)) if type(self.value) is int else self.value
-        text = str(text) if isinstance(text, float | Decimal) else text
-        value = _parse(text if isinstance(text, str) else "")
-        if not isinstance(value, Fraction):
+        value = _parse(text := _spelled(self.value))
+        if isinstance(value, tuple):
             self.reject(*value)
+        charge(60 + len(text) ** 2 // 2000 + (value.numerator.bit_length() + value.denominator.bit_length()) // 20)
         return value
+
+    def spelling(self) -> str:
+        """A number as it is written. Unlike numbers, texts cannot be chosen so that their hashes collide."""
+        self.number()
+        return _spelled(self.value)
 
     def at_least(self, least: Number, rule: str = "format") -> Fraction:
         """A number that is not below the given one."""
         value = self.number()
-        if value < least:
-            self.reject(f"expected at least {least}, found {str(self.value)[:60]}", rule)
+        if value < least if least else value.numerator < 0:
+            self.reject(f"expected at least {show(least)}, found {show(value)}", rule)
         return value
 
     def name(self, known: Mapping[str, int]) -> int:

@@ -1,14 +1,17 @@
-"""The rules of a valid schedule. Each lists all of its violations."""
+"""The rules of a valid schedule. Each finds all of its violations."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
-from .document import Node, common_denominator, times
-from .numerals import Number, show
+from .clock import common_denominator, times
+from .document import Node
+from .meter import charge_sums, fraction
+from .numerals import show
 from .problem import Problem
-from .verdict import Violation, broken
+from .violations import Violation, Violations, broken
 
 
 class Copy(NamedTuple):
@@ -21,108 +24,132 @@ class Copy(NamedTuple):
 
 
 class Timetable:
-    """Copies on a clock of `scale` ticks per time unit, which makes every start, duration and delay whole."""
+    """Copies on a clock of `scale` ticks per time unit, which makes every start, duration and delay whole.
+
+    With `one_delay`, that takes the place of every edge's delay, and `delay` is its length in ticks.
+    """
 
     def __init__(
-        self, problem: Problem, copies: Sequence[tuple[int, int, Fraction]], delays: Mapping[tuple[int, int], Fraction]
+        self, problem: Problem, copies: Sequence[tuple[int, int, Fraction]], one_delay: Fraction | None = None
     ) -> None:
         self.problem = problem
-        durations = [problem.sizes[job] / problem.speeds[machine] for job, machine, _ in copies]
-        self.scale = common_denominator([*durations, *delays.values(), *(start for _, _, start in copies)])
-        ticks = {delay: times(delay, self.scale) for delay in set(delays.values())}
-        self.delays = {edge: ticks[delay] for edge, delay in delays.items()}
+        starts = [start for _, _, start in copies]
+        durations = [problem.duration(job, machine) for job, machine, _ in copies]
+        delays = problem.delays if one_delay is None else [one_delay]
+        self.scale = common_denominator(starts, durations, delays)
+        self.delays = times(delays, self.scale)
+        self.delay = max(self.delays, default=0)
+        if one_delay is not None:
+            self.delays *= len(problem.delays)
         self.copies = []
         self.ends: list[dict[int, int]] = [{} for _ in problem.jobs]
-        for (job, machine, start), duration in zip(copies, durations, strict=True):
-            begin = times(start, self.scale)
-            end = begin + times(duration, self.scale)
-            self.copies.append(Copy(job, machine, begin, end))
+        spans = zip(times(starts, self.scale), times(durations, self.scale), strict=True)
+        for (job, machine, _), (start, duration) in zip(copies, spans, strict=True):
+            end = start + duration
+            self.copies.append(Copy(job, machine, start, end))
             self.ends[job][machine] = min(end, self.ends[job].get(machine, end))
+        self.first_end = [min(ends.values(), default=0) for ends in self.ends]
         self.makespan = self.time(max((copy.end for copy in self.copies), default=0))
+        self.longest = self.delay + max((max(-copy.start, copy.end) for copy in self.copies), default=0)
 
-    def time(self, ticks: Number) -> Fraction:
+    def time(self, ticks: int) -> Fraction:
         """Ticks in the user's unit."""
-        return Fraction(ticks, self.scale)
+        return fraction(ticks, self.scale)
 
 
-def read_schedule(node: Node, problem: Problem, found: list[Violation]) -> Timetable:
-    """Each copy names a job and a machine of the instance, and a stated end is start + size / speed."""
+def read_copies(node: Node, problem: Problem, found: Violations) -> list[tuple[int, int, Fraction]]:
+    """Each copy names a job and a machine of the instance, and a stated end is its start plus its duration."""
     node.expect_format("schedule")
     copies = []
     for item in node.fields("format copies")["copies"].items(empty=True):
         entry = item.fields("job machine start", "end")
         job, machine, start = entry["job"].text(), entry["machine"].text(), entry["start"].number()
         if job not in problem.job_index:
-            found.append(Violation("unknown-job", f"{job} runs on {machine}, but is no job here", (job,), (machine,)))
+            found.add(Violation("unknown-job", f"{job} runs on {machine}, but is no job here", (job,), (machine,)))
         elif machine not in problem.machine_index:
             text = f"{job} runs on {machine}, but there is no such machine"
-            found.append(Violation("unknown-machine", text, (job,), (machine,)))
+            found.add(Violation("unknown-machine", text, (job,), (machine,)))
         else:
             copies.append((problem.job_index[job], problem.machine_index[machine], start))
             if "end" in entry:
-                stated = entry["end"].number() - start
-                duration = problem.sizes[copies[-1][0]] / problem.speeds[copies[-1][1]]
+                stated, duration = entry["end"].number() - start, problem.duration(*copies[-1][:2])
                 if stated != duration:
                     text = f"{job} is given {show(stated)} on {machine}, but takes {show(duration)} there"
-                    found.append(broken("duration", text, stated, "=", duration, [job], [machine]))
-    return Timetable(problem, copies, problem.delays)
+                    found.add(broken("duration", text, stated, "=", duration, [job], [machine]))
+    return copies
 
 
-def validity(table: Timetable, duplication: bool) -> Iterator[Violation]:
-    """All the ways in which a timetable is not a valid schedule."""
-    yield from _copy_counts(table, duplication)
-    yield from _overlaps(table)
-    yield from _starts(table)
-
-
-def _copy_counts(table: Timetable, duplication: bool) -> Iterator[Violation]:
-    """Every job has a copy, at most one per machine, and without duplication just one."""
-    hosts: list[list[str]] = [[] for _ in table.problem.jobs]
+def check_validity(table: Timetable, duplication: bool, found: Violations) -> None:
+    """Find all the ways in which a timetable is not a valid schedule."""
+    _check_copy_counts(table, duplication, found)
+    found.add_each("overlap", _overlaps(table), partial(_overlap, table))
+    found.add_each("negative-start", [copy for copy in table.copies if copy.start < 0], partial(_negative, table))
     for copy in table.copies:
-        hosts[copy.job].append(table.problem.machines[copy.machine])
-    for job, machines in zip(table.problem.jobs, hosts, strict=True):
+        if late := _late_inputs(table, copy):
+            found.add_each("early-start", late, partial(_early_start, table, copy))
+
+
+def _check_copy_counts(table: Timetable, duplication: bool, found: Violations) -> None:
+    """Every job has a copy, at most one per machine, and without duplication just one."""
+    places: list[list[str]] = [[] for _ in table.problem.jobs]
+    for copy in table.copies:
+        places[copy.job].append(table.problem.machines[copy.machine])
+    for job, machines in zip(table.problem.jobs, places, strict=True):
         if not machines:
-            yield broken("missing-job", f"{job} is never run", 0, ">=", 1, [job])
+            found.add(broken("missing-job", f"{job} is never run on any machine of the instance", 0, ">=", 1, [job]))
         elif len(set(machines)) < len(machines):
             text = f"{job} runs more than once on one machine: its copies are on {', '.join(machines)}"
-            yield broken("repeated-copy", text, len(machines), "<=", len(set(machines)), [job], machines)
+            found.add(broken("repeated-copy", text, len(machines), "<=", len(set(machines)), [job], machines))
         elif len(machines) > 1 and not duplication:
             text = f"{job} runs on {', '.join(machines)}, but duplication is not allowed"
-            yield broken("duplication", text, len(machines), "<=", 1, [job], machines)
+            found.add(broken("duplication", text, len(machines), "<=", 1, [job], machines))
 
 
-def _overlaps(table: Timetable) -> Iterator[Violation]:
-    """A copy of positive size starts no earlier than every earlier such copy on its machine ends."""
+def _overlaps(table: Timetable) -> list[tuple[Copy, Copy]]:
+    """The copies of positive length that start while an earlier one runs on their machine, each with that one."""
     rows = defaultdict(list)
     for copy in sorted(table.copies, key=lambda copy: copy.start):
         if copy.end > copy.start:
             rows[copy.machine].append(copy)
-    for machine, (running, *later) in rows.items():
+    overlaps = []
+    for running, *later in rows.values():
         for copy in later:
             if copy.start < running.end:
-                job, other, host = table.problem.jobs[copy.job], table.problem.jobs[running.job], table.problem.machines
-                start, end = table.time(copy.start), table.time(running.end)
-                text = f"{job} starts at {show(start)} on {host[machine]}, but {other} runs there until {show(end)}"
-                yield broken("overlap", text, start, ">=", end, [job, other], [host[machine]])
+                overlaps.append((copy, running))
             if copy.end > running.end:
                 running = copy
+    return overlaps
 
 
-def _starts(table: Timetable) -> Iterator[Violation]:
-    """A copy starts at t >= 0, and each predecessor ends by t on its machine or by t - delay on any."""
-    problem = table.problem
-    first_end = [min(ends.values(), default=None) for ends in table.ends]
-    for copy in table.copies:
-        job, machine = problem.jobs[copy.job], problem.machines[copy.machine]
-        if copy.start < 0:
-            start = table.time(copy.start)
-            yield broken("negative-start", f"{job} starts before 0 on {machine}", start, ">=", 0, [job], [machine])
-        for earlier in problem.predecessors[copy.job]:
-            if (first := first_end[earlier]) is None:
-                continue  # reported as missing-job
-            sent = first + table.delays[earlier, copy.job]
-            arrival = min(sent, table.ends[earlier].get(copy.machine, sent))
-            if copy.start < arrival:
-                start, due, other = table.time(copy.start), table.time(arrival), problem.jobs[earlier]
-                text = f"{job} starts at {show(start)} on {machine}, but the result of {other} arrives at {show(due)}"
-                yield broken("early-start", text, start, ">=", due, [job, other], [machine])
+def _arrival(table: Timetable, source: int, copy: Copy) -> int:
+    """When a result is first on a copy's machine: at its end there, or a delay after its first end anywhere."""
+    sent = table.first_end[source] + table.delays[table.problem.graph.edges[source, copy.job]]
+    local = table.ends[source].get(copy.machine, sent)
+    return local if local < sent else sent
+
+
+def _late_inputs(table: Timetable, copy: Copy) -> list[int]:
+    """The predecessors whose results arrive after a copy starts. One without a copy is a missing job instead."""
+    sources = table.problem.graph.predecessors[copy.job]
+    charge_sums(6 * len(sources), table.longest)
+    return [source for source in sources if table.ends[source] and copy.start < _arrival(table, source, copy)]
+
+
+def _overlap(table: Timetable, pair: tuple[Copy, Copy]) -> Violation:
+    copy, running = pair
+    (job, other), machine = table.problem.names([copy.job, running.job]), table.problem.machines[copy.machine]
+    start, end = table.time(copy.start), table.time(running.end)
+    text = f"{job} starts at {show(start)} on {machine}, but {other} runs there until {show(end)}"
+    return broken("overlap", text, start, ">=", end, [job, other], [machine])
+
+
+def _negative(table: Timetable, copy: Copy) -> Violation:
+    job, machine, start = table.problem.jobs[copy.job], table.problem.machines[copy.machine], table.time(copy.start)
+    return broken("negative-start", f"{job} starts before 0 on {machine}", start, ">=", 0, [job], [machine])
+
+
+def _early_start(table: Timetable, copy: Copy, source: int) -> Violation:
+    (job, other), machine = table.problem.names([copy.job, source]), table.problem.machines[copy.machine]
+    start, due = table.time(copy.start), table.time(_arrival(table, source, copy))
+    text = f"{job} starts at {show(start)} on {machine}, but the result of {other} arrives at {show(due)}"
+    return broken("early-start", text, start, ">=", due, [job, other], [machine])

@@ -1,54 +1,11 @@
 """What a check returns."""
 
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from .numerals import Number, exact, rounded, show
-
-
-@dataclass(frozen=True)
-class Violation:
-    """A broken rule. If it is an inequality, `left relation right` is what should have held, in exact strings."""
-
-    rule: str
-    message: str
-    jobs: tuple[str, ...] = ()
-    machines: tuple[str, ...] = ()
-    left: str | None = None
-    relation: str | None = None
-    right: str | None = None
-
-
-def broken(
-    rule: str,
-    text: str,
-    left: Number,
-    relation: str,
-    right: Number,
-    jobs: Iterable[str] = (),
-    machines: Iterable[str] = (),
-) -> Violation:
-    """Record that `left relation right` is false."""
-    message = f"{text} (needs {show(left)} {relation} {show(right)})"
-    return Violation(rule, message, tuple(jobs), tuple(machines), exact(left), relation, exact(right))
-
-
-class Rejected(Exception):
-    """Raised with a violation after which the rest of the certificate has no meaning."""
-
-    def __init__(self, violation: Violation) -> None:
-        super().__init__(violation.message)
-        self.violation = violation
-
-
-class Bound(NamedTuple):
-    """A proven lower bound, why it holds in a sentence, and the jobs that the proof turns on."""
-
-    value: Fraction
-    reason: str
-    jobs: tuple[str, ...] = ()
+from .numerals import exact, rounded
+from .violations import Violation
 
 
 class Lemma(NamedTuple):
@@ -69,7 +26,10 @@ class Phases(NamedTuple):
 
 @dataclass(frozen=True)
 class Verdict:
-    """The outcome of a check. The figures are set only if every claim was verified; a gate may still have failed."""
+    """The outcome of a check. The figures are set only if every claim was verified; a gate may still have failed.
+
+    `duplication` says which schedules the bound is for. `unlisted` counts the violations beyond those in `violations`.
+    """
 
     violations: tuple[Violation, ...] = ()
     makespan: Fraction | None = None
@@ -79,6 +39,10 @@ class Verdict:
     binding_jobs: tuple[str, ...] = ()
     lemmas: tuple[Lemma, ...] = ()
     phases: Phases | None = None
+    duplication: bool | None = None
+    unlisted: int = 0
+    steps: int = field(default=0, compare=False)
+    allowed_steps: int = field(default=0, compare=False)
 
     @property
     def ok(self) -> bool:
@@ -92,6 +56,11 @@ class Verdict:
     def status(self) -> int:
         """The exit status: 0 verified, 1 rejected, 2 not readable as a certificate."""
         return 0 if self.ok else 2 if any(v.rule in ("unreadable", "limit") for v in self.violations) else 1
+
+    @property
+    def violation_count(self) -> int:
+        """How many violations were found, listed or not."""
+        return len(self.violations) + self.unlisted
 
     @property
     def ratio(self) -> Fraction | None:
@@ -108,7 +77,8 @@ class Verdict:
         if self.ratio is None:
             return "no ratio to the optimum is proven"
         percent = rounded(100 * (self.ratio - 1), up=True, digits=3)
-        return "optimal" if self.ratio == 1 else f"at most {percent}% above optimal"
+        words = "optimal" if self.ratio == 1 else f"at most {percent}% above optimal"
+        return words + " without duplication" * (self.duplication is False)
 
     def to_json(self) -> dict[str, Any]:
         """The verdict as plain JSON values. Only `ratio` is inexact: it is rounded up."""
@@ -119,7 +89,9 @@ class Verdict:
             "lower_bound": None if self.lower_bound is None else exact(self.lower_bound),
             "ratio": None if ratio is None or ratio > 10**300 else float(rounded(ratio, up=True, digits=12)),
             "optimal": ratio == 1,
+            "duplication": self.duplication,
             "violations": [asdict(violation) for violation in self.violations],
+            "violation_count": self.violation_count,
             "claims": list(self.claims),
             "binding": self.binding,
             "lemmas": [{"name": row.name, "value": exact(row.value), "bound": exact(row.bound)} for row in self.lemmas],
@@ -128,6 +100,11 @@ class Verdict:
 
     def __str__(self) -> str:
         lines = [f"{violation.rule}: {violation.message}" for violation in self.violations] or list(self.claims)
-        lines = ["".join(c if c.isprintable() else ascii(c)[1:-1] for c in line) for line in lines]
+        lines += [f"and {self.unlisted:,} more of the same rules"] * bool(self.unlisted)
         failure = "REJECTED" if self.makespan is None else "OVER THE GATE"
-        return "\n  ".join([(f"verified, {self.gap}", failure, "unusable")[self.status], *lines])
+        return "\n  ".join([(f"verified, {self.gap}", failure, "unusable")[self.status], *map(printable, lines)])
+
+
+def printable(line: str) -> str:
+    """A line in which no name can start another line or steer the terminal."""
+    return line if line.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)

@@ -34,6 +34,7 @@ time_limit_option = click.option(
 report_option = click.option(
     "--report", "report_file", metavar="FILE", help="Also write a report: .html, .svg, .csv, or .json for Perfetto."
 )
+work_limit_option = click.option("--no-work-limit", is_flag=True, help="Check on, however much work it takes.")
 max_ratio_option = click.option("--max-ratio", metavar="R", help="Fail when makespan / lower bound is above R.")
 
 

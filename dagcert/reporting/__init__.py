@@ -24,13 +24,17 @@ def writer_for(path: StrPath) -> str:
 
 
 def report(
-    source: Result | Audit | StrPath | bytes | Mapping[str, Any], path: StrPath, *, title: str | None = None
+    source: Result | Audit | StrPath | bytes | Mapping[str, Any],
+    path: StrPath,
+    *,
+    title: str | None = None,
+    work_limit: bool = True,
 ) -> Verdict:
     """Check a certificate, write a report on it to `path`, and return the verdict that the report shows.
 
     `source` is an audit, or a certificate in any form that `check` takes. The end of `path` chooses the kind of
     report: .html, .svg, .csv, or .json for a Perfetto trace. A rejected certificate and an invalid schedule are
-    reported as such. `title` defaults to the name of the certificate's file.
+    reported as such. `title` defaults to the name of the certificate's file, and `work_limit` is as in `check`.
     """
     from dagcert.reporting.findings import audit_findings, certificate_findings  # not needed to start the command
 
@@ -45,6 +49,6 @@ def report(
         findings = audit_findings(source, title or "Audit")
     else:
         certificate = source.certificate_text if isinstance(source, Result) else source
-        findings = certificate_findings(certificate, title or "Schedule")
+        findings = certificate_findings(certificate, title or "Schedule", work_limit)
     write_text(path, writer.render(findings))
     return findings.verdict

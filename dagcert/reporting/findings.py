@@ -25,15 +25,14 @@ class Findings:
     status: Status
     verdict: Verdict
     chart: Chart | None = None
-    duplication: bool = True
     theorem: Document | None = None
     audit: Audit | None = None
 
     @property
     def headline(self) -> str:
         """The verdict in a line."""
-        violations = counted(len(self.verdict.violations), "violation")
-        gap = self.verdict.gap + ("" if self.duplication else " without duplication")
+        violations = counted(self.verdict.violation_count, "violation")
+        gap = self.verdict.gap
         return {
             "verified": f"Verified: {gap}",
             "over the gate": f"Valid, but OVER THE GATE: {gap}",
@@ -45,7 +44,7 @@ class Findings:
     def explanation(self) -> str:
         """What binds the bound, or else that nothing is proven."""
         if self.verdict.lower_bound is not None:
-            kind = "schedule" if self.duplication else "schedule without duplication"
+            kind = "schedule" if self.verdict.duplication else "schedule without duplication"
             return f"No {kind} ends before {at_least(self.verdict.lower_bound)}: {self.verdict.binding}."
         if self.status == "invalid":
             return "This schedule cannot be run as given, so it has no makespan and no certificate."
@@ -62,9 +61,9 @@ def _lines(verdict: Verdict) -> tuple[Line, ...]:
     )
 
 
-def certificate_findings(certificate: Certificate, title: str) -> Findings:
+def certificate_findings(certificate: Certificate, title: str, work_limit: bool = True) -> Findings:
     """Have the checker judge a certificate, and read from it what there is to draw."""
-    verdict = proofs_check.check(certificate)
+    verdict = proofs_check.check(certificate, work_limit=work_limit)
     if any(violation.rule in MALFORMED for violation in verdict.violations):
         return Findings(title, "rejected", verdict)
     document = parsed(certificate)
@@ -73,7 +72,7 @@ def certificate_findings(certificate: Certificate, title: str) -> Findings:
     if not verdict.ok:
         return Findings(title, "rejected", verdict, chart)
     chart = replace(chart, highlighted=frozenset(verdict.binding_jobs), lines=_lines(verdict))
-    return Findings(title, "verified", verdict, chart, document["duplication"], document.get("theorem"))
+    return Findings(title, "verified", verdict, chart, document.get("theorem"))
 
 
 def audit_findings(audit: Audit, title: str) -> Findings:

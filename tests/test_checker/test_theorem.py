@@ -18,9 +18,9 @@ from tests.support import EXAMPLE, instance, rules
 LEMMAS = [row.name for row in dagcert.solve(EXAMPLE, algorithm="paper", effort="quick").verdict.lemmas]
 
 
-def certificate_of(graph, blocks=None, point=None, assignment=None):
+def certificate_of(graph, blocks=None, point=None, assignment=None, overlap=None):
     """Replace parts of a run, and then state all numbers honestly, so that only the spoiled part is at fault."""
-    run = run_paper(graph, Budget())
+    run = run_paper(graph, Budget(), overlap)
     if blocks:
         indexed = [Block(i, Fraction(start), tuple(map(graph.jobs.index, jobs))) for i, start, jobs in blocks]
         run = replace(run, blocks=tuple(indexed))

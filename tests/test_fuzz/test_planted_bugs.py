@@ -18,6 +18,7 @@ from tests.support import instance
 RUN = "solver.algorithm1:_Run."
 FAN = instance({"a": 1, "b": 1, "c": 1}, "a>b a>c", [1, 1], 1)
 JOIN = instance(dict.fromkeys("abcv", 2), "a>v b>v c>v", [1, 1, 1], 3)
+TWO_SPEEDS = instance({"a": 2, "b": 2, "c": 2, "v": 10}, "a>v b>v c>v", [1, 1, 2], 3)
 
 
 @contextlib.contextmanager
@@ -97,12 +98,19 @@ def test_a_named_instance_catches_a_rarer_bug_in_the_solver(name, old, new, grap
 @pytest.mark.parametrize(
     ("name", "old", "new", "graph", "kind"),
     [
-        ("proofs_check.heads:Heads._verify", "left <= right", "left < right", JOIN, "forgery"),
-        ("proofs_check.heads:Heads._cluster", "waiting)) > latest", "waiting)) >= latest", JOIN, "forgery"),
-        ("proofs_check.bounds:proven_bound", "left <= right", "left < right", FAN, "forgery"),
-        ("proofs_check.schedule:_starts", "copy.start < arrival", "False", FAN, "tampering"),
+        ("proofs_check.bounds.claims:verify_claims", "start - 1", "start - 2", JOIN, "forgery"),
+        ("proofs_check.bounds.cluster:waiting_for", "time > latest", "time >= latest", JOIN, "forgery"),
+        ("proofs_check.bounds.entry:proven_bound", "not sides.impossible", "sides.need < sides.have", FAN, "forgery"),
+        ("proofs_check.bounds.reasons:_timeline", "if adds_up:", "if True:", TWO_SPEEDS, "reasons"),
+        ("proofs_check.schedule:_late_inputs", "table.ends[source] and", "False and", FAN, "tampering"),
         ("proofs_check.document:Node.text", "not self.value", "len(self.value.split()) != 1", FAN, "renaming"),
-        ("proofs_check.document:Node.number", "return value", "return value.limit_denominator(10**8)", FAN, "scaling"),
+        (
+            "proofs_check.document:Node.number",
+            "    return value",
+            "    return value.limit_denominator(10**8)",
+            FAN,
+            "scaling",
+        ),
     ],
 )
 def test_the_probes_catch_a_bug_in_the_checker(name, old, new, graph, kind):
@@ -128,4 +136,4 @@ def test_without_a_bug_the_command_runs_clean(cli):
 
 def test_without_a_bug_every_probe_passes():
     trial = examine(Example(JOIN, False, 0), every_probe=True)
-    assert (trial.finding, len(trial.tested)) == (None, 8)
+    assert (trial.finding, len(trial.tested)) == (None, 9)

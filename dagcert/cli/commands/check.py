@@ -7,7 +7,7 @@ import click
 from dagcert.checking import check
 from dagcert.cli.gate_options import junit_option
 from dagcert.cli.guards import check_output
-from dagcert.cli.options import graph_options, max_ratio_option
+from dagcert.cli.options import graph_options, max_ratio_option, work_limit_option
 from dagcert.cli.output import json_option, print_json, printable
 from dagcert.errors import InputError
 from dagcert.formats.options import GraphOptions
@@ -19,6 +19,7 @@ from proofs_check import Verdict
 @click.argument("certificates", metavar="CERT...", nargs=-1, required=True)
 @click.option("--instance", "graph", metavar="GRAPH", help="The graph that the certificates must be about.")
 @max_ratio_option
+@work_limit_option
 @junit_option
 @graph_options
 @json_option
@@ -26,6 +27,7 @@ def command(
     certificates: tuple[str, ...],
     graph: str | None,
     max_ratio: str | None,
+    no_work_limit: bool,
     junit: str | None,
     reading: GraphOptions,
     as_json: bool,
@@ -35,7 +37,10 @@ def command(
         raise InputError(f"--{min(reading).replace('_', '-')} says how to read a graph; add --instance GRAPH")
     check_output(junit, graph, *certificates)
     instance = None if graph is None else load(graph, **reading)
-    verdicts = {name: check(Path(name), instance=instance, max_ratio=max_ratio) for name in certificates}
+    verdicts = {
+        name: check(Path(name), instance=instance, max_ratio=max_ratio, work_limit=not no_work_limit)
+        for name in certificates
+    }
     if junit is not None:
         _write_junit(junit, verdicts)
     for name, verdict in verdicts.items():

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from dagcert.cli.options import work_limit_option
 from dagcert.cli.output import json_option, print_json, say
 from dagcert.reporting import report
 
@@ -17,13 +18,14 @@ from dagcert.reporting import report
     required=True,
     help="What to write: .html (the page), .svg (the chart), .csv (the schedule) or .json (a Perfetto trace).",
 )
+@work_limit_option
 @json_option
-def command(certificate: str, output: str, as_json: bool) -> int:
+def command(certificate: str, output: str, no_work_limit: bool, as_json: bool) -> int:
     """Check a certificate, and write a report to look at.
 
     A rejected certificate gets a report that says so, and the exit status of `check`.
     """
-    verdict = report(Path(certificate), output)
+    verdict = report(Path(certificate), output, work_limit=not no_work_limit)
     if as_json:
         print_json({"file": certificate, "report": output, **verdict.to_json()})
     else:

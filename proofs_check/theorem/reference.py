@@ -1,13 +1,15 @@
 """The reference schedule: that its blocks are those of Algorithm 1, and that no group idles while a job waits."""
 
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from fractions import Fraction
 
-from .document import Node
+from ..document import Node
+from ..meter import charge, charge_sums, fraction
+from ..schedule import Copy, Timetable
+from ..violations import Violation, broken
 from .lp_point import Point
-from .schedule import Copy, Timetable, validity
-from .verdict import Violation, broken
+from .ranges import Ranges, covered
 
 
 class Reference:
@@ -25,44 +27,46 @@ class Reference:
             lengths.append(len(jobs := block["jobs"].names(problem.job_index)))
             for job in jobs:
                 copies.append((job, machine, start))
-                start += problem.sizes[job] / problem.speeds[machine]
-        # The key (0, 0) is no edge: it puts ρ on the clock even when the graph has no edges.
-        self.table = Timetable(problem, copies, dict.fromkeys([*problem.delays, (0, 0)], point.delay))
-        self.delay = self.table.delays[0, 0]
+                start += problem.duration(job, machine)
+        self.table = Timetable(problem, copies, point.delay)
+        self.delay = self.table.delay
+        self.rooms = [8 * point.delay * speed for speed in point.groups.slowest]
         remaining = iter(self.table.copies)
         self.blocks = [[next(remaining) for _ in range(length)] for length in lengths]
-        self.fullness = Fraction(0)  # the largest left side over right side of conditions (a) and (b)
-        self.idle_wait = Fraction(0)
+        self.fullness = fraction(0)  # the largest left side over right side of conditions (a) and (b)
 
     def block_violations(self) -> Iterator[Violation]:
-        """The schedule is valid with ρ on each edge, and each block follows from the blocks before it."""
-        for violation in validity(self.table, duplication=True):
-            yield Violation(**{**vars(violation), "rule": "blocks", "message": f"reference: {violation.message}"})
-        ends: dict[int, dict[int, int]] = {}
+        """Each block follows from the blocks before it."""
+        first_end: dict[int, int] = {}
+        held: set[tuple[int, int]] = set()
         free: dict[int, int] = {}
         for block in self.blocks:
-            yield from self._membership(block, ends, free.get(block[0].machine, 0))
-            yield from self._conditions(block, ends)
-            for copy in block:
-                ends.setdefault(copy.job, {})[copy.machine] = free[copy.machine] = copy.end
+            yield from self._membership(block, first_end, held, free.get(block[0].machine, 0))
+            yield from self._conditions(block, first_end)
+            for job, machine, _, end in block:
+                first_end[job], free[machine] = min(end, first_end.get(job, end)), end
+                held.add((job, machine))
 
-    def _membership(self, block: list[Copy], ends: dict[int, dict[int, int]], free: int) -> Iterator[Violation]:
+    def _membership(
+        self, block: list[Copy], first_end: dict[int, int], held: set[tuple[int, int]], free: int
+    ) -> Iterator[Violation]:
         """Line 6: a new job v, on a free machine of group κ(v), with just those ancestors that are not available.
 
         An available job's ancestors are available too, so the walk back from v may stop at such a job.
         """
         problem, (job, machine, _, _), start = self.problem, block[-1], block[0].start
-        wanted, seen = [job], {job}
+        wanted, seen, sent_by = [job], {job}, start - self.delay
         for later in wanted:
-            for earlier in problem.predecessors[later]:
-                there = ends.get(earlier, {})
-                if earlier not in seen and machine not in there and all(e + self.delay > start for e in there.values()):
-                    wanted.append(earlier)
-                seen.add(earlier)
+            charge_sums(10 + 4 * len(problem.graph.predecessors[later]), start)
+            for earlier in problem.graph.predecessors[later]:
+                if earlier not in seen:
+                    seen.add(earlier)
+                    if (earlier, machine) not in held and first_end.get(earlier, start) > sent_by:
+                        wanted.append(earlier)
         odd = sorted(problem.jobs[u] for u in set(wanted) ^ {copy.job for copy in block})
         name, host = problem.jobs[job], problem.machines[machine]
         for failed, text in (
-            (job in ends, "is for a job that was already placed"),
+            (job in first_end, "is for a job that was already placed"),
             (self.point.groups.of[machine] != self.point.assigned[job], "is not in the job's own group"),
             (start < free, "starts before an earlier block ends there"),
             (odd, f"is not the job with its unavailable ancestors: see {', '.join(odd)}"),
@@ -70,25 +74,21 @@ class Reference:
             if failed:
                 yield Violation("blocks", f"the block of {name} on {host} {text}", (name, *odd), (host,))
 
-    def _conditions(self, block: list[Copy], ends: dict[int, dict[int, int]]) -> Iterator[Violation]:
+    def _conditions(self, block: list[Copy], placed: Container[int]) -> Iterator[Violation]:
         """Line 7: (a) p(A - v) <= 8ρ·s̄_k; (b) p(A) <= η·p(A - placed); (c) κ(u) >= k for each u in A."""
         problem, point, jobs = self.problem, self.point, [copy.job for copy in block]
         group = point.groups.of[block[0].machine]
         name, host = problem.jobs[jobs[-1]], problem.machines[block[0].machine]
-        fresh = problem.size_of([job for job in jobs if job not in ends])
+        fresh = problem.size_of([job for job in jobs if job not in placed])
         for label, left, right in (
-            (
-                "(a): it has too many ancestors",
-                problem.size_of(jobs[:-1]),
-                8 * point.delay * point.groups.slowest[group],
-            ),
+            ("(a): it has too many ancestors", problem.size_of(jobs[:-1]), self.rooms[group]),
             ("(b): it repeats too much work", problem.size_of(jobs), self.overlap * fresh),
         ):
             if left > right:
                 yield broken(
                     "blocks", f"the block of {name} on {host} breaks {label}", left, "<=", right, [name], [host]
                 )
-            elif right:
+            elif left:
                 self.fullness = max(self.fullness, left / right)
         for job in jobs:
             if point.assigned[job] < group:
@@ -98,22 +98,24 @@ class Reference:
     def idle_violations(self) -> Iterator[Violation]:
         """From when v's inputs are everywhere until v's first block starts, that block's group never idles."""
         problem, groups = self.problem, self.point.groups
-        runs: dict[int, list[list[int]]] = {machine: [] for machine in groups.of}
-        for copy in sorted(self.table.copies, key=lambda copy: copy.start):
-            if (row := runs[copy.machine]) and row[-1][1] >= copy.start:
-                row[-1][1] = max(row[-1][1], copy.end)
-            else:
-                row.append([copy.start, copy.end])
-        first_end = [min(ends.values(), default=0) for ends in self.table.ends]
+        rows: dict[int, Ranges] = {machine: [] for machine in groups.of}
+        for copy in self.table.copies:
+            rows[copy.machine].append((copy.start, copy.end))
+        busy = {machine: covered(row, 1) for machine, row in rows.items()}
+        all_busy = [covered((run for i in members for run in busy[i]), len(members)) for members in groups.members]
         first_block = {copy.job: block[0] for block in reversed(self.blocks) for copy in block}
-        for job, (_, host, start, _) in first_block.items():
-            ready = max((first_end[earlier] + self.delay for earlier in problem.predecessors[job]), default=0)
-            for machine in groups.members[groups.of[host]] if ready < start else []:
-                index = bisect_right(runs[machine], ready, key=lambda run: run[0])
-                idle = max(ready, runs[machine][index - 1][1]) if index else ready
-                if idle < start:
-                    name, lazy, time = problem.jobs[job], problem.machines[machine], self.table.time
-                    self.idle_wait = max(self.idle_wait, time(start - idle))
-                    text = f"{lazy} falls idle before the block of {name} starts, though its inputs are there"
-                    yield broken("no-idle-wait", text, time(idle), ">=", time(start), [name], [lazy])
-                    break
+        charge_sums(len(problem.graph.edges), self.table.longest)
+        for job, (_, machine, start, _) in first_block.items():
+            ready = max((self.table.first_end[u] + self.delay for u in problem.graph.predecessors[job]), default=0)
+            group = groups.of[machine]
+            if (idle := _first_idle(all_busy[group], ready)) < start:
+                charge(10 * len(groups.members[group]))
+                lazy = problem.machines[next(i for i in groups.members[group] if _first_idle(busy[i], ready) == idle)]
+                name, time = problem.jobs[job], self.table.time
+                text = f"{lazy} falls idle before the block of {name} starts, though its inputs are there"
+                yield broken("no-idle-wait", text, time(idle), ">=", time(start), [name], [lazy])
+
+
+def _first_idle(busy: Ranges, since: int) -> int:
+    index = bisect_right(busy, since, key=lambda run: run[0])
+    return max(since, busy[index - 1][1]) if index else since

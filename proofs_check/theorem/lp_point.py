@@ -6,9 +6,15 @@ from fractions import Fraction
 from itertools import accumulate
 from operator import mul
 
-from .document import Node, common_denominator, times
-from .problem import Problem, speed_classes
-from .verdict import Rejected, Violation, broken
+from ..clock import common_denominator, in_common_units, times
+from ..document import Node
+from ..meter import charge_products, charge_sums, fraction
+from ..problem import Problem, speed_classes
+from ..violations import Rejected, Violation, broken
+
+
+def _all_among(values: list[Fraction], rising: list[Fraction]) -> bool:
+    return all(rising[bisect_right(rising, value) - 1] == value for value in values)
 
 
 class Groups:
@@ -37,11 +43,11 @@ class Point:
         fields = node.fields("speeds value jobs")
         self.value = fields["value"].at_least(0)
         self.tops, self.classes = speed_classes(fields["speeds"], self.groups.speeds, "lp-classes")
-        needed = {problem.speeds[members[-1]] for members in self.groups.members}
-        if not needed <= set(self.tops) <= set(self.groups.speeds):
+        needed = [problem.speeds[members[-1]] for members in self.groups.members]
+        if not _all_among(needed, self.tops) or not _all_among(self.tops, self.groups.speeds):
             node.reject("each class must end at a kept machine's speed, and one at each group's top", "lp-classes")
         shares: list[list[Fraction]] = [[] for _ in problem.jobs]
-        self.starts = [Fraction(0)] * len(problem.jobs)
+        self.starts = [fraction(0)] * len(problem.jobs)
         for item in fields["jobs"].items(length=len(problem.jobs)):
             entry = item.fields("job start shares")
             job = entry["job"].name(problem.job_index)
@@ -49,12 +55,12 @@ class Point:
                 item.reject("the job is repeated", "repeated-member")
             self.starts[job] = entry["start"].at_least(0, "lp-start")
             shares[job] = [x.at_least(0, "lp-shares") for x in entry["shares"].items(length=len(self.tops))]
-        self.whole = common_denominator(x for row in shares for x in row)
-        self.parts = [[times(x, self.whole) for x in row] for row in shares]  # x_vc·whole
+        self.whole = common_denominator(*shares)
+        self.parts = [times(row, self.whole) for row in shares]  # x_vc·whole
         for name, parts in zip(problem.jobs, self.parts, strict=True):
             if sum(parts) != self.whole:
                 text = f"in the LP, the shares of {name} do not sum to 1"
-                raise Rejected(broken("lp-shares", text, Fraction(sum(parts), self.whole), "=", 1, [name]))
+                raise Rejected(broken("lp-shares", text, fraction(sum(parts), self.whole), "=", 1, [name]))
         choices = [self._largest_group(top) for top in self.tops]
         self.assigned = [choices[sum(2 * total < self.whole for total in accumulate(row))] for row in self.parts]
 
@@ -72,14 +78,14 @@ class Point:
     def _time_rows(self) -> Iterator[Violation]:
         """Rows (1) and (2): S_u + p_u·Σ_i x_ui/s_i is at most C, and at most S_v for each edge (u, v)."""
         problem = self.problem
-        paces = [len(speeds) / sum(speeds, Fraction(0)) / self.whole / problem.work_scale for speeds in self.classes]
-        scale = common_denominator(paces)
-        steps = [times(pace, scale) for pace in paces]
+        paces = [len(speeds) / sum(speeds, fraction(0)) / self.whole / problem.work_scale for speeds in self.classes]
+        steps, scale = in_common_units(paces)
+        charge_products(len(problem.jobs) * (len(steps) + 1), max(steps), self.whole * problem.all_work)
         for job, name in enumerate(problem.jobs):
-            end = self.starts[job] + Fraction(problem.work[job] * sum(map(mul, self.parts[job], steps)), scale)
+            end = self.starts[job] + fraction(problem.work[job] * sum(map(mul, self.parts[job], steps)), scale)
             if end > self.value:
                 yield broken("lp-completion", f"in the LP, {name} ends after C", end, "<=", self.value, [name])
-            for later in problem.successors[job]:
+            for later in problem.graph.successors[job]:
                 if end > self.starts[later]:
                     text = f"in the LP, {name} ends after {problem.jobs[later]} starts"
                     yield broken("lp-precedence", text, end, "<=", self.starts[later], [name, problem.jobs[later]])
@@ -87,28 +93,34 @@ class Point:
     def _load_rows(self) -> Iterator[Violation]:
         """Row (5): Σ_v p_v·x_vc <= C times the sum of the class's speeds."""
         problem = self.problem
+        charge_products(len(problem.jobs) * len(self.classes), self.whole, problem.all_work)
         for speeds, column in zip(self.classes, zip(*self.parts, strict=True), strict=True):
-            load = Fraction(sum(map(mul, problem.work, column)), self.whole * problem.work_scale)
+            load = fraction(sum(map(mul, problem.work, column)), self.whole * problem.work_scale)
             if load > self.value * sum(speeds):
-                names = [name for name, speed in zip(problem.machines, problem.speeds, strict=True) if speed in speeds]
+                machines = zip(problem.machines, problem.speeds, strict=True)
+                names = [name for name, speed in machines if speeds[0] <= speed <= speeds[-1]]
                 text = f"in the LP, the class of {names[0]} has more work than fits into C"
                 yield broken("lp-load", text, load, "<=", self.value * sum(speeds), machines=names)
 
     def _cuts(self) -> Iterator[Violation]:
         """Rows (3) and (4) with the least z: Σ_u p_u·max(0, ρ·X_vc - (S_v - S_u)) <= ρ²·X_vc·s_c, over ancestors u."""
         problem, work = self.problem, self.problem.work
-        scale = common_denominator([*self.starts, self.delay / self.whole])
-        level, step = [times(start, scale) for start in self.starts], times(self.delay / self.whole, scale)
+        (*level, step), scale = in_common_units([*self.starts, self.delay / self.whole])
         rooms, unit = [self.delay * top * problem.work_scale for top in self.tops], scale * problem.work_scale
-        all_work = sum(work)
+        longest = max(level)
+        breakable = [room < problem.all_work for room in rooms]
         for job, name in enumerate(problem.jobs):
-            for room, part, total in zip(rooms, self.parts[job], accumulate(self.parts[job]), strict=True):
-                if part and room < all_work:  # else the class below has a stronger cut, or no set can break this
-                    since = level[job] - step * total
-                    left = sum(work[u] * (level[u] - since) for u in problem.ancestors(job, level, since + 1))
-                    if left * room.denominator > room.numerator * step * total:
+            for index, total in enumerate(accumulate(self.parts[job])):
+                if self.parts[job][index] and breakable[index]:  # else the class below has a stronger cut
+                    charge_products(1, step, total)
+                    reach, room = step * total, rooms[index]
+                    since = level[job] - reach
+                    ancestors = problem.graph.ancestors(job, level, since + 1)
+                    charge_products(2 * len(ancestors), problem.all_work, longest + reach)
+                    left = sum(work[u] * (level[u] - since) for u in ancestors)
+                    if left and left > room * reach:
                         text = f"in the LP, too much work starts within one delay before {name}"
-                        yield broken("lp-cut", text, Fraction(left, unit), "<=", room * step * total / unit, [name])
+                        yield broken("lp-cut", text, fraction(left, unit), "<=", room * reach / unit, [name])
 
     def band_predecessors(self) -> Iterator[tuple[Fraction, Fraction, int]]:
         """The size of v's ancestors in its own band, 8ρ·s̄_κ(v), and v (Lemma 4.5).
@@ -117,6 +129,8 @@ class Point:
         """
         bands = [4 * start // self.delay for start in self.starts]
         limits = [8 * self.delay * speed for speed in self.groups.slowest]
+        graph = self.problem.graph
+        charge_sums(len(graph.edges), max(bands))
         for job, (band, group) in enumerate(zip(bands, self.assigned, strict=True)):
-            if not any(bands[v] == band and self.assigned[v] == group for v in self.problem.successors[job]):
-                yield self.problem.size_of(self.problem.ancestors(job, bands, band)), limits[group], job
+            if not any(bands[v] == band and self.assigned[v] == group for v in graph.successors[job]):
+                yield self.problem.size_of(graph.ancestors(job, bands, band)), limits[group], job

@@ -8,12 +8,14 @@ The rows, each as "expression >= 0", for a class c of top speed s_c whose machin
     cut          Σ_{u in A} p_u·(S_v - S_u) - ρ·X_vc·(p(A) - ρ·s_c)    for ancestors A of v; X_vc = Σ_{c' <= c} x_vc'
 """
 
-from collections import defaultdict
 from fractions import Fraction
 
-from .document import Node
-from .problem import Problem, speed_classes
-from .verdict import Bound, Rejected, Violation, broken
+from ..document import Node
+from ..meter import charge, fraction
+from ..numerals import rounded
+from ..problem import Problem, class_of, speed_classes
+from ..violations import Rejected, Violation, broken
+from .bound import Bound
 
 NEGATIVE = "negative-multiplier"
 
@@ -26,9 +28,10 @@ class _RowSum:
         self.tops, members = speed_classes(node, problem.speeds, "dual-classes")
         self.loads = [item.at_least(0, NEGATIVE) for item in loads.items(length=len(self.tops))]
         self.makespan = sum(y * sum(speeds) for y, speeds in zip(self.loads, members, strict=True))
-        self.start = [Fraction(0)] * len(problem.jobs)
-        self.duration = [Fraction(0)] * len(problem.jobs)
-        self.cut_cost: dict[int, list[Fraction]] = defaultdict(lambda: [Fraction(0)] * len(self.tops))
+        charge(10 * len(problem.jobs))
+        self.start = [fraction(0)] * len(problem.jobs)
+        self.duration = [fraction(0)] * len(problem.jobs)
+        self.cut_cost: dict[int, list[Fraction]] = {}
 
     def add_completion(self, node: Node) -> None:
         row = node.fields("job multiplier")
@@ -40,7 +43,7 @@ class _RowSum:
     def add_precedence(self, node: Node) -> None:
         row = node.fields("from to multiplier")
         source, target = row["from"].name(self.problem.job_index), row["to"].name(self.problem.job_index)
-        if (source, target) not in self.problem.delays:
+        if (source, target) not in self.problem.graph.edges:
             node.reject("the instance has no such edge", "dual-edge")
         y = row["multiplier"].at_least(0, NEGATIVE)
         self.start[target] += y
@@ -51,33 +54,35 @@ class _RowSum:
         problem = self.problem
         row = node.fields("job speed ancestors multiplier")
         job, members = row["job"].name(problem.job_index), row["ancestors"].names(problem.job_index)
-        y, speed = row["multiplier"].at_least(0, NEGATIVE), row["speed"].number()
-        if speed not in self.tops:
-            node.reject("the speed is not that of a class", "dual-classes")
-        strangers = set(members) - set(problem.ancestors(job, problem.rank, min(problem.rank[u] for u in members)))
-        if strangers:
-            names = (problem.jobs[min(strangers)], problem.jobs[job])
+        y, top = row["multiplier"].at_least(0, NEGATIVE), class_of(row["speed"], self.tops, "dual-classes")
+        rank = problem.graph.rank
+        if strangers := set(members) - set(problem.graph.ancestors(job, rank, min(rank[u] for u in members))):
+            names = problem.names([min(strangers), job])
             raise Rejected(Violation("cut-ancestor", f"{node.place}: {names[0]} is no ancestor of {names[1]}", names))
-        self.start[job] += y * problem.size_of(members)
+        size = problem.size_of(members)
+        self.start[job] += y * size
         for member in members:
             self.start[member] -= y * problem.sizes[member]
-        for slower in range(self.tops.index(speed) + 1):
-            self.cut_cost[job][slower] += y * delay * (problem.size_of(members) - delay * speed)
+        wait = y * delay * (size - delay * self.tops[top])
+        charge(2 * len(self.tops))
+        costs = self.cut_cost.setdefault(job, [fraction(0)] * len(self.tops))
+        costs[: top + 1] = [cost + wait for cost in costs[: top + 1]]
+
+    def cheapest_class(self, job: int) -> Fraction:
+        """min_c cost_vc."""
+        y, size = self.duration[job], self.problem.sizes[job]
+        rates = [y / top + load for top, load in zip(self.tops, self.loads, strict=True)] if y else self.loads
+        if job not in self.cut_cost:
+            return size * min(rates)
+        return min(size * rate + cut for rate, cut in zip(rates, self.cut_cost[job], strict=True))
 
     def value(self) -> Fraction:
         """As 0 <= S_v <= C and each x_v sums to 1: C·(makespan + Σ_v max(0, start_v)) >= Σ_v min_c cost_vc."""
-        rates = {
-            y: [y / top + load for top, load in zip(self.tops, self.loads, strict=True)] for y in set(self.duration)
-        }
-        cheapest = {y: min(row) for y, row in rates.items()}
-        cost = sum(
-            min(size * rate + cut for rate, cut in zip(rates[y], self.cut_cost[job], strict=True))
-            if job in self.cut_cost
-            else size * cheapest[y]
-            for job, (size, y) in enumerate(zip(self.problem.sizes, self.duration, strict=True))
-        )
-        weight = self.makespan + sum(y for y in self.start if y > 0)
-        return Fraction(max(cost, 0), weight) if weight else Fraction(0)
+        named = {job for job, y in enumerate(self.duration) if y}.union(self.cut_cost)
+        others = self.problem.size_of([job for job in range(len(self.duration)) if job not in named])
+        cost = others * min(self.loads) + sum(map(self.cheapest_class, sorted(named)))
+        weight = self.makespan + sum(y for y in self.start if y.numerator > 0)
+        return cost / weight if cost > 0 and weight else fraction(0)
 
 
 def dual_bound(node: Node, problem: Problem) -> Bound:
@@ -85,7 +90,7 @@ def dual_bound(node: Node, problem: Problem) -> Bound:
     fields = node.fields("rule delay speeds loads completions precedences cuts lp_value value")
     if fields["rule"].text() != "lp-dual":
         fields["rule"].reject("expected the rule 'lp-dual'", "unknown-rule")
-    delay, least = fields["delay"].at_least(0, "dual-delay"), min(problem.delays.values(), default=0)
+    delay, least = fields["delay"].at_least(0, "dual-delay"), problem.least_delay
     if delay > least:
         raise Rejected(broken("dual-delay", "the dual's delay is above that of an edge", delay, "<=", least))
     rows = _RowSum(problem, fields["speeds"], fields["loads"])
@@ -98,9 +103,16 @@ def dual_bound(node: Node, problem: Problem) -> Bound:
     lp_value = rows.value()
     if (stated := fields["lp_value"].number()) != lp_value:
         raise Rejected(broken("dual-value", "the multipliers prove another LP value", stated, "=", lp_value))
-    halved = bool(cuts) and len(set(problem.speeds)) > 1
+    halved = bool(cuts) and min(problem.speeds) < max(problem.speeds)
     value = lp_value / 2 if halved else lp_value
-    reason = f"the optimum is at least {'half ' if halved else ''}the value of the linear program"
+    share = "half of that" if halved else "that"
     if (stated := fields["value"].number()) != value:
-        raise Rejected(broken("dual-halving", reason, stated, "=", value))
-    return Bound(value, reason, tuple(job for job, y in zip(problem.jobs, rows.duration, strict=True) if y))
+        text = f"the multipliers prove {'half' if halved else 'all'} of their LP value"
+        raise Rejected(broken("dual-halving", text, stated, "=", value))
+    jobs = [job for job, y in enumerate(rows.duration) if y]
+
+    def explain() -> tuple[str, tuple[str, ...]]:
+        proved = f"the linear program's value is at least {rounded(lp_value, up=False)}"
+        return f"{proved}, and every schedule needs {share}", problem.names(jobs)
+
+    return Bound(value, explain)

@@ -1,0 +1,242 @@
+"""Certificates that are built to cost the checker as much as they can, a shape or two for each rule.
+
+A shape is a function of a count n, in which its size grows, and of a delay. A long delay, or one with a long
+denominator, is stated once but makes every time in the check a long number.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+Document = dict[str, Any]
+Shape = Callable[[int, str], Document]
+SHAPES: dict[str, Shape] = {}
+DELAYS = {"short": "1", "large": "1" + "0" * 50_000, "fine": "1" + "3" * 25_000 + "/1" + "0" * 25_000}
+COLLIDING = 2**61 - 1  # its multiples have one hash
+
+
+def shape(build: Shape) -> Shape:
+    """Register a shape under its function's name."""
+    SHAPES[build.__name__.replace("_", "-")] = build
+    return build
+
+
+def _names(n: int) -> list[str]:
+    return [f"{job:x}" for job in range(n)]
+
+
+def _layers(n: int, width: int) -> list[tuple[int, int]]:
+    return [(u, v) for v in range(width, n) for u in range(v - v % width - width, v - v % width)]
+
+
+def _schedule(copies: Iterable[tuple[int, int, object]]) -> Document:
+    rows = [{"job": f"{job:x}", "machine": f"{machine:x}", "start": start} for job, machine, start in copies]
+    return {"format": "dagcert-schedule/1", "copies": rows}
+
+
+def _frame(
+    n: int, edges: Sequence[tuple[int, int]], delay: str, speeds: Sequence[object] = (1,), **sections: object
+) -> Document:
+    """The schedule is left empty, so that all the bytes go into the graph and the evidence."""
+    instance = {
+        "format": "dagcert-instance/1",
+        "delay": delay,
+        "machines": [{"name": name, "speed": s} for name, s in zip(_names(len(speeds)), speeds, strict=True)],
+        "jobs": [{"name": name, "size": 1} for name in _names(n)],
+        "edges": [{"from": f"{u:x}", "to": f"{v:x}"} for u, v in edges],
+    }
+    claims = {"duplication": True, "makespan": 0, "lower_bound": 0, "bounds": []}
+    return {"format": "dagcert-certificate/1", "instance": instance, "schedule": _schedule([]), **claims, **sections}
+
+
+def _entry(heads: Sequence[Document] = (), speeds: Sequence[object] = (1,), **more: object) -> Document:
+    return {"rule": "critical", "value": 0, "speeds": speeds, "jobs": ["0"], "heads": heads, **more}
+
+
+def _claims(n: int, width: int, delay: str, rule: str, **evidence: object) -> Document:
+    jobs = n // width + 2 * width
+    claim = {"job": f"{jobs - 1:x}", "speed": 1, "start": 1, "rule": rule, "since": 0, **evidence}
+    return _frame(jobs, _layers(jobs, width), delay, [1, 1], bounds=[_entry([claim] * (n // 2))])
+
+
+def _dual(speeds: Sequence[object] = (1,), **rows: object) -> Document:
+    empty = {"loads": [0] * len(speeds), "completions": [], "precedences": [], "cuts": []}
+    return {"rule": "lp-dual", "delay": 0, "speeds": speeds, **empty, "lp_value": 0, "value": 0, **rows}
+
+
+def _theorem(
+    n: int, edges: Sequence[tuple[int, int]], delay: str, blocks: Iterable[tuple[int, object, list[int]]], machines: int
+) -> Document:
+    theorem = {
+        **{"delay": delay, "overlap": "1250001/1000000", "dual": _dual(), "makespan": 0, "lemmas": {}},
+        "lp": {"speeds": [1], "value": n, "jobs": [{"job": name, "start": 0, "shares": [1]} for name in _names(n)]},
+        "blocks": [{"machine": f"{i:x}", "start": t, "jobs": [f"{v:x}" for v in jobs]} for i, t, jobs in blocks],
+        "phases": {"chain": 0, "load": 0, "height": 0},
+    }
+    return _frame(n, edges, delay, [1] * machines, theorem=theorem)
+
+
+@shape
+def empty_lists(n: int, delay: str) -> Document:
+    return _frame(1, [], delay, bounds=[[]] * n)
+
+
+@shape
+def exponents(n: int, delay: str) -> Document:
+    times = [f"{index}e999" for index in range(n)]
+    return _frame(2, [(0, 1)], delay, bounds=[_entry(rule="prices", times=times, prices=[[1] * (n - 1)])])
+
+
+@shape
+def long_names(n: int, delay: str) -> Document:
+    document = _frame(300, [], delay, schedule=_schedule([(0, 0, 0), *((job, 0, 1) for job in range(1, 300))]))
+    document["instance"]["jobs"][0] = {"name": "\x7f" * n, "size": 9}
+    document["schedule"]["copies"][0]["job"] = "\x7f" * n
+    return document
+
+
+@shape
+def late_inputs(n: int, delay: str) -> Document:
+    copies = [*((job, 0, 0) for job in range(n)), *[(n, 1, 0)] * (2 * n)]
+    return _frame(n + 1, [(u, n) for u in range(n)], delay, [1, 1], schedule=_schedule(copies))
+
+
+@shape
+def overlaps(n: int, delay: str) -> Document:
+    return _frame(2, [(0, 1)], delay, schedule=_schedule((0, 0, f"1/{index + 1}") for index in range(n)))
+
+
+@shape
+def entries(n: int, delay: str) -> Document:
+    return _frame(n, _layers(n, 1), delay, bounds=[_entry(speeds=[index + 1]) for index in range(n)])
+
+
+@shape
+def entries_with_claims(n: int, delay: str) -> Document:
+    claim = {"job": "1", "speed": 1, "start": 1, "rule": "cluster", "since": 0}
+    return _frame(n, _layers(n, 1), delay, bounds=[_entry([claim])] * n)
+
+
+@shape
+def classes(n: int, delay: str) -> Document:
+    speeds = [f"1/{n - index}" for index in range(n)]
+    return _frame(n, _layers(n, 1), delay, speeds, bounds=[_entry(speeds=speeds)])
+
+
+@shape
+def few_classes_many_times(n: int, delay: str) -> Document:
+    speeds = [f"1/{200 - index}" for index in range(200)]
+    return _frame(n, _layers(n, 1), delay, speeds, bounds=[_entry(speeds=speeds, jobs=_names(n))] * 3)
+
+
+@shape
+def cluster_on_a_chain(n: int, delay: str) -> Document:
+    return _claims(n, 1, delay, "cluster")
+
+
+@shape
+def cluster_on_layers(n: int, delay: str) -> Document:
+    return _claims(n, 30, delay, "cluster")
+
+
+@shape
+def cluster_on_two_chains(n: int, delay: str) -> Document:
+    edges = [*((v - 3, v) for v in range(3, 3 * n) if v % 3), *((v, v + k) for v in range(0, 3 * n, 3) for k in (1, 2))]
+    claim = {"job": f"{3 * n:x}", "speed": 1, "start": 1, "rule": "cluster", "since": 0}
+    return _frame(3 * n + 1, [*edges, (3 * n - 1, 3 * n), (3 * n - 2, 3 * n)], delay, bounds=[_entry([claim] * 9)])
+
+
+@shape
+def window_on_a_chain(n: int, delay: str) -> Document:
+    return _claims(n, 1, delay, "window")
+
+
+@shape
+def window_on_layers(n: int, delay: str) -> Document:
+    return _claims(n, 60, delay, "window")
+
+
+@shape
+def priced_heads(n: int, delay: str) -> Document:
+    return _claims(n, 1, delay, "prices", times=[0, 1], prices=[[1], [1]])
+
+
+@shape
+def priced_heads_on_layers(n: int, delay: str) -> Document:
+    return _claims(n, 30, delay, "prices", times=[0, 1], prices=[[1], [1]])
+
+
+@shape
+def prices(n: int, delay: str) -> Document:
+    evidence: Document = {"times": list(range(4 * n)), "prices": [[1] * (4 * n - 1)]}
+    return _frame(n, [(0, 1)], delay, bounds=[_entry(rule="prices", value=4 * n, jobs=_names(n), **evidence)])
+
+
+@shape
+def dual_denominators(n: int, delay: str) -> Document:
+    rows = [{"job": f"{index % 99:x}", "multiplier": f"1/{10**30 + index}"} for index in range(n)]
+    return _frame(99, [(0, 1)], delay, bounds=[_dual(completions=rows)])
+
+
+@shape
+def dual_classes(n: int, delay: str) -> Document:
+    speeds, rows = list(range(1, n + 1)), [{"job": name, "multiplier": 1} for name in _names(n)]
+    return _frame(n, [(0, 1)], delay, speeds, bounds=[_dual(speeds, completions=rows)])
+
+
+@shape
+def dual_cuts(n: int, delay: str) -> Document:
+    cut = {"job": f"{n - 1:x}", "speed": 1, "ancestors": ["0"], "multiplier": 0}
+    return _frame(n, _layers(n, 1), delay, bounds=[_dual(cuts=[cut] * n) | {"delay": delay}])
+
+
+@shape
+def many_duals(n: int, delay: str) -> Document:
+    return _frame(4 * n, [(0, 1)], delay, bounds=[_dual()] * n)
+
+
+@shape
+def lp_cuts(n: int, delay: str) -> Document:
+    return _theorem(n, _layers(n, 1), delay, [(0, 0, [0])], 1)
+
+
+@shape
+def bands(n: int, delay: str) -> Document:
+    edges = [*_layers(n, 1), *((n - 1, v) for v in range(n, 2 * n))]
+    return _theorem(2 * n, edges, delay if len(delay) > 1 else str(9 * n), [(0, 0, [0])], 1)
+
+
+@shape
+def blocks(n: int, delay: str) -> Document:
+    return _theorem(n, _layers(n, 1), delay if len(delay) > 1 else str(n), [(0, 0, [n - 1])] * (2 * n), 1)
+
+
+@shape
+def idle_machines(n: int, delay: str) -> Document:
+    placed = [*((job, 0, [job]) for job in range(n - 1)), *((0, 1, [job]) for job in range(n, 2 * n))]
+    return _theorem(2 * n, [(0, n - 1)], delay, placed, n)
+
+
+@shape
+def colliding_phases(n: int, delay: str) -> Document:
+    return _theorem(2, [(0, 1)], delay, [(0, index * COLLIDING, [0]) for index in range(n)], 1)
+
+
+@shape
+def powers(n: int, delay: str) -> Document:
+    document = _theorem(2, [(0, 1)], "1" + "0" * min(n, 59_000), [(0, 0, [0, 1])], 1)
+    return document | {"bounds": [_entry()] * (n // 60)}
+
+
+@shape
+def conversion(n: int, delay: str) -> Document:
+    source = _schedule((job, 0, job * COLLIDING) for job in range(n))
+    section = {"delay": delay, "source": source, "schedule": _schedule([]), "makespan": 0, "bound": 0}
+    return _frame(n, [(0, 1)], delay, conversion=section | {"rounds": [[name] for name in _names(n)]})
+
+
+@shape
+def copies_everywhere(n: int, delay: str) -> Document:
+    side = math.isqrt(n) + 1
+    copies = [(job, machine, job) for job in range(2 * side) for machine in range(2 * side)]
+    return _frame(2 * side, _layers(2 * side, side), delay, [1] * (2 * side), schedule=_schedule(copies))

@@ -1,0 +1,44 @@
+"""Has the checker judge a certificate of our own, and keeps that certificate within the checker's meter."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import proofs_check
+from certify.documents import Document, dumps, exact
+from solver.budget import Budget
+from solver.model import Instance
+
+OVER = "the certificate would take too long to check, so "
+
+
+class Verified(NamedTuple):
+    """A certificate as text, the checker's verdict on that text, and remarks on what had to be left out."""
+
+    text: str
+    verdict: proofs_check.Verdict
+    notes: tuple[str, ...]
+
+
+def _versions(instance: Instance, certificate: Document) -> Iterator[tuple[Document, tuple[str, ...]]]:
+    """The certificate, and then true ones that are ever cheaper to check."""
+    yield certificate, ()
+    from certify.bounds.prover import Prover  # the solver's libraries are slow to load
+
+    bare = {key: value for key, value in certificate.items() if key != "theorem"}
+    if "theorem" in certificate:
+        bounds = [*certificate["bounds"], certificate["theorem"]["dual"]]
+        yield bare | {"bounds": bounds}, (OVER + "the paper's section is left out",)
+    if any(instance.sizes):
+        proof = Prover(instance, certificate["duplication"], Budget(stop=lambda: True)).proof
+        simple = {"bounds": [proof.evidence], "lower_bound": exact(proof.value)}
+        yield bare | simple, (OVER + "it holds only the simplest bounds",)
+    yield bare | {"bounds": [], "lower_bound": "0"}, (OVER + "it holds no lower bound",)
+
+
+def verified(instance: Instance, certificate: Document) -> Verified:
+    """The verdict on the fullest version of a certificate that the checker gets through, or else on the last."""
+    for version, notes in _versions(instance, certificate):
+        result = Verified(text := dumps(version), proofs_check.check(text), notes)
+        if result.verdict.steps <= result.verdict.allowed_steps:
+            break
+    return result

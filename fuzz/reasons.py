@@ -1,0 +1,84 @@
+"""Whether the figures in the sentence on what binds a bound are true: of its schedule, and of all schedules."""
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from certify.documents import Document
+from fuzz.optimum import is_tiny
+from fuzz.truth import number, stated_instance, true_head, true_optimum
+from proofs_check import Verdict
+from solver.model import Edge, Instance
+
+_TIMELINE = re.compile(
+    r"(?P<who>.*) cannot start before (?P<start>\S+?)"
+    r"(?: and needs? (?P<span>\S+) more(?:, then others need (?P<rest>\S+))?|, .* last until (?P<end>\S+) or later)",
+    re.DOTALL,
+)
+_WITHOUT_TIMES = re.compile(r"no job starts before 0|in less time, .*|the linear program's value .*", re.DOTALL)
+
+
+def _reached(jobs: Collection[int], neighbours: Sequence[Sequence[int]]) -> set[int]:
+    found = list(jobs)
+    for job in found:
+        found += [other for other in neighbours[job] if other not in found]
+    return set(found)
+
+
+def _part(instance: Instance, jobs: Collection[int], edges: bool = True) -> Instance:
+    kept = sorted(jobs)
+    inside = [Edge(kept.index(u), kept.index(v), delay) for u, v, delay in instance.edges if u in jobs and v in jobs]
+    names, sizes = tuple(instance.jobs[job] for job in kept), tuple(instance.sizes[job] for job in kept)
+    return replace(instance, jobs=names, sizes=sizes, edges=tuple(inside) * edges)
+
+
+def _in_the_schedule(instance: Instance, certificate: Document, jobs: list[int]) -> dict[str, Fraction]:
+    """What the certificate's own schedule needs for each figure."""
+    starts: dict[int, list[Fraction]] = {job: [] for job in jobs}
+    ends: dict[int, list[Fraction]] = {job: [] for job in jobs}
+    for copy in certificate["schedule"]["copies"]:
+        if (job := instance.jobs.index(copy["job"])) in starts:
+            starts[job].append(start := number(copy["start"]))
+            ends[job].append(start + instance.sizes[job] / instance.speeds[instance.machines.index(copy["machine"])])
+    first, done, makespan = (
+        min(map(min, starts.values())),
+        max(map(min, ends.values())),
+        number(certificate["makespan"]),
+    )
+    return {"start": first, "span": done - first, "done": done, "rest": makespan - done, "end": makespan}
+
+
+def _at_best(instance: Instance, duplication: bool, jobs: list[int]) -> dict[str, Fraction]:
+    """The least that any schedule needs for each figure, by exhaustive search."""
+    before, after = _reached(jobs, instance.predecessors), _reached(jobs, instance.successors)
+
+    def rest(job: int) -> Fraction:
+        ended = replace(instance, sizes=tuple(size * (other != job) for other, size in enumerate(instance.sizes)))
+        return true_optimum(_part(ended, _reached([job], instance.successors)), duplication)
+
+    return {
+        "start": min(true_head(instance, job, machine) for job in jobs for machine in range(len(instance.machines))),
+        "span": true_optimum(_part(instance, jobs, edges=False), duplication),
+        "done": true_optimum(_part(instance, before), duplication),
+        "rest": min(map(rest, jobs)),
+        "end": true_optimum(_part(instance, before | after), duplication),
+    }
+
+
+def false_figures(certificate: Document, verdict: Verdict) -> Iterator[str]:
+    """The figures in the reason of an accepted certificate that some schedule beats."""
+    if not (sentence := _TIMELINE.fullmatch(verdict.binding)):
+        if not _WITHOUT_TIMES.fullmatch(verdict.binding):
+            yield f"no oracle knows the sentence {verdict.binding!r}"
+        return
+    instance = stated_instance(certificate["instance"])
+    names = [sentence["who"]] if sentence["who"] in verdict.binding_jobs else verdict.binding_jobs
+    jobs = [instance.jobs.index(name) for name in names]
+    stated = {key: number(text) for key, text in sentence.groupdict().items() if text and key != "who"}
+    stated |= {"done": stated["start"] + stated["span"]} if "span" in stated else {}
+    truths = [_in_the_schedule(instance, certificate, jobs)]
+    truths += [_at_best(instance, certificate["duplication"], jobs)] if is_tiny(instance) else []
+    for key, figure in stated.items():
+        if not 0 <= figure <= (least := min(truth[key] for truth in truths)):
+            yield f"{verdict.binding!r} puts its {key} at {figure}, but {least} will do"

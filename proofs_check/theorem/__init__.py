@@ -1,0 +1,1 @@
+"""The paper's lemmas and theorems. No schedule's validity and no lower bound depends on this folder."""
