@@ -13,7 +13,7 @@ from pathlib import Path
 
 from dagcert.errors import InputError, InputWarning
 from dagcert.formats.detection import syntax_of
-from dagcert.formats.dot_text import parse_dot
+from dagcert.formats.text.dot_syntax import parse_dot
 
 KEYS = ("weight", "Weight", "size")
 NAMES = [

@@ -11,8 +11,8 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.measure import measure
-from certify.documents import dumps, instance_document
-from dagcert.generating import generate
+from dagcert.api.generate import generate
+from dagcert.certify.documents import dumps, instance_document
 
 MACHINES = "16x1,12x2,4x6"
 DELAY = 5

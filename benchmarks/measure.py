@@ -11,7 +11,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
-from certify.documents import parse_exact
+from dagcert.certify.documents import parse_exact
 
 
 class Measurement(NamedTuple):

@@ -18,15 +18,15 @@ from typing import Any
 
 from benchmarks.mutants import FOLDER, Mutant, loaded, mutants
 from benchmarks.verdicts import Case, observe, store, stored_cases
-from certify.pipeline import solve_instance
-from fuzz.campaign import Batch, explore
-from fuzz.forgery import Forger
-from fuzz.optimum import is_tiny
-from fuzz.properties import EFFORT
-from fuzz.strategies import Space
-from fuzz.tampering import restated, tampered
-from fuzz.trials import Example, Trial
-from solver.budget import Budget
+from dagcert.certify.pipeline import solve_instance
+from dagcert.fuzz.campaign import Batch, explore
+from dagcert.fuzz.forgery import Forger
+from dagcert.fuzz.optimum import is_tiny
+from dagcert.fuzz.properties import EFFORT
+from dagcert.fuzz.strategies import Space
+from dagcert.fuzz.tampering import restated, tampered
+from dagcert.fuzz.trials import Example, Trial
+from dagcert.solver.budget import Budget
 
 GOAL = 0.95
 CASE_SECONDS = 1.0  # of processor time; a stored case takes milliseconds

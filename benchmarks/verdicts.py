@@ -25,7 +25,7 @@ from unittest import mock
 import proofs_check
 
 Case = dict[str, Any]
-STORE = Path(__file__).parent.parent / "tests" / "test_checker" / "verdicts.jsonl"
+STORE = Path(__file__).parent.parent / "tests" / "test_proofs_check" / "verdicts.jsonl"
 
 
 def stored_cases() -> list[Case]:

@@ -4,11 +4,18 @@ import json
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
-from solver.model import Copy, Instance
+from dagcert.solver.model import Copy, Instance
 
 Document = dict[str, Any]
+
+
+class Proof(NamedTuple):
+    """A lower bound on the optimum, and its evidence as it stands in a certificate."""
+
+    value: Fraction
+    evidence: Document
 
 
 def exact(value: Fraction | int) -> str:

@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from certify.bounds.prover import Prover
-from certify.documents import Document, exact, instance_document, schedule_document
-from certify.dual import Proof
-from certify.paper import paper_result
-from solver.budget import Budget
-from solver.model import Copy, Instance, Schedule
-from solver.timing import Clock, earliest_schedule, in_time_order, without_useless_copies
+from dagcert.certify.bounds.prover import Prover
+from dagcert.certify.documents import Document, Proof, exact, instance_document, schedule_document
+from dagcert.certify.paper.evidence import paper_result
+from dagcert.solver.budget import Budget
+from dagcert.solver.model import Copy, Instance, Schedule
+from dagcert.solver.timing import Clock, earliest_schedule, in_time_order, without_useless_copies
 
 CUT_SHORT = "the search was stopped early; this is the best schedule and bound found until then"
 
@@ -72,8 +71,8 @@ def _search(
     instance: Instance, start: Schedule, prover: Prover, duplication: bool, seed: int, budget: Budget
 ) -> Schedule:
     """Work on the schedule and the bound in turn, until they meet or the work is done."""
-    from solver.compiled import compiling_within
-    from solver.search.portfolio import Portfolio
+    from dagcert.solver.compiled import compiling_within
+    from dagcert.solver.search.portfolio import Portfolio
 
     portfolio = Portfolio(instance, start, duplication, seed, budget)
     with compiling_within(budget):

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import proofs_check
-from certify.documents import Document, dumps, exact
-from solver.budget import Budget
-from solver.model import Instance
+from dagcert.certify.documents import Document, dumps, exact
+from dagcert.solver.budget import Budget
+from dagcert.solver.model import Instance
 
 OVER = "the certificate would take too long to check, so "
 
@@ -22,7 +22,7 @@ class Verified(NamedTuple):
 def _versions(instance: Instance, certificate: Document) -> Iterator[tuple[Document, tuple[str, ...]]]:
     """The certificate, and then true ones that are ever cheaper to check."""
     yield certificate, ()
-    from certify.bounds.prover import Prover  # the solver's libraries are slow to load
+    from dagcert.certify.bounds.prover import Prover  # the solver's libraries are slow to load
 
     bare = {key: value for key, value in certificate.items() if key != "theorem"}
     if "theorem" in certificate:

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from dagcert.formats.files import StrPath, write_text
+from dagcert.formats.text.files import StrPath, write_text
+from dagcert.solver.model import Copy, Instance
 from proofs_check import Verdict, Violation
-from solver.model import Copy, Instance
 
 
 class Placement(NamedTuple):

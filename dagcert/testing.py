@@ -6,16 +6,16 @@ from typing import Any
 
 from hypothesis.strategies import SearchStrategy
 
-from dagcert.checking import Ratio, read_ratio
+from dagcert.api.check import Ratio, read_ratio
+from dagcert.api.load import GraphSource, load
 from dagcert.errors import InputError
-from dagcert.formats.numbers import read_amount
 from dagcert.formats.options import Number
-from dagcert.judging import compared, reviewed
-from dagcert.loading import GraphSource, load
-from dagcert.schedulers import offered
-from fuzz import optimum as exhaustive
-from fuzz import strategies
-from fuzz.trials import Finding
+from dagcert.formats.text.numbers import read_amount
+from dagcert.fuzz import optimum as exhaustive
+from dagcert.fuzz import strategies
+from dagcert.fuzz.trials import Finding
+from dagcert.gates.judges import compared, reviewed
+from dagcert.gates.scheduler import offered
 
 __all__ = ["assert_valid", "instances", "optimum"]
 

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import hypothesis
 from hypothesis import strategies as st
 
-from fuzz.shrinking import shrink
-from fuzz.strategies import Space, instances
-from fuzz.trials import GAP, RATIO, Example, Finding, Judge, Trial
-from solver.model import Instance
+from dagcert.fuzz.shrinking import shrink
+from dagcert.fuzz.strategies import Space, instances
+from dagcert.fuzz.trials import GAP, RATIO, Example, Finding, Judge, Trial
+from dagcert.solver.model import Instance
 
 TARGETS = (
     GAP,

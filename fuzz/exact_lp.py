@@ -8,7 +8,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from solver.model import Instance
+from dagcert.solver.model import Instance
 
 Row = tuple[Mapping[Any, Any], int]  # Σ coefficient·variable >= constant
 

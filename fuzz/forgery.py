@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from fractions import Fraction
 from random import Random
 
-from certify.documents import Document, exact
-from fuzz.truth import mirrored, number, sped_up, stated_instance, true_head, true_optimum
-from solver.model import Instance
+from dagcert.certify.documents import Document, exact
+from dagcert.fuzz.truth import mirrored, number, sped_up, stated_instance, true_head, true_optimum
+from dagcert.solver.model import Instance
 
 
 def _tick(instance: Instance) -> Fraction:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from graphlib import TopologicalSorter
 
-from solver.model import Edge, Instance
+from dagcert.solver.model import Edge, Instance
 
 
 class _Search:

@@ -8,18 +8,18 @@ from itertools import chain
 from random import Random
 
 import proofs_check
-from certify.bounds.prover import Prover
-from certify.documents import Document
-from certify.pipeline import certificate_for, solve_instance
-from fuzz.exact_lp import lp_optimum
-from fuzz.forgery import Forger
-from fuzz.optimum import is_tiny
-from fuzz.reasons import false_figures
-from fuzz.symmetries import renamed, scaled
-from fuzz.tampering import restated, tampered
-from fuzz.trials import GAP, Example, Finding, Trial
-from fuzz.truth import false_claims, number
-from solver.budget import Budget
+from dagcert.certify.bounds.prover import Prover
+from dagcert.certify.documents import Document
+from dagcert.certify.pipeline import certificate_for, solve_instance
+from dagcert.fuzz.exact_lp import lp_optimum
+from dagcert.fuzz.forgery import Forger
+from dagcert.fuzz.optimum import is_tiny
+from dagcert.fuzz.reasons import false_figures
+from dagcert.fuzz.symmetries import renamed, scaled
+from dagcert.fuzz.tampering import restated, tampered
+from dagcert.fuzz.trials import GAP, Example, Finding, Trial
+from dagcert.fuzz.truth import false_claims, number
+from dagcert.solver.budget import Budget
 
 EFFORT = 0.003  # enough to close the LP and to enter every stage of the search
 FACTORS = (Fraction(3), Fraction(1, 7), Fraction(10**12), Fraction(1, 10**9))

@@ -5,11 +5,11 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from certify.documents import Document
-from fuzz.optimum import is_tiny
-from fuzz.truth import number, stated_instance, true_head, true_optimum
+from dagcert.certify.documents import Document
+from dagcert.fuzz.optimum import is_tiny
+from dagcert.fuzz.truth import number, stated_instance, true_head, true_optimum
+from dagcert.solver.model import Edge, Instance
 from proofs_check import Verdict
-from solver.model import Edge, Instance
 
 _TIMELINE = re.compile(
     r"(?P<who>.*) cannot start before (?P<start>\S+?)"

@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from fuzz.strategies import Space
-from solver.model import Edge, Instance
+from dagcert.fuzz.strategies import Space
+from dagcert.solver.model import Edge, Instance
 
 
 def _subsets(count: int) -> Iterator[list[int]]:

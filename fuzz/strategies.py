@@ -6,8 +6,8 @@ from functools import cache
 
 from hypothesis import strategies as st
 
-from solver.families import FAMILIES
-from solver.model import Edge, Instance
+from dagcert.solver.families import FAMILIES
+from dagcert.solver.model import Edge, Instance
 
 Pairs = list[tuple[int, int]]
 

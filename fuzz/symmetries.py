@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from certify.documents import Document, exact
-from fuzz.tampering import at, clone, paths
-from fuzz.truth import number
+from dagcert.certify.documents import Document, exact
+from dagcert.fuzz.tampering import at, clone, paths
+from dagcert.fuzz.truth import number
 
 _TIMES = {"size", "delay", "start", "end", "since", "times", "makespan", "lower_bound", "value", "lp_value"}
 _TIMES |= {"bound", "additive"}

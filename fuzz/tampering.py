@@ -8,7 +8,7 @@ from random import Random
 from typing import Any
 
 import proofs_check
-from certify.documents import Document, exact
+from dagcert.certify.documents import Document, exact
 
 Path = tuple[str | int, ...]
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
-from solver.model import Instance
+from dagcert.solver.model import Instance
 
 GAP = "makespan / lower bound"
 RATIO = "makespan / dagcert's"

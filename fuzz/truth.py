@@ -6,9 +6,9 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import combinations
 
-from certify.documents import Document
-from fuzz.optimum import earliest_start, is_tiny, optimum
-from solver.model import Edge, Instance
+from dagcert.certify.documents import Document
+from dagcert.fuzz.optimum import earliest_start, is_tiny, optimum
+from dagcert.solver.model import Edge, Instance
 
 true_optimum = lru_cache(maxsize=64)(optimum)
 true_head = lru_cache(maxsize=256)(earliest_start)

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from fractions import Fraction
 
-from .bounds.bound import NO_BOUND
 from .bounds.entry import proven_bounds
+from .bounds.outcome import NO_BOUND
 from .document import Node, load
 from .meter import OverTheMeter, metered
 from .numerals import exact, rounded

@@ -8,7 +8,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
-from solver.budget import Budget
+from dagcert.solver.budget import Budget
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from solver.model import Instance
+from dagcert.solver.model import Instance
 
 MAX_JOBS = 30_000  # the ancestor bit sets take n²/8 bytes
 

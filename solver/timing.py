@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from solver.model import Copy, Instance, Schedule, whole_numbers
+from dagcert.solver.model import Copy, Instance, Schedule, whole_numbers
 
 
 class Clock:

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import settings
 
 from dagcert.cli import run
-from fuzz.worker import close_workers
+from dagcert.gates.processes.worker import close_workers
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

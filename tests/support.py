@@ -6,7 +6,7 @@ from pathlib import Path
 
 import dagcert
 import proofs_check
-from solver.model import Edge, Instance
+from dagcert.solver.model import Edge, Instance
 
 ROOT = Path(__file__).parent.parent
 EXAMPLE = ROOT / "examples" / "pipeline.json"

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from solver.budget import EFFORTS
+from dagcert.solver.budget import EFFORTS
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from benchmarks.paper.figures import Cell, Panel, Table
 from benchmarks.paper.programs import same_machine_value, same_phase_value, time_indexed_value
 from benchmarks.paper.runs import best, checked_makespan, reference
-from solver.algorithm2 import algorithm2
-from solver.families.gaps import chain_with_fans, complete_layers, mixed_speed_copies
-from solver.model import Instance
+from dagcert.solver.families.gaps import chain_with_fans, complete_layers, mixed_speed_copies
+from dagcert.solver.model import Instance
+from dagcert.solver.paper.algorithm2 import algorithm2
 
 
 def _ours(instance: Instance) -> dict[str, Cell]:

@@ -9,8 +9,8 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import count
 
-from solver.cbc import Program
-from solver.model import Instance
+from dagcert.solver.model import Instance
+from dagcert.solver.paper.cbc import Program
 
 
 def _ancestors(instance: Instance) -> list[list[int]]:

@@ -3,14 +3,14 @@
 from fractions import Fraction
 
 import dagcert
-from certify.documents import exact
-from certify.dual import dual_proof
-from certify.pipeline import certificate_for
-from certify.theorem import theorem_section
-from dagcert.solving import checked_result
-from solver.budget import Budget
-from solver.model import Instance, Schedule
-from solver.paper import PaperRun, run_paper
+from dagcert.api.solve import checked_result
+from dagcert.certify.documents import exact
+from dagcert.certify.paper.dual import dual_proof
+from dagcert.certify.paper.sections import theorem_section
+from dagcert.certify.pipeline import certificate_for
+from dagcert.solver.budget import Budget
+from dagcert.solver.model import Instance, Schedule
+from dagcert.solver.paper.run import PaperRun, run_paper
 
 
 def best(instance: Instance, duplication: bool = True) -> dagcert.Result:

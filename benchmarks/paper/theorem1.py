@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from benchmarks.paper.figures import Cell, Panel, Table
 from benchmarks.paper.runs import reference
-from dagcert.generating import generate
+from dagcert.api.generate import generate
 
 
 def _row(delay: int = 16, machines: int = 16, overlap: Fraction | None = None) -> dict[str, Cell]:

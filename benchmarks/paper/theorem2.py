@@ -9,9 +9,9 @@ from itertools import accumulate
 
 from benchmarks.paper.figures import Cell, Panel, Table
 from benchmarks.paper.runs import best
-from certify.documents import parse_exact
-from dagcert.generating import generate, generate_witness
-from solver.model import Instance
+from dagcert.api.generate import generate, generate_witness
+from dagcert.certify.documents import parse_exact
+from dagcert.solver.model import Instance
 
 PAPER_CONSTANT = 32  # c = 4·c₁ with c₁ = 8
 LAYERS, WIDTH, SAMPLES = 4, 8192, 20

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import dagcert
 from benchmarks.paper.figures import Cell, Panel, Table
 from benchmarks.paper.runs import best, checked_makespan
-from dagcert.generating import generate, generate_witness
-from solver.conversion import convert
-from solver.families.gaps import duplication_tree_schedule
+from dagcert.api.generate import generate, generate_witness
+from dagcert.solver.families.gaps import duplication_tree_schedule
+from dagcert.solver.paper.conversion import convert
 
 EVERYDAY = "layered", "fork-join", "out-tree", "in-tree", "fft", "cholesky", "stencil"
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats, Ints
-from solver.compiled import compiled, inner
+from dagcert.solver.arrays import Floats, Ints
+from dagcert.solver.compiled import compiled, inner
 
 MARGIN = 1e-5  # by which the jobs must overpay in floats; rounding errors are far smaller
 LEVELS = 10**6  # prices are whole numbers up to this

@@ -5,7 +5,7 @@ from bisect import insort
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from certify.bounds.grid import Grid
+from dagcert.certify.bounds.grid import Grid
 
 MAX_MEMBERS = 100
 PATIENCE = 24  # a cluster stops growing after so many members that gained nothing

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from certify.bounds.grid import Grid, Windows
-from solver.arrays import Floats, Ints
+from dagcert.certify.bounds.grid import Grid, Windows
+from dagcert.solver.arrays import Floats, Ints
 
 MAX_HALVINGS = 500  # enough to be exact unless a tick has over 150 digits
 RELEASES = 48  # how many thresholds on the heads are tried

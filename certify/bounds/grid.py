@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from certify.documents import exact
-from solver.arrays import Floats
-from solver.machines import speed_classes
-from solver.model import Instance
-from solver.timing import Clock
+from dagcert.certify.documents import exact
+from dagcert.solver.arrays import Floats
+from dagcert.solver.model import Instance
+from dagcert.solver.speed_classes import speed_classes
+from dagcert.solver.timing import Clock
 
 
 class Windows(NamedTuple):

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from certify.bounds.clusters import Clusters
-from certify.bounds.energy import class_rates, estimate_finish, exact_finish
-from certify.bounds.grid import Grid, Windows
-from certify.bounds.prices import Pricing, raise_bound
-from certify.documents import Document
-from solver.budget import Budget
+from dagcert.certify.bounds.clusters import Clusters
+from dagcert.certify.bounds.energy import class_rates, estimate_finish, exact_finish
+from dagcert.certify.bounds.grid import Grid, Windows
+from dagcert.certify.bounds.prices import Pricing, raise_bound
+from dagcert.certify.documents import Document
+from dagcert.solver.budget import Budget
 
 WALK_PER_EDGE = 400  # at normal effort: how many ancestors the window rule may visit, per edge of the graph
 CLUSTER_STEPS, CLUSTER_STEPS_PER_EDGE = 1_000_000, 300  # and how long clusters may grow: to begin with, and per edge

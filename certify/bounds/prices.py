@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from certify.bounds.grid import Windows
-from solver.budget import Budget
+from dagcert.certify.bounds.grid import Windows
+from dagcert.solver.budget import Budget
 
 FINEST = 10**5  # no stretch of time is shorter than the whole over this
 
@@ -41,7 +41,7 @@ def _moments(events: list[int], cells: int) -> list[int]:
 
 def refute(windows: Windows, deadline: int, pricing: Pricing) -> Prices | None:
     """Prices that show that the jobs, each of which fits somewhere, cannot all end in time."""
-    from certify.bounds.auction import Places, adjust, list_places  # loads numba
+    from dagcert.certify.bounds.auction import Places, adjust, list_places  # loads numba
 
     spots = [
         (pool, job, head, deadline - tail, work * pace)

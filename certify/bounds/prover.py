@@ -3,14 +3,13 @@
 from dataclasses import replace
 from fractions import Fraction
 
-from certify.bounds.energy import best_energy
-from certify.bounds.grid import Grid, Windows
-from certify.bounds.heads import Heads
-from certify.bounds.prices import Prices, Pricing, raise_bound, refute
-from certify.documents import Document
-from certify.dual import Proof
-from solver.budget import Budget
-from solver.model import Edge, Instance
+from dagcert.certify.bounds.energy import best_energy
+from dagcert.certify.bounds.grid import Grid, Windows
+from dagcert.certify.bounds.heads import Heads
+from dagcert.certify.bounds.prices import Prices, Pricing, raise_bound, refute
+from dagcert.certify.documents import Document, Proof
+from dagcert.solver.budget import Budget
+from dagcert.solver.model import Edge, Instance
 
 CLASSES = 5
 LATE_JOINS = 2

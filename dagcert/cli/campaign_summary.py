@@ -6,8 +6,8 @@ from typing import Any
 from dagcert.cli.output import print_json, print_table, say
 from dagcert.cli.summary import counts
 from dagcert.decimals import at_least
-from dagcert.fuzzing import Campaign, Saved
-from dagcert.junit import Case, write_junit
+from dagcert.gates.fuzz import Campaign, Saved
+from dagcert.gates.junit import Case, write_junit
 
 
 def report_campaign(campaign: Campaign, saved: Mapping[str, Saved], seed: int, junit: str | None, as_json: bool) -> int:

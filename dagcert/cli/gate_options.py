@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 import click
 
 from dagcert.errors import InputError
-from dagcert.formats.numbers import read_amount
+from dagcert.formats.text.numbers import read_amount
 
 if TYPE_CHECKING:
-    from dagcert.judging import SchedulerJudge
+    from dagcert.gates.judges import SchedulerJudge
 
 junit_option = click.option("--junit", metavar="FILE", help="Also write the outcome to this file as JUnit XML.")
 
@@ -42,8 +42,8 @@ def scheduler_judge(
     scheduler: str | None, program: str | None, exact: bool, tolerance: str | None, seconds: float
 ) -> "SchedulerJudge | None":
     """The judge of the scheduler that the options name, if they name one."""
-    from dagcert.judging import SchedulerJudge
-    from dagcert.schedulers import name_scheduler
+    from dagcert.gates.judges import SchedulerJudge
+    from dagcert.gates.scheduler import name_scheduler
 
     if named := name_scheduler(scheduler, program):
         allowed = None if tolerance is None else read_amount(tolerance, "the tolerance")

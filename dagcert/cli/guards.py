@@ -7,7 +7,7 @@ import threading
 from collections.abc import Callable, Iterator
 
 from dagcert.errors import InputError
-from dagcert.formats.files import check_writable
+from dagcert.formats.text.files import check_writable
 from dagcert.reporting import writer_for
 
 

@@ -6,8 +6,8 @@ from typing import Any, get_args
 
 import click
 
+from dagcert.api.solve import Effort
 from dagcert.formats.options import Format, GraphOptions
-from dagcert.solving import Effort
 
 _GRAPH_OPTIONS = (
     click.option("--machines", metavar="M", help="The machines: 8, or 4x1,2x2.5 (count x speed), or cpu=1,gpu=2.5."),

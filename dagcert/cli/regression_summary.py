@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from certify.documents import exact
-from dagcert.baseline import Entry
+from dagcert.certify.documents import exact
 from dagcert.cli.output import print_table, say
 from dagcert.decimals import at_least, at_most
-from dagcert.junit import Case
-from dagcert.regression import Change
+from dagcert.gates.baseline import Entry
+from dagcert.gates.junit import Case
+from dagcert.gates.regress import Change
 
 
 def _faults(change: Change) -> list[str]:

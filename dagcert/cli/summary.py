@@ -2,11 +2,11 @@
 
 from fractions import Fraction
 
-from certify.documents import exact
+from dagcert.certify.documents import exact
 from dagcert.cli.output import print_table, say
 from dagcert.decimals import at_least, at_most
+from dagcert.solver.model import Instance
 from proofs_check import Verdict
-from solver.model import Instance
 
 
 def counts(instance: Instance) -> str:

@@ -5,13 +5,14 @@ import re
 from collections.abc import Mapping
 
 from dagcert.errors import InputError
-from dagcert.formats import csv_tables, edge_list, hyperdag, native, saga, stg, wfformat
-from dagcert.formats.draft import Draft
-from dagcert.formats.encoding import decode
-from dagcert.formats.files import StrPath, read_bytes
-from dagcert.formats.json_text import foreign_record, parse_json
+from dagcert.formats.graphs import edge_list, hyperdag, native, saga, stg, wfformat
+from dagcert.formats.graphs import task_table as csv_tables
+from dagcert.formats.graphs.draft import Draft
 from dagcert.formats.options import Format
-from dagcert.formats.timetable import Timetable
+from dagcert.formats.schedules.timetable import Timetable
+from dagcert.formats.text.encoding import decode
+from dagcert.formats.text.files import StrPath, read_bytes
+from dagcert.formats.text.json_syntax import foreign_record, parse_json
 
 _COMMENTS = r"(?>(?:\s+|(?://|[#%])[^\n]*|/\*.*?\*/)*)"
 _GRAPH_NAME = rf'(?:{_COMMENTS}(?:"(?:[^"\\]|\\.)*+"|<[^{{]*>|[\w.+-]))*+{_COMMENTS}'
@@ -49,7 +50,8 @@ def graph_in_file(path: StrPath, format: Format | None, encoding: str | None, si
     if syntax == "json":
         return graph_in_json(parse_json(text, source), source, format, size_attribute)
     if syntax == "xml":
-        from dagcert.formats import dax, graphml, gxl, xml_text
+        from dagcert.formats.graphs import dax, graphml, gxl
+        from dagcert.formats.text import xml_syntax as xml_text
 
         root = xml_text.parse_xml(text, source)
         if (kind := format or _XML_ROOTS.get(root.tag)) is None:
@@ -57,7 +59,7 @@ def graph_in_file(path: StrPath, format: Format | None, encoding: str | None, si
         reader = {"dax": dax.read_graph, "graphml": graphml.read_graph, "gxl": gxl.read_graph}[kind]
         return reader(root, source, size_attribute)
     if syntax == "dot":
-        from dagcert.formats import dot
+        from dagcert.formats.graphs import dot
 
         return dot.read_graph(text, source, size_attribute)
     if syntax == "hyperdag":
@@ -94,11 +96,12 @@ def schedule_in_file(path: StrPath, format: Format | None, encoding: str | None)
     if syntax == "json":
         return schedule_in_json(parse_json(text, source), source)
     if syntax == "dot":
-        from dagcert.formats import dot
+        from dagcert.formats.graphs import dot
 
         return dot.read_schedule(text, source)
     if syntax == "xml":
-        from dagcert.formats import gxl, xml_text
+        from dagcert.formats.graphs import gxl
+        from dagcert.formats.text import xml_syntax as xml_text
 
         if (root := xml_text.parse_xml(text, source)).tag == "gxl":
             return gxl.read_schedule(root, source)

@@ -9,9 +9,9 @@ from fractions import Fraction
 from typing import Literal, TypedDict, get_args
 
 from dagcert.errors import InputError
-from dagcert.formats import limits
-from dagcert.formats.names import read_name
-from dagcert.formats.numbers import describe, read_amount, read_rate
+from dagcert.formats.text import limits
+from dagcert.formats.text.names import read_name
+from dagcert.formats.text.numbers import describe, read_amount, read_rate
 
 Format = Literal["native", "stg", "wfformat", "dax", "dot", "graphml", "saga", "hyperdag", "csv", "edges", "gxl"]
 Number = Fraction | Decimal | float | str

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from dagcert.errors import InputError
-from dagcert.formats.files import StrPath, check_writable, read_bytes, write_text
+from dagcert.formats.text.files import StrPath, check_writable, read_bytes, write_text
 from dagcert.results import Audit, Result
 from proofs_check import Verdict
 

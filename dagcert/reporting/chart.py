@@ -8,10 +8,10 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from certify.documents import exact
+from dagcert.certify.documents import exact
 from dagcert.results import Placement
+from dagcert.solver.model import Instance
 from proofs_check import Violation
-from solver.model import Instance
 
 # The rules that speak of the schedule's own copies. Those of the first kind give the copy's start as their left side.
 START_RULES = ("overlap", "early-start", "negative-start")

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import proofs_check
-from certify.documents import Document
+from dagcert.certify.documents import Document
 from dagcert.decimals import at_least, at_most
 from dagcert.reporting.chart import Chart, Line, make_chart
 from dagcert.reporting.stated import Certificate, parsed, stated_copies, stated_instance

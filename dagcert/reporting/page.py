@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from markupsafe import Markup
 
-from certify.documents import Document
+from dagcert.certify.documents import Document
 from dagcert.reporting.chart import Chart
 from dagcert.reporting.findings import Findings
 from dagcert.reporting.layout import Layout, badge

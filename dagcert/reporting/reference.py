@@ -5,17 +5,17 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from certify.documents import Document
-from certify.phases import PhaseRun, chain, phase_runs
+from dagcert.certify.documents import Document
+from dagcert.certify.paper.phases import PhaseRun, chain, phase_runs
 from dagcert.decimals import at_least, at_most
 from dagcert.errors import InternalError
 from dagcert.reporting.chart import Band, Chart, Line, make_chart
 from dagcert.reporting.stated import number, reference_schedule
 from dagcert.reporting.wording import about, whole
 from dagcert.results import placements
+from dagcert.solver.model import Instance
+from dagcert.solver.paper.groups import group_machines
 from proofs_check import Lemma, Phases
-from solver.machines import group_machines
-from solver.model import Instance
 
 MEANINGS = {
     "groups": "groups of machines with similar speeds",

@@ -9,10 +9,10 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from certify.documents import Document, parse_exact
+from dagcert.certify.documents import Document, parse_exact
 from dagcert.results import Placement
-from solver.algorithm1 import Block, block_copies
-from solver.model import Edge, Instance, Schedule
+from dagcert.solver.model import Edge, Instance, Schedule
+from dagcert.solver.paper.algorithm1 import Block, block_copies
 
 Certificate = str | bytes | Mapping[str, Any]
 

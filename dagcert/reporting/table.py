@@ -4,7 +4,7 @@ import csv
 import io
 import re
 
-from certify.documents import exact
+from dagcert.certify.documents import exact
 from dagcert.reporting.findings import Findings
 from dagcert.reporting.wording import nearest
 

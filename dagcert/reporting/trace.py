@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from itertools import accumulate, count
 
-from certify.documents import Document, dumps, exact
+from dagcert.certify.documents import Document, dumps, exact
 from dagcert.reporting.chart import Bar, Chart
 from dagcert.reporting.findings import Findings
 from dagcert.reporting.layout import exponent_of, speed_label

@@ -5,7 +5,7 @@ import unicodedata
 from decimal import Context
 from fractions import Fraction
 
-from certify.documents import exact
+from dagcert.certify.documents import exact
 from dagcert.decimals import at_least, at_most
 
 # Control characters, what XML and UTF-8 cannot hold, and the marks that would reorder the text around a name.

@@ -9,10 +9,10 @@ from ..document import Node
 from ..meter import charge_kept, charge_sums
 from ..problem import Graph
 from ..violations import Rejected, broken
-from .bound import Sides
 from .cluster import cluster
 from .grid import Grid
 from .heads import Heads
+from .outcome import Sides
 from .prices import prices
 from .tails import chosen_tails
 from .windows import Pool, Windows, energy

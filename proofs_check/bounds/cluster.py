@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ..meter import charge, charge_kept, charge_sums
-from .bound import Sides
 from .heads import Heads
+from .outcome import Sides
 
 
 class Batch(NamedTuple):

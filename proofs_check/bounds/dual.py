@@ -15,7 +15,7 @@ from ..meter import charge, fraction
 from ..numerals import rounded
 from ..problem import Problem, class_of, speed_classes
 from ..violations import Rejected, Violation, broken
-from .bound import Bound
+from .outcome import Bound
 
 NEGATIVE = "negative-multiplier"
 

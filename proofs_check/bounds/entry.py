@@ -7,10 +7,10 @@ from ..document import Node
 from ..meter import charge_kept
 from ..problem import Graph, Problem
 from ..violations import Rejected, broken
-from .bound import Bound, Sides
 from .claims import proven_heads
 from .dual import dual_bound
 from .grid import Grid
+from .outcome import Bound, Sides
 from .prices import prices
 from .reasons import explain
 from .tails import chosen_tails

@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 from ..clock import common_denominator, times
 from ..document import Node
 from ..meter import charge, charge_kept, charge_products
-from .bound import Sides
+from .outcome import Sides
 from .windows import Windows
 
 

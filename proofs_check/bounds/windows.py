@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from ..clock import grain
 from ..meter import charge_kept, charge_products
-from .bound import Sides
 from .grid import Grid
+from .outcome import Sides
 
 
 class Pool(NamedTuple):

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from solver.families import everyday, gaps
-from solver.model import Instance
+from dagcert.solver.families import everyday, gaps
+from dagcert.solver.model import Instance
 
 FAMILIES: dict[str, Callable[..., Instance]] = {
     "layered": everyday.layered,

@@ -1,7 +1,7 @@
 """The shapes of common parallel programs, on 8 machines of speed 1 with delay 4."""
 
-from solver.families.graph import Graph, ParameterError, power
-from solver.model import Instance
+from dagcert.solver.families.graph import Graph, ParameterError, power
+from dagcert.solver.model import Instance
 
 
 def add_random_layers(graph: Graph, layers: int, width: int, degree: int) -> None:

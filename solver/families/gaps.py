@@ -2,11 +2,11 @@
 
 from fractions import Fraction
 
-from solver.families.everyday import add_out_tree, add_random_layers
-from solver.families.graph import Graph, ParameterError, check_size, power
-from solver.lp_point import Point
-from solver.machines import speed_classes
-from solver.model import Copy, Instance, Schedule
+from dagcert.solver.families.everyday import add_out_tree, add_random_layers
+from dagcert.solver.families.graph import Graph, ParameterError, check_size, power
+from dagcert.solver.model import Copy, Instance, Schedule
+from dagcert.solver.paper.feasible_point import Point
+from dagcert.solver.speed_classes import speed_classes
 
 
 def expander(*, layers: int = 3, degree: int = 2, width: int | None = None, seed: int = 0) -> Instance:

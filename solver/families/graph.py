@@ -4,7 +4,7 @@ import random
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from solver.model import Edge, Instance
+from dagcert.solver.model import Edge, Instance
 
 MAX_JOBS = 100_000
 MAX_EDGES = 1_000_000

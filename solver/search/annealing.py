@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats, Ints
-from solver.budget import Budget
-from solver.compiled import compiled, inner
-from solver.search.graph import BITS, MASK, NEVER, Graph, uniform
-from solver.search.moves import MOST_ADDED, Lookup, change
-from solver.search.window import Tables, enter, judge, make_tables, run, survey, undo
+from dagcert.solver.arrays import Floats, Ints
+from dagcert.solver.budget import Budget
+from dagcert.solver.compiled import compiled, inner
+from dagcert.solver.search.graph import BITS, MASK, NEVER, Graph, uniform
+from dagcert.solver.search.moves import MOST_ADDED, Lookup, change
+from dagcert.solver.search.window import Tables, enter, judge, make_tables, run, survey, undo
 
 NARROWEST, WIDEST = 40, 160  # windows, in copies
 SPARE = 64  # copies by which a window may grow

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats, Ints
-from solver.compiled import inner
-from solver.model import Instance
+from dagcert.solver.arrays import Floats, Ints
+from dagcert.solver.compiled import inner
+from dagcert.solver.model import Instance
 
 NEVER = 1e200  # the end of a copy that does not exist
 BITS = 20  # a copy's code is job << BITS | machine

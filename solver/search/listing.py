@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats, Ints
-from solver.compiled import compiled, inner
-from solver.search.graph import BITS, NEVER, Graph
+from dagcert.solver.arrays import Floats, Ints
+from dagcert.solver.compiled import compiled, inner
+from dagcert.solver.search.graph import BITS, NEVER, Graph
 
 PATIENCE = 3  # further ancestors to try after the last one that helped
 

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from solver.arrays import Floats, Ints
-from solver.compiled import inner
-from solver.search.graph import BITS, MASK, Graph, below, uniform
+from dagcert.solver.arrays import Floats, Ints
+from dagcert.solver.compiled import inner
+from dagcert.solver.search.graph import BITS, MASK, Graph, below, uniform
 
 RIVALS = 8
 MOST_ADDED = 6  # copies, by one change

@@ -8,14 +8,14 @@ from fractions import Fraction
 
 import numpy as np
 
-from solver.arrays import Ints
-from solver.budget import Budget
-from solver.model import Instance, Schedule
-from solver.reduction import essential
-from solver.search.annealing import Annealer, Candidate
-from solver.search.graph import BITS, Encoding, Graph
-from solver.search.listing import bottom_levels, list_schedule
-from solver.timing import Clock, earliest_schedule, in_time_order, without_useless_copies
+from dagcert.solver.arrays import Ints
+from dagcert.solver.budget import Budget
+from dagcert.solver.model import Instance, Schedule
+from dagcert.solver.reduction import essential
+from dagcert.solver.search.annealing import Annealer, Candidate
+from dagcert.solver.search.graph import BITS, Encoding, Graph
+from dagcert.solver.search.listing import bottom_levels, list_schedule
+from dagcert.solver.timing import Clock, earliest_schedule, in_time_order, without_useless_copies
 
 WORK = 2e8  # at normal effort; a unit is about the timing of one copy
 WORK_PER_PAIR = 2e5  # a small graph gets no more than this times the square of its jobs

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats, Ints
-from solver.compiled import inner
-from solver.search.graph import BITS, MASK, NEVER, Graph
+from dagcert.solver.arrays import Floats, Ints
+from dagcert.solver.compiled import inner
+from dagcert.solver.search.graph import BITS, MASK, NEVER, Graph
 
 TAKEN = 2 * NEVER  # in `local`: the job has a copy on this machine after the window, so it may get no other there
 OUTSIDE = -2  # in `last_exit`: the job has no copy in the window

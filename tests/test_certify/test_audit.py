@@ -3,10 +3,10 @@ from fractions import Fraction
 
 import pytest
 
-from certify.audit import review
-from certify.audit_timing import NamedCopy
-from certify.documents import instance_document
-from solver.timing import Clock, earliest_schedule
+from dagcert.certify.audit.retiming import NamedCopy
+from dagcert.certify.audit.review import review
+from dagcert.certify.documents import instance_document
+from dagcert.solver.timing import Clock, earliest_schedule
 from tests.support import bare_certificate, instance, random_instance, rules
 
 CHAIN = instance({"a": "1/10", "b": "2/10", "c": 1}, "a>b b>c", [1, 1], 2)

@@ -8,11 +8,11 @@ import pytest
 
 import dagcert
 import proofs_check
-from certify.bounds.prover import Prover
-from certify.pipeline import certificate_for
-from fuzz.optimum import optimum
-from solver.budget import Budget
-from solver.timing import Clock, earliest_schedule
+from dagcert.certify.bounds.prover import Prover
+from dagcert.certify.pipeline import certificate_for
+from dagcert.fuzz.optimum import optimum
+from dagcert.solver.budget import Budget
+from dagcert.solver.timing import Clock, earliest_schedule
 from tests.support import instance, random_instance
 
 

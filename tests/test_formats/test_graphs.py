@@ -245,7 +245,7 @@ def test_latency_adds_to_the_transfer_time(read):
     ("limit", "name"), [("JOBS", "stg"), ("EDGES", "dot"), ("EDGES", "csv"), ("FILE_BYTES", "dax")]
 )
 def test_limits(read, monkeypatch, limit, name):
-    monkeypatch.setattr(f"dagcert.formats.limits.{limit}", 1)
+    monkeypatch.setattr(f"dagcert.formats.text.limits.{limit}", 1)
     with pytest.raises(InputError, match="the limit of 1 "):
         read(TEXTS[name], **PLAIN)
 

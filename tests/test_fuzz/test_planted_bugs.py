@@ -9,13 +9,13 @@ from random import Random
 
 import pytest
 
-from fuzz.campaign import Batch, Failure, explore, smallest
-from fuzz.properties import Case, Failed, examine
-from fuzz.strategies import Space
-from fuzz.trials import Example
+from dagcert.fuzz.campaign import Batch, Failure, explore, smallest
+from dagcert.fuzz.properties import Case, Failed, examine
+from dagcert.fuzz.strategies import Space
+from dagcert.fuzz.trials import Example
 from tests.support import instance
 
-RUN = "solver.algorithm1:_Run."
+RUN = "dagcert.solver.paper.algorithm1:_Run."
 FAN = instance({"a": 1, "b": 1, "c": 1}, "a>b a>c", [1, 1], 1)
 JOIN = instance(dict.fromkeys("abcv", 2), "a>v b>v c>v", [1, 1, 1], 3)
 TWO_SPEEDS = instance({"a": 2, "b": 2, "c": 2, "v": 10}, "a>v b>v c>v", [1, 1, 2], 3)
@@ -58,12 +58,18 @@ def first_finding():
         pytest.param(RUN + "place", "time + self.delay", "time", "blocks", id="the delay ignored"),
         pytest.param(RUN + "least_loaded", "min(map", "max(map", "no-idle-wait", id="the busiest machine"),
         pytest.param(RUN + "next_event", "self.events[0]\n", "max(self.events)\n", "no-idle-wait", id="events skipped"),
-        pytest.param("solver.machines:group_machines", "< 2 * slowest", "<= 2 * slowest", "", id="groups too wide"),
-        pytest.param("solver.machines:group_machines", ">= least", "> 0", "lp-classes", id="slow machines kept"),
-        pytest.param("solver.lp_point:repair", "max(loads)", "0", "lp-load", id="no load rows"),
-        pytest.param("certify.bounds.heads:Heads._claim", "time(start)", "time(start + 1)", "earlier", id="high head"),
         pytest.param(
-            "certify.bounds.prover:Prover._offer", "time(ticks)", "time(ticks + 1)", "shorter", id="high bound"
+            "dagcert.solver.paper.groups:group_machines", "< 2 * slowest", "<= 2 * slowest", "", id="groups too wide"
+        ),
+        pytest.param(
+            "dagcert.solver.paper.groups:group_machines", ">= least", "> 0", "lp-classes", id="slow machines kept"
+        ),
+        pytest.param("dagcert.solver.paper.feasible_point:repair", "max(loads)", "0", "lp-load", id="no load rows"),
+        pytest.param(
+            "dagcert.certify.bounds.heads:Heads._claim", "time(start)", "time(start + 1)", "earlier", id="high head"
+        ),
+        pytest.param(
+            "dagcert.certify.bounds.prover:Prover._offer", "time(ticks)", "time(ticks + 1)", "shorter", id="high bound"
         ),
     ],
 )
@@ -85,8 +91,17 @@ STRADDLE = instance({"a": 1, "b": 4, "c": 4, "d": 4}, "a>b", [1, 1, 1, 2], 1)
     ("name", "old", "new", "graph", "words"),
     [
         pytest.param(RUN + "__init__", "[job] < index", "[job] < 0", HANDOVER, "breaks (c)", id="no condition (c)"),
-        pytest.param("solver.rounding:median_group", "2 * total >= 1", "total > 0", STRADDLE, "own group", id="median"),
-        pytest.param("certify.dual:optimum_bound", "value / 2", "value", SPREAD, "dual-halving", id="LP not halved"),
+        pytest.param(
+            "dagcert.solver.paper.rounding:median_group",
+            "2 * total >= 1",
+            "total > 0",
+            STRADDLE,
+            "own group",
+            id="median",
+        ),
+        pytest.param(
+            "dagcert.certify.paper.dual:optimum_bound", "value / 2", "value", SPREAD, "dual-halving", id="LP not halved"
+        ),
     ],
 )
 def test_a_named_instance_catches_a_rarer_bug_in_the_solver(name, old, new, graph, words):

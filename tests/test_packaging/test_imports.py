@@ -5,15 +5,24 @@ import os
 import shutil
 import subprocess
 import sys
-from pathlib import Path
+import tomllib
 
 import pytest
 
-from dagcert.shadowing import INTERNAL
 from tests.support import ROOT
 
 CERTIFICATE = ROOT / "tests" / "samples" / "certificate-1.json"
 SLOW = {"mip", "cbcbox", "numba", "numpy", "sympy", "hypothesis", "networkx", "jinja2", "lark", "rich"}
+FOLDERS = ("solver", "certify", "fuzz")
+USERS_TEST = """
+import certify, fuzz, solver
+from dagcert import testing
+
+def test_mine():
+    jobs, machines = [{"name": "a", "size": 2}], [{"name": "m", "speed": 1}]
+    assert testing.optimum({"format": "dagcert-instance/1", "jobs": jobs, "machines": machines}) == 2
+    assert solver.MINE and certify.MINE and fuzz.MINE
+"""
 LOADED = """
 import json, sys
 from dagcert.cli import run
@@ -26,11 +35,6 @@ def run(folder, *command, **environment):
     return subprocess.run(command, cwd=folder, env=os.environ | environment, capture_output=True, text=True)
 
 
-def write_shadows(folder, names=INTERNAL):
-    for name in names:
-        (folder / f"{name}.py").write_text("raise SystemExit('the shadow was run')")
-
-
 @pytest.mark.parametrize(
     ("arguments", "needed"),
     [(["--help"], set()), (["check", CERTIFICATE], set()), (["report", CERTIFICATE, "-o", "r.html"], {"jinja2"})],
@@ -40,40 +44,23 @@ def test_no_slow_library_is_loaded_without_need(tmp_path, arguments, needed):
     assert (status, SLOW & set(loaded)) == (0, needed)
 
 
-@pytest.mark.parametrize(
-    ("command", "path"),
-    [
-        ([sys.executable, "-m", "dagcert"], ""),
-        ([sys.executable, "-Bmdagcert"], "."),
-        ([Path(sys.executable).with_name("dagcert")], "."),
-    ],
-)
-def test_the_command_works_beside_shadows(tmp_path, command, path):
-    write_shadows(tmp_path, (*INTERNAL, "proofs_check"))
-    done = run(tmp_path, *command, "check", CERTIFICATE, PYTHONPATH=path)
-    assert (done.returncode, done.stderr) == (0, "")
-    assert "verified" in done.stdout
+def test_a_users_modules_of_our_folders_names_stay_theirs(tmp_path):
+    for name in FOLDERS:
+        (tmp_path / f"{name}.py").write_text("MINE = True")
+    (tmp_path / "test_mine.py").write_text(USERS_TEST)
+    done = run(tmp_path, sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider")
+    assert done.returncode == 0, done.stdout
 
 
-@pytest.mark.parametrize("name", INTERNAL)
-def test_importing_says_what_shadows_what(tmp_path, name):
-    write_shadows(tmp_path, [name])
-    last = run(tmp_path, sys.executable, "-c", "import dagcert").stderr.splitlines()[-1]
-    assert last.startswith(f"ImportError: {tmp_path / name}.py shadows dagcert's own package '{name}' ({ROOT / name})")
-
-
-def test_a_shadow_that_is_already_imported_is_named_too(tmp_path):
-    (tmp_path / "solver.py").write_text("")
-    (tmp_path / "tool").mkdir()
-    (tmp_path / "tool" / "__init__.py").write_text("import solver, dagcert")
-    assert f"{tmp_path / 'solver.py'} shadows" in run(tmp_path, sys.executable, "-m", "tool").stderr
-
-
-def test_a_mere_folder_is_no_shadow(tmp_path):
-    for name in INTERNAL:
-        (tmp_path / name).mkdir()
-    done = run(tmp_path, sys.executable, "-c", "import dagcert, fuzz.optimum")
-    assert (done.returncode, done.stderr) == (0, "")
+def test_every_package_is_listed_for_the_build():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["setuptools"]["packages"]
+    found = {
+        "dagcert." * (top in FOLDERS) + ".".join(file.parent.relative_to(ROOT).parts)
+        for top in ("dagcert", "proofs_check", *FOLDERS)
+        for file in (ROOT / top).rglob("*.*")
+        if file.parent.name != "__pycache__"
+    }
+    assert found == set(listed)
 
 
 def test_a_copy_of_the_checker_needs_nothing_installed(tmp_path):

@@ -15,7 +15,7 @@ from tests.support import ROOT
 
 pytestmark = pytest.mark.installs
 
-PACKAGES = ("dagcert", "fuzz", "certify", "solver", "proofs_check")
+PACKAGES, FOLDERS = ("dagcert", "proofs_check"), ("fuzz", "certify", "solver")
 CERTIFICATE = ROOT / "tests" / "samples" / "certificate-1.json"
 
 
@@ -37,8 +37,9 @@ def install(folder, *requirements):
 
 @pytest.fixture(scope="module")
 def wheel(tmp_path_factory):
+    """Built from a clone without links, as on Windows. The git install has them."""
     folder = tmp_path_factory.mktemp("wheel")
-    run(folder, "git", "clone", "--quiet", ROOT, "source")
+    run(folder, "git", "clone", "--quiet", "--config", "core.symlinks=false", ROOT, "source")
     run(folder, sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", "./source")
     return next(folder.glob("dagcert-*.whl"))
 
@@ -52,8 +53,15 @@ def shell(request, wheel, tmp_path_factory):
 
 def test_the_wheel_has_every_file_of_the_packages_and_no_other(wheel):
     packed = {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name}
-    assert packed == set(run(ROOT, "git", "ls-tree", "-r", "--name-only", "HEAD", *PACKAGES).split())
+    files = run(ROOT, "git", "ls-tree", "-r", "--name-only", "HEAD", *PACKAGES, *FOLDERS).split()
+    links = {f"dagcert/{folder}" for folder in FOLDERS}
+    assert packed == {"dagcert/" * name.startswith(FOLDERS) + name for name in files} - links
     assert {f"{package}/py.typed" for package in PACKAGES} <= packed
+
+
+def test_only_two_names_are_installed(shell, tmp_path):
+    probe = f"from importlib.util import find_spec; print(*filter(find_spec, {[*PACKAGES, *FOLDERS]}))"
+    assert shell(tmp_path, f"python -c {shlex.quote(probe)}").split() == list(PACKAGES)
 
 
 def test_the_checker_installs_without_dependencies(wheel, tmp_path, tmp_path_factory):

@@ -7,10 +7,10 @@ from fractions import Fraction
 import pytest
 
 from benchmarks.paper.programs import same_machine_value, same_phase_value, time_indexed_value
-from certify.pipeline import certificate_for
-from solver.algorithm2 import algorithm2
-from solver.families import FAMILIES, everyday, gaps
-from solver.families.graph import ParameterError
+from dagcert.certify.pipeline import certificate_for
+from dagcert.solver.families import FAMILIES, everyday, gaps
+from dagcert.solver.families.graph import ParameterError
+from dagcert.solver.paper.algorithm2 import algorithm2
 from tests.support import ancestor_sets, instance, rules
 
 

@@ -2,9 +2,10 @@ from fractions import Fraction
 
 import pytest
 
-from solver.lp_point import Point
-from solver.machines import group_machines, speed_classes
-from solver.rounding import assign_groups
+from dagcert.solver.paper.feasible_point import Point
+from dagcert.solver.paper.groups import group_machines
+from dagcert.solver.paper.rounding import assign_groups
+from dagcert.solver.speed_classes import speed_classes
 
 
 def speeds(*values):

@@ -10,16 +10,16 @@ from numba.core import event
 
 import dagcert
 import proofs_check
-from certify.pipeline import certificate_for
-from fuzz.optimum import optimum
-from solver.budget import Budget
-from solver.compiled import compiling_within
-from solver.reduction import essential
-from solver.search.annealing import Annealer
-from solver.search.graph import Encoding
-from solver.search.listing import list_schedule
-from solver.search.portfolio import Portfolio
-from solver.timing import Clock, earliest_schedule, without_useless_copies
+from dagcert.certify.pipeline import certificate_for
+from dagcert.fuzz.optimum import optimum
+from dagcert.solver.budget import Budget
+from dagcert.solver.compiled import compiling_within
+from dagcert.solver.reduction import essential
+from dagcert.solver.search.annealing import Annealer
+from dagcert.solver.search.graph import Encoding
+from dagcert.solver.search.listing import list_schedule
+from dagcert.solver.search.portfolio import Portfolio
+from dagcert.solver.timing import Clock, earliest_schedule, without_useless_copies
 from tests.support import EXAMPLE, instance, random_instance
 
 
@@ -108,7 +108,7 @@ def test_ctrl_c_at_any_stage_leaves_a_checked_certificate(cli, monkeypatch, stag
             sent.append(text)
             os.kill(os.getpid(), signal.SIGINT)
 
-    monkeypatch.setattr("dagcert.solving.Budget", lambda *given: Budget(*given[:3], interrupt_once))
+    monkeypatch.setattr("dagcert.api.solve.Budget", lambda *given: Budget(*given[:3], interrupt_once))
     status, _, err = cli("solve", EXAMPLE, "-o", "c.json")
     assert (status, len(sent)) == (0, 1)
     assert "stopped early" in err

@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
-from certify.documents import exact
-from dagcert.auditing import audit
+from dagcert.api.audit import audit
+from dagcert.certify.documents import exact
 from dagcert.cli.guards import check_output, check_report, gentle_interrupt
 from dagcert.cli.options import effort_option, graph_options, max_ratio_option, report_option, time_limit_option
 from dagcert.cli.output import json_option, print_json, progress, say, warn

@@ -4,14 +4,14 @@ from pathlib import Path
 
 import click
 
-from dagcert.checking import check
+from dagcert.api.check import check
+from dagcert.api.load import load
 from dagcert.cli.gate_options import junit_option
 from dagcert.cli.guards import check_output
 from dagcert.cli.options import graph_options, max_ratio_option, work_limit_option
 from dagcert.cli.output import json_option, print_json, printable
 from dagcert.errors import InputError
 from dagcert.formats.options import GraphOptions
-from dagcert.loading import load
 from proofs_check import Verdict
 
 
@@ -56,7 +56,7 @@ def command(
 
 
 def _write_junit(path: str, verdicts: dict[str, Verdict]) -> None:
-    from dagcert.junit import Case, write_junit
+    from dagcert.gates.junit import Case, write_junit
 
     cases = [
         Case(name, str(verdict))

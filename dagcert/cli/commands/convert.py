@@ -2,14 +2,14 @@
 
 import click
 
-from certify.documents import dumps, instance_document
+from dagcert.api.load import load
+from dagcert.certify.documents import dumps, instance_document
 from dagcert.cli.guards import check_output
 from dagcert.cli.options import graph_options
 from dagcert.cli.output import json_option, print_json, say
 from dagcert.cli.summary import counts
-from dagcert.formats.files import write_text
 from dagcert.formats.options import GraphOptions
-from dagcert.loading import load
+from dagcert.formats.text.files import write_text
 
 
 @click.command("convert")

@@ -6,12 +6,12 @@ from typing import Any
 
 import click
 
-from dagcert.checking import read_ratio
+from dagcert.api.check import read_ratio
+from dagcert.api.load import load
 from dagcert.cli.gate_options import read_timeout, run_options, scheduler_judge
 from dagcert.cli.guards import check_output
 from dagcert.cli.output import json_option, progress
 from dagcert.errors import InputError
-from dagcert.loading import load
 
 SCHEDULER_SECONDS, OWN_SECONDS = 10, 300  # our first example may have to compile the search
 
@@ -43,13 +43,13 @@ def command(
 
     Each failure is shrunk, and written with the command that replays it. Ctrl-C keeps what was found so far.
     """
-    from dagcert import fuzzing  # Hypothesis is slow to load
     from dagcert.cli.campaign_summary import report_campaign
-    from dagcert.judging import OwnJudge
-    from dagcert.pools import open_pool
-    from fuzz.campaign import batches
-    from fuzz.strategies import Space
-    from fuzz.trials import Example
+    from dagcert.fuzz.campaign import batches
+    from dagcert.fuzz.strategies import Space
+    from dagcert.fuzz.trials import Example
+    from dagcert.gates import fuzz as fuzzing  # Hypothesis is slow to load
+    from dagcert.gates.judges import OwnJudge
+    from dagcert.gates.pools import open_pool
 
     seconds = read_timeout(options["timeout"], SCHEDULER_SECONDS)
     theirs = scheduler_judge(options["scheduler"], options["program"], options["exact"], options["tolerance"], seconds)

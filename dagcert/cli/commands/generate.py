@@ -6,20 +6,20 @@ from typing import Unpack
 
 import click
 
-from certify.documents import dumps, instance_document
+from dagcert.api.generate import Shape, generate, generate_witness, parameters
+from dagcert.certify.documents import dumps, instance_document
 from dagcert.cli.guards import check_output
 from dagcert.cli.output import json_option, print_json, say
 from dagcert.cli.summary import counts
 from dagcert.errors import InputError
-from dagcert.formats.files import write_text
-from dagcert.generating import Shape, generate, generate_witness, parameters
+from dagcert.formats.text.files import write_text
 
 
 class _Command(click.Command):
     """Lists the families in the help."""
 
     def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        from solver.families import FAMILIES
+        from dagcert.solver.families import FAMILIES
 
         rows = []
         for family, build in FAMILIES.items():

@@ -6,18 +6,18 @@ from typing import TYPE_CHECKING, Any, get_args
 
 import click
 
+from dagcert.api.load import load
+from dagcert.api.solve import Effort
 from dagcert.cli.gate_options import read_timeout, run_options, scheduler_judge
 from dagcert.cli.guards import check_output
 from dagcert.cli.options import graph_options
 from dagcert.cli.output import json_option, print_json, progress, say
 from dagcert.errors import InputError
-from dagcert.formats.numbers import read_amount
 from dagcert.formats.options import GraphOptions
-from dagcert.loading import load
-from dagcert.solving import Effort
+from dagcert.formats.text.numbers import read_amount
 
 if TYPE_CHECKING:
-    from dagcert.baseline import Baseline, Settings
+    from dagcert.gates.baseline import Baseline, Settings
 
 SCHEDULER_SECONDS = 600
 
@@ -46,11 +46,11 @@ def command(
 
     With --scheduler or --command the schedules are yours, and only their makespans are held against the baseline.
     """
-    from dagcert.baseline import Baseline, Entry, read_baseline, write_baseline  # the solver is slow to load
     from dagcert.cli.regression_summary import changes_document, junit_cases, print_changes
-    from dagcert.junit import write_junit
-    from dagcert.pools import open_pool
-    from dagcert.regression import compare, corpus_files, measure_all
+    from dagcert.gates.baseline import Baseline, Entry, read_baseline, write_baseline  # the solver is slow to load
+    from dagcert.gates.junit import write_junit
+    from dagcert.gates.pools import open_pool
+    from dagcert.gates.regress import compare, corpus_files, measure_all
 
     seconds, slack = read_timeout(options["timeout"], SCHEDULER_SECONDS), _read_slack(options["slack"])
     judge = scheduler_judge(options["scheduler"], options["program"], options["exact"], options["tolerance"], seconds)
@@ -97,7 +97,7 @@ def _read_slack(text: str) -> Fraction:
 
 def _settings(old: "Baseline | None", path: str, update: bool, options: dict[str, Any]) -> "Settings":
     """The baseline's settings. Only an update may change them."""
-    from dagcert.baseline import Settings
+    from dagcert.gates.baseline import Settings
 
     single, stored = options["no_duplication"], old.settings if old else Settings()
     given = {

@@ -5,14 +5,14 @@ from typing import get_args
 
 import click
 
+from dagcert.api.load import load
+from dagcert.api.solve import Algorithm, Effort, solve
 from dagcert.cli.guards import check_output, check_report, gentle_interrupt
 from dagcert.cli.options import effort_option, graph_options, report_option, time_limit_option
 from dagcert.cli.output import json_option, print_json, progress, say, warn
 from dagcert.cli.summary import counts, print_figures, print_lemmas
 from dagcert.formats.options import GraphOptions
-from dagcert.loading import load
 from dagcert.reporting import report
-from dagcert.solving import Algorithm, Effort, solve
 
 
 @click.command("solve")

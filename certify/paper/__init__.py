@@ -1,0 +1,1 @@
+"""The evidence for the paper's lemmas. Start at evidence.py."""

@@ -1,0 +1,72 @@
+"""`dagcert.load`: from whatever holds a graph to an instance. `to_networkx` is the way back."""
+
+import os
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias, Union, Unpack
+
+from dagcert.certify.documents import instance_document
+from dagcert.errors import InputError
+from dagcert.formats.options import GraphOptions, Overrides, read_overrides
+from dagcert.formats.text.files import StrPath
+from dagcert.solver.model import Instance
+
+if TYPE_CHECKING:
+    import networkx
+
+    from dagcert.formats.graphs.draft import Draft
+
+GraphSource: TypeAlias = Union[Instance, StrPath, Mapping[str, Any], "networkx.DiGraph"]
+ScheduleSource: TypeAlias = StrPath | Mapping[str, Any] | Iterable[Sequence[Any]]
+
+
+def load(source: GraphSource, **options: Unpack[GraphOptions]) -> Instance:
+    """Read an instance from a file, parsed JSON or a networkx DiGraph. Raises `InputError` if it is unusable.
+
+    The options mirror those of the commands, and override the source:
+
+    - `format`: the file's format, if its content should not decide.
+    - `machines`: a count, a text such as "4x1,2x2.5", a list of speeds, or a mapping from names to speeds.
+    - `delay`: one delay for every edge.
+    - `bandwidth` and `latency`: each edge's delay is latency + its data size / bandwidth.
+    - `encoding`: the code page of a file that is not in Unicode.
+    - `negative_as_zero`: read negative sizes as 0.
+    - `size_attribute`: the attribute or column that holds the jobs' sizes.
+    """
+    overrides = read_overrides(options)
+    if isinstance(source, Instance) and overrides == Overrides():
+        return source
+    return read_draft(source, options).instance(overrides)
+
+
+def read_draft(source: GraphSource, options: GraphOptions) -> "Draft":
+    """The graph as its source gives it."""
+    from dagcert.formats.detection import graph_in_file, graph_in_json
+    from dagcert.formats.graphs import (
+        networkx_graph as digraph,  # `dagcert check` and `--help` start without the readers
+    )
+
+    attribute = options.get("size_attribute")
+    if isinstance(source, Instance):
+        return graph_in_json(instance_document(source), "instance", None, attribute)
+    if isinstance(source, Mapping):
+        return graph_in_json(source, "instance", options.get("format"), attribute)
+    if isinstance(source, str | os.PathLike):
+        return graph_in_file(source, options.get("format"), options.get("encoding"), attribute)
+    if "networkx" in sys.modules and isinstance(source, sys.modules["networkx"].Graph):  # slow to import
+        return digraph.read_graph(source, attribute)
+    raise InputError(f"cannot load a {type(source).__name__}; pass a path, parsed JSON or a networkx DiGraph")
+
+
+def to_networkx(instance: Instance) -> "networkx.DiGraph":
+    """An instance as a DiGraph that `load` reads back.
+
+    Each node has its `size` and each edge its `delay`, as fractions. `graph["machines"]` maps names to speeds.
+    """
+    import networkx
+
+    jobs = instance.jobs
+    graph = networkx.DiGraph(machines=dict(zip(instance.machines, instance.speeds, strict=True)))
+    graph.add_nodes_from((job, {"size": size}) for job, size in zip(jobs, instance.sizes, strict=True))
+    graph.add_edges_from((jobs[source], jobs[target], {"delay": delay}) for source, target, delay in instance.edges)
+    return graph

@@ -1,0 +1,1 @@
+"""The readers of graphs. Each fills a `Draft`."""

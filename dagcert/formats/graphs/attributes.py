@@ -1,0 +1,89 @@
+"""What the attributes of a general graph mean here. DOT, GraphML, GXL, edge lists and networkx share this reading."""
+
+import re
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from dagcert.errors import InputError, caution
+from dagcert.formats.graphs.draft import Draft
+from dagcert.formats.graphs.size_choice import SizeChoice
+from dagcert.formats.options import read_machines
+from dagcert.formats.schedules.timetable import Timetable
+from dagcert.formats.text.named_values import Attributes, agree, first, quantities, stated
+from dagcert.formats.text.numbers import read_amount
+
+SIZE_KEYS = ("weight", "size", "cost", "runtime", "duration", "work_weight")
+DELAY_KEYS = ("delay", "weight", "cost")
+DATA_KEYS = ("size", "data", "comm_weight", "weight", "cost")
+EDGE_KEYS = tuple(dict.fromkeys(DELAY_KEYS + DATA_KEYS))
+MACHINE_KEYS = ("processor", "machine")
+START_KEYS = ("start", "start time", "start_time")
+END_KEYS = ("finish time", "finish_time", "finish", "end")
+
+UNDIRECTED = "is undirected, so it does not say which job comes first"
+
+
+class Node(NamedTuple):
+    """A node of a general graph. `place` names the file and the place in it."""
+
+    name: str
+    attributes: Attributes
+    place: str
+
+
+class Arc(NamedTuple):
+    """An edge of a general graph."""
+
+    source: str
+    target: str
+    attributes: Attributes
+    place: str
+
+
+def draft_from(
+    source: str, graph: Attributes, nodes: Iterable[Node], arcs: Iterable[Arc], size_attribute: str | None
+) -> Draft:
+    """Nodes become jobs and arcs edges. The graph's own attributes may give the machines and one delay."""
+    draft = Draft(source, choice=SizeChoice(size_attribute))
+    if (machines := first(graph, ["machines"], source)) is not None:
+        draft.speeds = read_machines(machines, f"{source}: the graph's attribute machines")
+    elif system := re.fullmatch(r"Homogeneous-([0-9]+)", str(first(graph, ["targetsystem"], source))):
+        draft.speeds = read_machines(system[1], f"{source}: TargetSystem")
+    if (delay := first(graph, ["delay"], source)) is not None:
+        draft.delay = read_amount(delay, f"{source}: the graph's attribute delay")
+    outputs = {}  # OneStopParallel may give the size of a job's result in place of those of its edges
+    for name, attributes, place in nodes:
+        draft.add_job_from(name, attributes, SIZE_KEYS, place)
+        outputs[name] = first(attributes, ["comm_weight"], place)
+    rivalry = None
+    for earlier, later, attributes, place in arcs:
+        values, edge = stated(attributes, EDGE_KEYS, place), f"{earlier!r} -> {later!r}"
+        for one, other in (("weight", "cost"), ("size", "data")):
+            if not rivalry and one in values and other in values and not agree(values[one], values[other]):
+                rivalry = f"{place}: the edge {edge} has {one} and {other}; its {other} is not read"
+        if not values:
+            draft.unread_on_edges |= dict.fromkeys(quantities(attributes))
+        size = next((values[key] for key in DATA_KEYS if key in values), outputs.get(earlier))
+        delay = next((values[key] for key in DELAY_KEYS if key in values), None)
+        draft.add_edge(earlier, later, place, delay, draft.data_size(size, f"{place}: the data size of {edge}"))
+    if rivalry:
+        caution(rivalry)
+    return draft
+
+
+def timetable_from(source: str, nodes: Iterable[Node], graph: Callable[[str | None], Draft]) -> Timetable:
+    """Each node with a processor and a start is a copy. A node with neither is a job that is never run."""
+    timetable = Timetable(source, graph=graph, numbers_machines=True)
+    for name, attributes, place in nodes:
+        fields = [stated(attributes, keys, place) for keys in (MACHINE_KEYS, START_KEYS, END_KEYS)]
+        for rivals in fields:
+            if len(set(rivals.values())) > 1:
+                raise InputError(f"{place}: the {' and the '.join(rivals)} of {name!r} differ; keep one")
+        machine, start, end = (next(iter(values.values()), None) for values in fields)
+        if (machine is None) != (start is None):
+            raise InputError(f"{place}: {name!r} has no {'Start' if start is None else 'Processor'}; add it")
+        if start is not None:
+            timetable.add(name, machine, start, end, place)
+    if not timetable.copies:
+        raise InputError(f"{source}: holds no schedule; give each node a Start and a Processor")
+    return timetable

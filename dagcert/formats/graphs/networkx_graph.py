@@ -1,0 +1,34 @@
+"""A networkx graph."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from dagcert.errors import InputError
+from dagcert.formats.graphs.attributes import UNDIRECTED, Arc, Node, draft_from
+from dagcert.formats.graphs.draft import Draft
+from dagcert.formats.text.named_values import Attributes
+from dagcert.formats.text.numbers import describe
+
+if TYPE_CHECKING:
+    import networkx
+
+
+def read_graph(graph: "networkx.DiGraph", size_attribute: str | None) -> Draft:
+    """A job's name is its node as text. `node_default` and `edge_default` are where networkx keeps defaults."""
+    if not graph.is_directed():
+        raise InputError(f"graph: {UNDIRECTED}; build it as a networkx DiGraph, with each edge from the earlier job")
+
+    def filled(values: Attributes, key: str) -> Attributes:
+        if not isinstance(defaults := graph.graph.get(key) or {}, Mapping):
+            raise InputError(f"graph: {key} is {describe(defaults)}; make it a dict of attributes")
+        return {**defaults, **{name: value for name, value in values.items() if value is not None}}
+
+    nodes = (
+        Node(str(node), filled(values, "node_default"), f"graph: node {node!r}")
+        for node, values in graph.nodes(data=True)
+    )
+    arcs = (
+        Arc(str(u), str(v), filled(values, "edge_default"), f"graph: edge {(u, v)!r}")
+        for u, v, values in graph.edges(data=True)
+    )
+    return draft_from("graph", graph.graph, nodes, arcs, size_attribute)

@@ -1,0 +1,90 @@
+"""The JSON of SAGA and dagbench: a task graph, perhaps its network, and perhaps a schedule."""
+
+from fractions import Fraction
+from functools import partial
+
+from dagcert.decimals import at_most
+from dagcert.errors import InputError, caution
+from dagcert.formats.graphs.draft import Draft
+from dagcert.formats.graphs.size_choice import SizeChoice
+from dagcert.formats.schedules.timetable import Timetable
+from dagcert.formats.text.json_syntax import entries, foreign_record
+from dagcert.formats.text.names import read_name
+from dagcert.formats.text.numbers import read_amount
+
+DUMMIES = ("__super_source__", "__super_sink__")
+HUGE = 10**9  # a self-link of this speed stands for an infinite one
+
+
+def read_graph(document: object, source: str, size_attribute: str | None) -> Draft:
+    """A task's cost is its size, and a dependency's delay is its size over the one speed of all links."""
+    fields, draft = foreign_record(document, source), Draft(source, choice=SizeChoice(size_attribute))
+    place = f"{source}: task_graph" if "task_graph" in fields else source
+    graph = foreign_record(fields.get("task_graph", fields), place, "tasks", "dependencies")
+    for spot, entry in entries(graph["tasks"], f"{source}: tasks"):
+        task = foreign_record(entry, spot, "name")
+        if task["name"] in DUMMIES:
+            draft.add_job(task["name"], task.get("cost", 0), spot)
+        else:
+            draft.add_job_from(task["name"], task, ["cost"], spot)
+    for spot, entry in entries(graph["dependencies"], f"{source}: dependencies"):
+        edge = foreign_record(entry, spot, "source", "target")
+        draft.add_edge(
+            edge["source"], edge["target"], spot, data=draft.data_size(edge.get("size"), f"{spot}: the size")
+        )
+    for name in DUMMIES:
+        draft.drop_dummy(name)
+    if fields.get("network") is not None:
+        network = foreign_record(fields["network"], f"{source}: network", "nodes")
+        for spot, entry in entries(network["nodes"], f"{source}: network.nodes"):
+            node = foreign_record(entry, spot, "name", "speed")
+            draft.add_machine(node["name"], node["speed"], spot)
+        _read_links(network.get("edges", []), draft)
+    if fields.get("node_constraints"):
+        caution(f"{source}: node_constraints are outside the model and are not checked: any job may run anywhere")
+    return draft
+
+
+def _read_links(links: object, draft: Draft) -> None:
+    """Links have no direction. A speed of None is infinite."""
+    speeds: set[Fraction | None] = set()
+    pairs, slow_loops = set(), []
+    for place, entry in entries(links, f"{draft.source}: network.edges"):
+        link = foreign_record(entry, place, "source", "target", "speed")
+        ends = frozenset(read_name(link[key], f"{place}: the {key}") for key in ("source", "target"))
+        if absent := ends - draft.speeds.keys():
+            raise InputError(f"{place}: unknown machine {min(absent)!r}; add the node or correct the name")
+        infinite = link["speed"] is None or str(link["speed"]).lower() in ("inf", "infinity")
+        speed = None if infinite else read_amount(link["speed"], f"{place}: the speed")
+        if len(ends) == 2 and speed != 0:
+            pairs.add(ends)
+            speeds.add(speed)
+        elif len(ends) == 1 and speed is not None and speed < HUGE:
+            slow_loops.append(f"{place}: the link from {min(ends)!r} to itself has speed {at_most(speed)}")
+    if slow_loops:
+        caution(f"{slow_loops[0]}; it is read as infinite, since a result is at once ready on its own machine")
+    outside = "which is outside the model: a delay depends on the edge alone"
+    if not pairs or 2 * len(pairs) < len(draft.speeds) * (len(draft.speeds) - 1):
+        draft.network_fault = f"the network does not link every pair of machines, {outside}"
+    elif len(speeds) > 1:
+        finite = [speed for speed in speeds if speed is not None]
+        span = f"from {at_most(min(finite))} to {'infinite' if None in speeds else at_most(max(finite))}"
+        draft.network_fault = f"the network's links differ in speed, {span}, {outside}"
+    elif None in speeds:
+        draft.delay = Fraction(0)
+    else:
+        draft.bandwidth = speeds.pop()
+
+
+def read_schedule(document: object, source: str) -> Timetable:
+    """Read the copies that "mapping" lists for each machine."""
+    fields = foreign_record(document, source, "mapping")
+    graph = partial(read_graph, document, source) if "task_graph" in fields else None
+    timetable = Timetable(source, graph=graph)
+    for machine, copies in foreign_record(fields["mapping"], f"{source}: mapping").items():
+        for place, entry in entries(copies, f"{source}: mapping.{machine}"):
+            copy = foreign_record(entry, place, "name", "start")
+            if str(copy.get("node", machine)) != str(machine):
+                raise InputError(f"{place}: is listed under {machine!r}, but its node is another; make them agree")
+            timetable.add(copy["name"], machine, copy["start"], copy.get("end"), place)
+    return timetable

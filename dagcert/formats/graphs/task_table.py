@@ -1,0 +1,194 @@
+"""The two CSV tables: jobs with their sizes and their predecessors or successors, and a schedule."""
+
+import re
+from collections.abc import Callable, Collection
+from dataclasses import replace
+
+from dagcert.errors import InputError, caution
+from dagcert.formats.graphs.draft import UNSTATED, Draft
+from dagcert.formats.graphs.size_choice import REMEDY, SizeChoice
+from dagcert.formats.schedules.timetable import Timetable
+from dagcert.formats.text.csv_numbers import NumberStyle
+from dagcert.formats.text.csv_syntax import Row, Table, cell, heading, is_total, read_table
+from dagcert.formats.text.named_values import is_quantity
+from dagcert.formats.text.names import speller
+from dagcert.formats.text.numbers import describe, read_number
+
+_JOB = ("job", "task", "activity", "jobid", "taskid", "id", "jobname", "taskname", "name", "jobs", "tasks")
+GRAPH_COLUMNS = {
+    "job": _JOB,
+    "size": ("size", "duration", "runtime", "time", "cost", "weight", "work"),
+    "predecessors": ("predecessors", "predecessor", "preds", "parents", "dependencies", "deps", "dependson", "after"),
+    "successors": ("successors", "successor", "succs", "succ", "children", "dependents", "followedby", "next"),
+}
+SCHEDULE_COLUMNS = {
+    "job": _JOB,
+    "machine": ("machine", "processor", "proc", "worker", "node", "host", "resource"),
+    "start": ("start", "starttime", "begin"),
+    "end": ("end", "endtime", "finish", "finishtime"),
+    "duration": ("duration",),
+}
+_LINKS = ("predecessors", "successors")
+_NOTHING = ("", "-", "--", "–", "—", "none", "n/a", "na", "null", "nan", "[]")
+_SEPARATORS = [re.compile(pattern) for pattern in (r"[;\n]", r"[,\n]", r"[|\n]", r"[;,|\n，、；]", r"[;,|\s，、；]")]
+
+
+def read_graph(text: str, source: str, size_attribute: str | None) -> Draft | None:
+    """One row for each job. None if no row is the header of such a table."""
+    chosen = {"chosen": [heading(size_attribute)]} if size_attribute and heading(size_attribute) else {}
+    if (table := read_table(text, source, GRAPH_COLUMNS | chosen, required=["job"])) is None:
+        return None
+    table.check_shape()
+    sizes = _size_column(table, size_attribute)
+    links = {field: column for field in _LINKS if (column := table.only(field)) is not None}
+    jobs = _job_column(table, links)
+    _account_for_columns(table, jobs, sizes, links)
+    draft = Draft(source, choice=SizeChoice(size_attribute, found=True))
+    style = NumberStyle((cell(row, sizes) for row in table.rows), table.delimiter)
+    for row in table.rows:
+        if sizes is not None and len(row.cells) <= sizes:
+            raise InputError(f"{row.place}: the row ends before its size; complete it, or remove it if it is a note")
+        if (job := _filled(row, jobs, "job")) in draft.sizes:
+            remedy = f"give each job its own name and one row, with all its {next(iter(links), _LINKS[0])} in one cell"
+            raise InputError(f"{row.place}: the job name {job!r} is repeated; {remedy}")
+        draft.add_job(job, style.plain(cell(row, sizes), row.place) or UNSTATED, row.place)
+    _add_edges(draft, table, jobs, links)
+    _drop_total(draft, table)
+    return draft
+
+
+def _size_column(table: Table, attribute: str | None) -> int | None:
+    if attribute is None:
+        return table.only("size", "choose one with --size-attribute NAME")
+    if len(exact := [column for column, text in enumerate(table.header.cells) if text == attribute]) == 1:
+        return exact[0]
+    table = replace(table, columns={"size": table.columns.get("chosen", [])})
+    if (column := table.only("size", "give --size-attribute one heading in full")) is None:
+        found = f"the headings are {table.headings(table.unused())}"
+        raise InputError(f"{table.header.place}: no column is headed {attribute!r}, and {found}; correct the option")
+    return column
+
+
+def _account_for_columns(table: Table, jobs: int, sizes: int | None, links: dict[str, int]) -> None:
+    """Refuse a table whose sizes or edges may be in an unknown column, and name the columns that are not read."""
+    place, used = table.header.place, (jobs, sizes, *links.values())
+    unused = table.unused(*used)
+    unknown = table.headings(column for column in unused if column not in table.columns.get("size", ()))
+    if unknown and (sizes is None or not links):
+        if sizes is None:
+            field, remedy = "'size'", f"{REMEDY}; if all jobs have size 1, add an empty column 'size'"
+        else:
+            field = "'predecessors' or 'successors'"
+            remedy = (
+                "head a column 'predecessors' if it lists the jobs that come before the row's, or 'successors' if it"
+                " lists those that come after; only if no job waits for another, add an empty column 'predecessors'"
+            )
+        raise InputError(f"{place}: no column is headed {field}, and these are unknown: {unknown}; {remedy}")
+    numeric = any(
+        column not in table.columns["job"] and all(is_quantity(cell(row, column) or 0) for row in table.rows)
+        for column in unused
+    )
+    table.leave_others(*used, remark=f"; {REMEDY}" if numeric and "chosen" not in table.columns else "")
+    if not links:
+        caution(f"{place}: no column is headed 'predecessors' or 'successors', so the jobs are independent")
+
+
+def _add_edges(draft: Draft, table: Table, jobs: int, links: dict[str, int]) -> None:
+    """A table with both columns gives each edge at both of its ends."""
+    spelled = speller(draft.sizes)
+    given: dict[str, dict[tuple[str, str], str]] = {field: {} for field in _LINKS}
+    for field, column in links.items():
+        for row in table.rows:
+            for other in _linked(row, column, field, draft.sizes, spelled):
+                ends = (other, cell(row, jobs)) if field == "predecessors" else (cell(row, jobs), other)
+                if field == "predecessors" or ends not in given["predecessors"]:
+                    draft.add_edge(*ends, row.place)
+                given[field][ends] = row.place
+    before, after = given.values()
+    if before and after and (lone := before.keys() ^ after.keys()):
+        edge = f"{(before | after)[min(lone)]}: the edge {min(lone)[0]!r} -> {min(lone)[1]!r}"
+        caution(f"{edge} is not among both the predecessors and the successors ({len(lone)} in all); it counts")
+
+
+def read_schedule(text: str, source: str) -> Timetable:
+    """One row for each copy."""
+    searches = (read_table(text, source, SCHEDULE_COLUMNS, *demand) for demand in ((["job"], 2), ([], 2), ([], 1)))
+    if (table := next(filter(None, searches), None)) is None:
+        kinds = "JSON, DOT or GXL, and no row is a header such as job,machine,start"
+        raise InputError(f"{source}: is not a schedule in {kinds}; add the header, or check that it is the right file")
+    if missing := " or ".join(repr(field) for field in ("job", "machine", "start") if field not in table.columns):
+        raise InputError(f"{table.header.place}: no column is headed {missing}; a schedule has job, machine and start")
+    table.check_shape()
+    jobs, machines, starts = (table.columns[field][0] for field in ("job", "machine", "start"))
+    *_, ends = map(table.only, ("machine", "start", "end"))
+    lengths = table.only("duration") if ends is None else None
+    table.leave_others(jobs, machines, starts, ends, lengths)
+    rows, timetable = table.rows, Timetable(source)
+    if len(rows) > 1 and is_total(next(filter(None, rows[-1].cells))):
+        if not cell(rows[-1], jobs) or cell(rows[-1], machines).lower() in _NOTHING:
+            caution(f"{rows[-1].place}: is a total, so it is not read")
+            rows = rows[:-1]
+        elif is_total(cell(rows[-1], jobs)):
+            timetable.total_at = rows[-1].place
+    style = NumberStyle((cell(row, column) for row in rows for column in (starts, ends, lengths)), table.delimiter)
+    for row in rows:
+        job, machine = _filled(row, jobs, "job"), _filled(row, machines, "machine")
+        start = style.plain(_filled(row, starts, "start"), row.place)
+        end: object = style.plain(cell(row, ends), row.place) or None
+        if length := style.plain(cell(row, lengths), row.place):
+            end = read_number(start, f"{row.place}: the start") + read_number(length, f"{row.place}: the duration")
+        timetable.add(job, machine, start, end, row.place)
+    return timetable
+
+
+def _filled(row: Row, column: int, field: str) -> str:
+    if not (text := cell(row, column)):
+        raise InputError(f"{row.place}: the {field} is empty; fill it in, or remove the row if it is a note or a total")
+    return text
+
+
+def _job_column(table: Table, links: dict[str, int]) -> int:
+    """Of columns such as "ID" and "Task", the one by which the rows refer to each other."""
+
+    def misses(column: int) -> int:
+        known = {cell(row, column) for row in table.rows}
+        spelled = speller(known)
+        cells = (_linked(row, links[field], field, known, spelled) for row in table.rows for field in links)
+        unknown = sum(name not in known for names in cells for name in names)
+        return unknown + len(table.rows) - len(known - {""})
+
+    candidates = table.columns["job"]
+    return candidates[0] if len(candidates) == 1 else min(candidates, key=misses)
+
+
+def _linked(row: Row, column: int, field: str, known: Collection[str], spelled: Callable[[str], str]) -> list[str]:
+    """The jobs in a cell. Names may hold separators too, so it is split in the one way that gives known names."""
+    text = cell(row, column)
+    if text.lower() in _NOTHING and (not text or text not in known):
+        return []
+
+    def name(piece: str) -> str:  # a column of numbers with gaps is often saved as 3.0
+        return spelled(piece if piece in known else re.sub(r"^([0-9]+)\.0$", r"\1", piece))
+
+    splits = [[text], *(separator.split(text) for separator in _SEPARATORS)]
+    readings = [tuple(name(piece.strip()) for piece in pieces if piece.strip()) for pieces in splits]
+    fitting = [reading for reading in dict.fromkeys(readings) if all(job in known for job in reading)]
+    if len(fitting) > 1:
+        choices = " or ".join(describe(" + ".join(reading)) for reading in fitting[:2])
+        raise InputError(f"{row.place}: the {field} may be {choices}; rename the job whose name holds a separator")
+    if fitting:
+        return list(fitting[0])
+    return list(max(readings, key=lambda reading: (sum(job in known for job in reading), -len(reading))))
+
+
+def _drop_total(draft: Draft, table: Table) -> None:
+    """A last row that sums the others is not a job."""
+    last = next(reversed(draft.sizes), "")
+    if not is_total(last) or len(draft.sizes) < 2:
+        return
+    if not any(last in (edge.source, edge.target) for edge in draft.edges):
+        if 2 * draft.sizes[last] == sum(draft.sizes.values()):
+            del draft.sizes[last]
+            caution(f"{table.rows[-1].place}: {last!r} is the sum of the sizes above, so it is not read as a job")
+        else:
+            caution(f"{table.rows[-1].place}: {last!r} is read as a job; remove the row if it is a total")

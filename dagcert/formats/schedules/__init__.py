@@ -1,0 +1,1 @@
+"""The readers of schedules. Each fills a `Timetable`."""

@@ -1,0 +1,45 @@
+"""Which machine a schedule means, when the instance's machines have no names that the schedule could have used."""
+
+from collections.abc import Sequence
+
+from dagcert.errors import InputError
+from dagcert.formats.options import numbered
+from dagcert.formats.schedules.timetable import Timetable
+from dagcert.solver.model import Instance
+
+
+def machines_used(timetable: Timetable) -> list[str]:
+    """The machines of a schedule: numbers in rising order, and other names in the order of their first use."""
+    used = list(dict.fromkeys(copy.machine for copy in timetable.copies))
+    return sorted(used, key=int) if _are_numbers(used) else used
+
+
+def _are_numbers(names: Sequence[str]) -> bool:
+    return all(name.isascii() and name.isdigit() and len(name) < 10 for name in names)
+
+
+def schedule_names(instance: Instance, timetable: Timetable, from_option: bool) -> tuple[str, ...]:
+    """The instance's machines as the schedule calls them. A name that finds no machine is left for the checker.
+
+    Numbers are positions. Other names can stand only for machines of one speed that an option made.
+    """
+    used, own = machines_used(timetable), instance.machines
+    unnamed = own == numbered(len(own))
+    from_one = numbered(len(own) + 1)[1:]
+    if unnamed and from_option and from_one[-1] in used and set(used) <= set(from_one):
+        return from_one
+    if not used or set(used) & set(own) or not (unnamed or timetable.numbers_machines):
+        return own
+    alike = len(set(instance.speeds)) == 1
+    remedy = "name the machines as the schedule does, as in --machines " + ",".join(f"{n}=SPEED" for n in used[:2])
+    if _are_numbers(used):
+        spelled = {int(name): name for name in used}
+        if not alike and 0 not in spelled and max(spelled) < len(own):
+            raise InputError(f"{timetable.source}: the machines' numbers may count from 0 or from 1; {remedy}")
+        base = 0 if 0 in spelled else 1
+        return tuple(spelled.get(number, str(number)) for number in range(base, base + len(own)))
+    if not (unnamed and from_option):
+        return own
+    if not alike:
+        raise InputError(f"{timetable.source}: nothing says which speed the machine {used[0]!r} has; {remedy}")
+    return (*used[: len(own)], *own[len(used) :])

@@ -1,0 +1,1 @@
+"""What all readers rest on: files, encodings, numbers, names and syntaxes."""

@@ -1,0 +1,55 @@
+"""Reading a file, and writing one whole or not at all."""
+
+import contextlib
+import os
+import shutil
+from pathlib import Path
+
+from dagcert.errors import InputError
+from dagcert.formats.text import limits
+
+StrPath = str | os.PathLike[str]
+
+
+def read_bytes(path: StrPath) -> bytes:
+    """The content of a file within the size limit."""
+    try:
+        with open(path, "rb") as file:
+            data = file.read(limits.FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot read it ({error.strerror}); check the path") from None
+    if len(data) > limits.FILE_BYTES:
+        raise InputError(f"{path}: larger than the limit of {limits.FILE_BYTES:,} bytes; split the graph")
+    return data
+
+
+def check_writable(path: StrPath) -> None:
+    """Fail before long work if its result could not be saved."""
+    if Path(path).is_dir():
+        raise InputError(f"{path}: is a folder; name a file to write")
+    if not Path(path).absolute().parent.is_dir():
+        raise InputError(f"{path}: the folder {Path(path).parent} does not exist; create it first")
+
+
+def write_text(path: StrPath, text: str) -> None:
+    """Replace a file in one step, so that a failure leaves the earlier file intact."""
+    check_writable(path)
+    data = text.encode("utf-8")
+    target = Path(os.path.realpath(path))
+    scratch = target.with_name(f".dagcert-{os.urandom(6).hex()}.tmp")
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):  # a pipe or a device cannot be replaced
+            Path(path).write_bytes(data)
+            return
+        with open(scratch, "xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            shutil.copymode(target, scratch)
+        os.replace(scratch, target)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write it ({error.strerror}); choose another place") from None
+    finally:
+        with contextlib.suppress(OSError):
+            scratch.unlink()

@@ -1,0 +1,61 @@
+"""Numbers in files and options, read exactly."""
+
+import numbers
+import re
+from decimal import Decimal
+from fractions import Fraction
+
+from dagcert.errors import InputError
+from dagcert.formats.text import limits
+
+_DECIMAL = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?(?P<exponent>[0-9]+))?")
+_FRACTION = re.compile(r"([+-]?[0-9]+)\s*/\s*([0-9]+)")
+
+
+def read_number(value: object, what: str, digits: int = limits.DIGITS) -> Fraction:
+    """The number that a value spells: a float counts as its shortest decimal. `what` begins any error message."""
+    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+        value = f"{Decimal(int(value.numerator))}/{Decimal(int(value.denominator))}"
+    elif isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):
+        value = str(value)
+    text = value.strip() if isinstance(value, str) else ""
+    if max(map(len, text.split("/"))) > digits:
+        raise InputError(f"{what} has more than {digits} digits; round it")
+    if (fraction := _FRACTION.fullmatch(text)) and (denominator := int(Decimal(fraction[2]))):
+        return Fraction(int(Decimal(fraction[1])), denominator)
+    if not (decimal := _DECIMAL.fullmatch(text)):
+        raise InputError(f'{what} is {describe(value)}; write a finite number, such as 2.5 or "7/3"')
+    if Decimal(decimal["exponent"] or 0) > limits.EXPONENT:
+        raise InputError(f"{what} is {text[:40]}, with an exponent beyond {limits.EXPONENT}; use another unit")
+    return Fraction(Decimal(text))
+
+
+def read_amount(value: object, what: str) -> Fraction:
+    """A delay or another number that cannot be negative."""
+    amount = read_number(value, what)
+    if amount < 0:
+        raise InputError(f"{what} is {str(value)[:60]}; it must be 0 or more")
+    return amount
+
+
+def read_rate(value: object, what: str) -> Fraction:
+    """A speed or a bandwidth."""
+    rate = read_number(value, what)
+    if rate <= 0:
+        raise InputError(f"{what} is {str(value)[:60]}; it must be above 0")
+    return rate
+
+
+def read_count(text: str, what: str) -> int:
+    """A count or an index."""
+    if not (text.isascii() and text.isdigit() and len(text) <= 18):
+        raise InputError(f"{what} is {describe(text)}; write a whole number, 0 or more, of at most 18 digits")
+    return int(text)
+
+
+def describe(value: object) -> str:
+    """A value of any type and size, in a few words for a message."""
+    if isinstance(value, str):
+        return repr(value if len(value) <= 60 else value[:57] + "...")
+    names = {dict: "an object", list: "a list", type(None): "null", bool: str(value is True).lower()}
+    return names.get(type(value), f"a value of type {type(value).__name__}")

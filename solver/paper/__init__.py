@@ -1,0 +1,1 @@
+"""The paper's pipeline and transformations. Start at run.py."""
