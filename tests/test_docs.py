@@ -12,7 +12,7 @@ import pytest
 from dagcert.solver.budget import EFFORTS
 from tests.support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"(?P<lead>[^\n]*)\n\n```(?P<kind>console|python)\n(?P<text>.*?)```", re.DOTALL)
 WITH_EXAMPLES = [
     page for page in PAGES if re.search(r"^(\$ )?dagcert |^```python", page.read_text("utf-8"), re.MULTILINE)

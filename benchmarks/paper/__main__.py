@@ -8,7 +8,7 @@ import click
 from benchmarks.paper import appendix_c, theorem1, theorem2, theorem3
 from benchmarks.paper.figures import Table, plot
 
-PAGE = Path(__file__).parents[2] / "docs" / "reproduction.md"
+PAGE = Path(__file__).parents[2] / "docs" / "proofs" / "reproduction.md"
 PARTS = {
     "theorem-1": theorem1.tables,
     "theorem-2": theorem2.tables,
@@ -33,7 +33,7 @@ def filled(page: str, table: Table) -> str:
     type=click.Path(file_okay=False, path_type=Path),
     default="build/paper",
     show_default=True,
-    help="The folder for the page and its plots. Give docs to refresh the manual.",
+    help="The folder for the page and its plots. Give docs/proofs to refresh the manual.",
 )
 def main(parts: tuple[str, ...], out: Path) -> None:
     """Reproduce the paper's claims, or only the given parts. Other parts keep the tables of the manual."""

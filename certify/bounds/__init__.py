@@ -1,1 +1,1 @@
-"""Lower bounds from heads, tails and the room between them. docs/bounds.md proves the rules."""
+"""Lower bounds from heads, tails and the room between them. docs/proofs/bounds.md proves the rules."""

@@ -45,7 +45,8 @@ def test_the_hard_corners_are_drawn(wanted):
 
 
 def test_the_recipe_in_the_docs_passes_a_correct_scheduler_and_shrinks_a_fault():
-    (recipe,) = re.findall(r"```python\n(from hypothesis.*?)```", (ROOT / "docs/fuzzing.md").read_text(), re.DOTALL)
+    page = (ROOT / "docs/using/fuzzing.md").read_text()
+    (recipe,) = re.findall(r"```python\n(from hypothesis.*?)```", page, re.DOTALL)
     names = {"schedule": schedulers.correct}
     exec(recipe.replace("from heft import schedule", ""), names)
     names["test_schedule"]()

@@ -16,7 +16,7 @@ def examples(page):
     return [pytest.param(text, id=kind) for kind, text in blocks if kind not in ("console", "python")]
 
 
-@pytest.mark.parametrize("text", examples("formats.md"))
+@pytest.mark.parametrize("text", examples("reference/formats.md"))
 def test_a_graph_example(read, text):
     with pytest.warns(dagcert.InputWarning, match="no sizes") if text.startswith("source,") else nullcontext():
         instance = read(text, machines=2, delay=1)
@@ -24,7 +24,7 @@ def test_a_graph_example(read, text):
     assert instance.edges
 
 
-@pytest.mark.parametrize("text", examples("audit.md"))
+@pytest.mark.parametrize("text", examples("using/auditing.md"))
 def test_a_schedule_example(tmp_path, text):
     (path := tmp_path / "schedule").write_text(text)
     graph = document({"cut": 2, "sand": 3.5}, "cut>sand", [1, 1], 4)
