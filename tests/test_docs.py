@@ -1,5 +1,7 @@
-"""The commands and the Python examples of each page run, in order, in a folder that holds only the examples."""
+"""Each page's examples run, in order, in a folder that holds only the examples, and what it names exists."""
 
+import ast
+import pkgutil
 import re
 import shlex
 import shutil
@@ -17,6 +19,8 @@ BLOCK = re.compile(r"(?P<lead>[^\n]*)\n\n```(?P<kind>console|python)\n(?P<text>.
 WITH_EXAMPLES = [
     page for page in PAGES if re.search(r"^(\$ )?dagcert |^```python", page.read_text("utf-8"), re.MULTILINE)
 ]
+SOURCES = ("benchmarks", "certify", "dagcert", "docs", "examples", "fuzz", "proofs_check", "solver", "tests")
+FOLDERS = {*SOURCES, *(path.parent.name for source in SOURCES for path in (ROOT / source).rglob("__init__.py"))}
 
 
 def run_command(cli, line, shown):
@@ -61,3 +65,39 @@ def test_the_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", linked.read_text("utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def definitions(node):
+    """The functions and classes in a module, and their methods as Class.method."""
+    for child in node.body:
+        if isinstance(child, ast.FunctionDef | ast.ClassDef):
+            yield child.name
+            yield from (f"{child.name}.{name}" for name in definitions(child))
+
+
+def missing_code(text, folder):
+    """The paths, dotted names and linked functions of a page that the tree lacks. Paths start at the root."""
+    for path in re.findall(r"(?<![\w./-])\w+(?:/[\w.*-]*[\w*])+", re.sub(r"\]\([^)]*\)", "", text)):
+        if (path.split("/")[0] in FOLDERS or path.endswith(".py")) and not any(ROOT.glob(path)):
+            yield path
+    for name in re.findall(r"(?:`|-m )((?:benchmarks|certify|dagcert|fuzz|proofs_check|solver)(?:\.\w+)+)", text):
+        if name.endswith(".py") or (ROOT / f"{name.replace('.', '/')}.py").exists():
+            continue
+        try:
+            pkgutil.resolve_name(name)
+        except (ImportError, AttributeError):
+            yield name
+    for name, target in re.findall(r"\[`([\w.]+)`\]\(([^)]*\.py)\)", text):
+        if name not in definitions(ast.parse((folder / target).read_text("utf-8"))):
+            yield name
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_code_that_a_page_names_exists(page):
+    assert list(missing_code(page.read_text("utf-8"), page.parent)) == []
+
+
+def test_outdated_names_are_noticed():
+    text = "`solver/model.py`, `solver/gone`, `formats/options.py`, `dagcert.solve`, `dagcert.gone`, "
+    text += "[`Grid.ticks`](proofs_check/bounds/grid.py), [`Grid.gone`](proofs_check/bounds/grid.py)"
+    assert list(missing_code(text, ROOT)) == ["solver/gone", "formats/options.py", "dagcert.gone", "Grid.gone"]
