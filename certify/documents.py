@@ -6,7 +6,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from dagcert.solver.model import Copy, Instance
+from dagcert.solver.model import ELSEWHERE, Copy, Edge, Instance
+from dagcert.solver.network import Link
 
 Document = dict[str, Any]
 
@@ -39,20 +40,90 @@ def plain(value: Fraction) -> int | float | str:
     return exact(value)
 
 
+def _link_keys(link: Link) -> Document:
+    latency, slowness = link
+    bandwidth = {} if slowness is None else {"bandwidth": plain(1 / slowness) if slowness else "inf"}
+    return bandwidth | ({} if latency is None else {"latency": plain(latency)})
+
+
+def _machine(instance: Instance, machine: int) -> Document:
+    labels = {"kind": instance.kind(machine), "host": instance.hosts[machine] if instance.hosts else None}
+    stated = {key: label for key, label in labels.items() if label is not None}
+    return {"name": instance.machines[machine], "speed": plain(instance.speeds[machine]), **stated}
+
+
+def _job(instance: Instance, job: int) -> Document:
+    entries = instance.times.get(job, {})
+    size = {} if ELSEWHERE in entries else {"size": plain(instance.sizes[job])}
+    times = {key: None if time is None else plain(time) for key, time in entries.items() if key != ELSEWHERE}
+    return {"name": instance.jobs[job], **size, **({"times": times} if times else {})}
+
+
 def instance_document(instance: Instance) -> Document:
-    """The instance in the format dagcert-instance/1."""
-    delays = {edge.delay for edge in instance.edges}
-    shared = len(delays) == 1
+    """The instance in the format dagcert-instance/1 if it is plain, and else in version 2."""
+    cargoes, cargo_of = instance.cargoes
+    shared = bool(cargoes) and all(cargo.delay == cargoes[0].delay for cargo in cargoes)
+    loads = [
+        ({} if shared else {"delay": plain(delay)}) | ({"data": plain(data)} if data else {}) for delay, data in cargoes
+    ]
+    links = [
+        {"from": sender, "to": receiver, **_link_keys(link)} for (sender, receiver), link in instance.links.items()
+    ]
     return {
-        "format": "dagcert-instance/1",
-        **({"delay": plain(delays.pop())} if shared else {}),
-        "machines": [{"name": n, "speed": plain(s)} for n, s in zip(instance.machines, instance.speeds, strict=True)],
-        "jobs": [{"name": n, "size": plain(p)} for n, p in zip(instance.jobs, instance.sizes, strict=True)],
+        "format": f"dagcert-instance/{1 if instance.plain else 2}",
+        **({"delay": plain(cargoes[0].delay)} if shared else {}),
+        **_link_keys(instance.default_link),
+        "machines": [_machine(instance, machine) for machine in range(len(instance.machines))],
+        **({"links": links} if links else {}),
+        "jobs": [_job(instance, job) for job in range(len(instance.jobs))],
         "edges": [
-            {"from": instance.jobs[source], "to": instance.jobs[target], **({} if shared else {"delay": plain(delay)})}
-            for source, target, delay in instance.edges
+            {"from": instance.jobs[source], "to": instance.jobs[target], **loads[cargo]}
+            for (source, target, _), cargo in zip(instance.edges, cargo_of, strict=True)
         ],
     }
+
+
+def parse_number(value: object) -> Fraction:
+    """The number that a JSON value spells, once the checker has read it."""
+    if isinstance(value, int):
+        return Fraction(value)
+    return parse_exact(text) if "/" in (text := str(value)) else Fraction(Decimal(text))
+
+
+def _stated_link(part: Document) -> Link:
+    latency, bandwidth = part.get("latency"), part.get("bandwidth")
+    slowness = None if bandwidth is None else Fraction(0) if bandwidth == "inf" else 1 / parse_number(bandwidth)
+    return Link(None if latency is None else parse_number(latency), slowness)
+
+
+def stated_instance(part: Document) -> Instance:
+    """The inverse of `instance_document`, for any instance that has passed the checker's parser.
+
+    The readers of graphs would not do: their limits are narrower than the checker's, and they repair and warn.
+    """
+    jobs, machines, edges = part["jobs"], part["machines"], part.get("edges", ())
+    index = {job["name"]: place for place, job in enumerate(jobs)}
+    ends = [(index[edge["from"]], index[edge["to"]]) for edge in edges]
+    delays = [parse_number(edge.get("delay", part.get("delay", 0))) for edge in edges]
+    kinds, hosts = (tuple(machine.get(key) for machine in machines) for key in ("kind", "host"))
+    times = [
+        {key: None if time is None else parse_number(time) for key, time in job.get("times", {}).items()}
+        | ({} if "size" in job else {ELSEWHERE: None})
+        for job in jobs
+    ]
+    return Instance(
+        tuple(index),
+        tuple(parse_number(job.get("size", 0)) for job in jobs),
+        tuple(machine["name"] for machine in machines),
+        tuple(parse_number(machine.get("speed", 1)) for machine in machines),
+        tuple(Edge(*pair, delay) for pair, delay in zip(ends, delays, strict=True)),
+        kinds if any(kinds) else (),
+        hosts if any(hosts) else (),
+        {job: entries for job, entries in enumerate(times) if entries},
+        {pair: parse_number(edge["data"]) for pair, edge in zip(ends, edges, strict=True) if "data" in edge},
+        {(link["from"], link["to"]): _stated_link(link) for link in part.get("links", ())},
+        _stated_link(part),
+    )
 
 
 def schedule_document(instance: Instance, schedule: Iterable[Copy]) -> Document:

@@ -30,7 +30,7 @@ class Solved:
 def certificate_for(instance: Instance, schedule: Schedule, proofs: Sequence[Proof], duplication: bool) -> Document:
     """A certificate without a theorem section."""
     return {
-        "format": "dagcert-certificate/1",
+        "format": f"dagcert-certificate/{1 if instance.plain else 2}",
         "makespan": exact(instance.makespan(schedule)),
         "lower_bound": exact(max((proof.value for proof in proofs), default=0)),
         "duplication": duplication,

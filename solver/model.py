@@ -2,15 +2,20 @@
 
 import heapq
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
+from dagcert.solver.network import ZERO, Cargo, Link, Network, numbered
+
+ELSEWHERE = ""  # in a job's times: the entry for all other machines. It is None if the job has no size.
+Times = Mapping[str, Fraction | None]
+
 
 class Edge(NamedTuple):
-    """`target` needs the result of `source`, which takes `delay` to reach another machine."""
+    """`target` needs the result of `source`, which takes `delay` to reach another host, and more over a link."""
 
     source: int
     target: int
@@ -43,13 +48,24 @@ def power_of_ten(value: Fraction) -> Fraction:
 
 @dataclass(frozen=True)
 class Instance:
-    """A task graph and its machines: sizes >= 0, speeds > 0, delays >= 0, no cycle and no repeated edge."""
+    """A task graph and its machines: sizes >= 0, speeds > 0, delays >= 0, no cycle and no repeated edge.
+
+    The further fields are empty in the plain case. `kinds` and `hosts` have an entry per machine. `times` has, for
+    some jobs, a time per machine's name or kind that replaces size / speed, or None where the job may not run.
+    `data` is by the ends of an edge, and `links` by the names or kinds of sender and receiver.
+    """
 
     jobs: tuple[str, ...]
     sizes: tuple[Fraction, ...]
     machines: tuple[str, ...]
     speeds: tuple[Fraction, ...]
     edges: tuple[Edge, ...]
+    kinds: tuple[str | None, ...] = ()
+    hosts: tuple[str | None, ...] = ()
+    times: Mapping[int, Times] = field(default_factory=dict)
+    data: Mapping[tuple[int, int], Fraction] = field(default_factory=dict)
+    links: Mapping[tuple[str, str], Link] = field(default_factory=dict)
+    default_link: Link = Link()  # noqa: RUF009
 
     def __eq__(self, other: object) -> bool:
         return self._identity == other._identity if isinstance(other, Instance) else NotImplemented
@@ -60,7 +76,9 @@ class Instance:
     @property
     def _identity(self) -> tuple[object, ...]:
         """What equal instances share. The order of the edges is no part of it."""
-        return self.jobs, self.sizes, self.machines, self.speeds, frozenset(self.edges)
+        times = frozenset((job, *entry) for job, entries in self.times.items() for entry in entries.items())
+        network = self.kinds, self.hosts, frozenset(self.data.items()), frozenset(self.links.items()), self.default_link
+        return self.jobs, self.sizes, self.machines, self.speeds, frozenset(self.edges), times, network
 
     def __repr__(self) -> str:
         return f"<Instance: {len(self.jobs)} jobs, {len(self.edges)} edges, {len(self.machines)} machines>"
@@ -118,17 +136,73 @@ class Instance:
         """The total size of some jobs."""
         return sum(map(self.work.__getitem__, jobs)) * self.work_unit
 
+    @property
+    def plain(self) -> bool:
+        """Whether a job's time is its size over the speed, and a result takes just its edge's delay."""
+        return not (self.kinds or self.hosts or self.times or self.data or self.links) and self.default_link == Link()
+
+    def kind(self, machine: int) -> str | None:
+        """A machine's kind, if it has one."""
+        return self.kinds[machine] if self.kinds else None
+
+    @cached_property
+    def models(self) -> tuple[int, ...]:
+        """A number for each machine's model. Each job takes the same time on all machines of one model."""
+        named = {key for entries in self.times.values() for key in entries}
+        keys = [
+            (speed, name if name in named else None, kind if (kind := self.kind(machine)) in named else None)
+            for machine, (name, speed) in enumerate(zip(self.machines, self.speeds, strict=True))
+        ]
+        return numbered(keys)
+
+    def duration(self, job: int, machine: int) -> Fraction | None:
+        """How long a job takes on a machine, or None if it may not run there."""
+        if entries := self.times.get(job):
+            for key in (self.machines[machine], self.kind(machine), ELSEWHERE):
+                if key is not None and key in entries:
+                    return entries[key]
+        return self.sizes[job] / self.speeds[machine]
+
+    @cached_property
+    def network(self) -> Network:
+        """The hosts and links."""
+        unnamed = (None,) * len(self.machines)
+        return Network(self.machines, self.kinds or unnamed, self.hosts or unnamed, self.links, self.default_link)
+
+    def cargo(self, edge: Edge) -> Cargo:
+        """What an edge carries."""
+        return Cargo(edge.delay, self.data.get(edge[:2], ZERO))
+
+    @cached_property
+    def cargoes(self) -> tuple[list[Cargo], tuple[int, ...]]:
+        """The different cargoes, and for each edge the index of its own."""
+        own = list(map(self.cargo, self.edges))
+        indices = numbered([(*delay.as_integer_ratio(), *data.as_integer_ratio()) for delay, data in own])
+        return list(dict(zip(indices, own, strict=True)).values()), indices
+
+    def transfer(self, edge: Edge, sender: int, receiver: int) -> Fraction:
+        """How long an edge's result takes from one machine to another."""
+        link = self.network.link(sender, receiver)
+        return ZERO if link is None else self.cargo(edge).over(link)
+
+    @cached_property
+    def transfer_range(self) -> tuple[Fraction, Fraction]:
+        """The least and the largest transfer of any edge between two machines."""
+        return self.network.transfer_range(self.cargoes[0])
+
     def end(self, copy: Copy) -> Fraction:
-        """When a copy ends."""
-        return copy.start + self.sizes[copy.job] / self.speeds[copy.machine]
+        """When a copy ends. One on a machine that its job may not use has no length."""
+        return copy.start + (self.duration(copy.job, copy.machine) or 0)
 
     def makespan(self, schedule: Iterable[Copy]) -> Fraction:
         """The last end of any copy."""
         return max(map(self.end, schedule), default=Fraction(0))
 
     def with_delay(self, delay: Fraction) -> "Instance":
-        """The same instance with one delay on every edge."""
-        return replace(self, edges=tuple(edge._replace(delay=delay) for edge in self.edges))
+        """The same instance with one delay on every edge, between any two machines."""
+        edges = tuple(edge._replace(delay=delay) for edge in self.edges)
+        kinds = self.kinds if self.times else ()
+        return replace(self, edges=edges, kinds=kinds, hosts=(), data={}, links={}, default_link=Link())
 
     def ancestors(self, job: int, level: Sequence[int], floor: int) -> list[int]:
         """The proper ancestors that are reached through jobs whose level is at least `floor`."""

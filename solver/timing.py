@@ -7,25 +7,77 @@ from dagcert.solver.model import Copy, Instance, Schedule, whole_numbers
 
 
 class Clock:
-    """The longest tick of which all durations at the given speeds, all delays and all `extra` times are multiples.
+    """The longest tick of which all durations, all parts of a transfer and all `extra` times are multiples.
 
-    A job runs for `work[job] * paces[i]` ticks at the i-th speed. The speeds default to those of the machines.
+    A job without times of its own runs for `work[job] * paces[machine]` ticks. `inputs` has each job's predecessors,
+    each with its edge's cargo.
     """
 
-    def __init__(
-        self, instance: Instance, speeds: Sequence[Fraction] | None = None, extra: Iterable[Fraction] = ()
-    ) -> None:
-        speeds = instance.speeds if speeds is None else speeds
-        others = list({edge.delay for edge in instance.edges}.union(extra))
-        ticks, self.tick = whole_numbers([instance.work_unit / speed for speed in speeds] + others)
-        self.work = instance.work
-        self.paces = ticks[: len(speeds)]
-        self.ticks = dict(zip(others, ticks[len(speeds) :], strict=True))
+    def __init__(self, instance: Instance, extra: Iterable[Fraction] = ()) -> None:
+        self.instance, self.work = instance, instance.work
+        self.host, self.site = instance.network.host, instance.network.site
+        cargoes, cargo_of = instance.cargoes
+        data, data_unit = whole_numbers([cargo.data for cargo in cargoes])
+        crossings = instance.network.crossings
+        rates = {sites: data_unit * (link.slowness or 0) * any(data) for sites, link in crossings.items()}
+        paces = [instance.work_unit / speed for speed in instance.speeds]
+        times = [time for entries in instance.times.values() for time in entries.values() if time]
+        latencies = [link.latency for link in crossings.values() if link.latency]
+        delays = [cargo.delay for cargo in cargoes]
+        _, self.tick = whole_numbers([*paces, *times, *delays, *latencies, *rates.values(), *extra])
+        self.paces = [self.ticks(pace) for pace in paces]
+        self._cargoes = list(zip(map(self.ticks, delays), data, strict=True))
+        self._links = {key: (self.ticks(crossings[key].latency or 0), self.ticks(rate)) for key, rate in rates.items()}
         self.inputs: list[list[tuple[int, int]]] = [[] for _ in instance.jobs]
-        self.outputs: list[list[tuple[int, int]]] = [[] for _ in instance.jobs]
-        for source, target, delay in instance.edges:
-            self.inputs[target].append((source, self.ticks[delay]))
-            self.outputs[source].append((target, self.ticks[delay]))
+        for (source, target, _), cargo in zip(instance.edges, cargo_of, strict=True):
+            self.inputs[target].append((source, cargo))
+
+    def ticks(self, time: Fraction | int) -> int:
+        """One of the clock's times in ticks."""
+        return time.numerator * self.tick.denominator // (time.denominator * self.tick.numerator)
+
+    def duration(self, job: int, machine: int) -> int:
+        """How long a job takes on a machine that it may use."""
+        if job not in self.instance.times:
+            return self.work[job] * self.paces[machine]
+        if (time := self.instance.duration(job, machine)) is None:
+            raise ValueError(f"{self.instance.jobs[job]} may not run on {self.instance.machines[machine]}")
+        return self.ticks(time)
+
+    def transfer(self, cargo: int, sender: int, receiver: int) -> int:
+        """How long a cargo takes from one machine to another."""
+        if self.host[sender] == self.host[receiver]:
+            return 0
+        (delay, data), (latency, rate) = self._cargoes[cargo], self._links[self.site[sender], self.site[receiver]]
+        return delay + latency + data * rate
+
+
+class Results:
+    """The copies that have been timed so far: for each job, the first to end on each host and at each site."""
+
+    def __init__(self, clock: Clock) -> None:
+        self.clock = clock
+        self.on_host: dict[tuple[int, int], int] = {}
+        self.at_site: list[dict[int, tuple[int, int]]] = [{} for _ in clock.work]  # (end, machine)
+
+    def add(self, job: int, machine: int, end: int) -> None:
+        """Note the end of a copy."""
+        host, site, own = self.clock.host[machine], self.clock.site[machine], (end, machine)
+        self.on_host[job, host] = min(end, self.on_host.get((job, host), end))
+        self.at_site[job][site] = min(own, self.at_site[job].get(site, own))
+
+    def ready(self, job: int, machine: int) -> int:
+        """When all of a job's inputs are on a machine. Each must have a copy."""
+        ready, clock = 0, self.clock
+        for source, cargo in clock.inputs[job]:
+            arrival = self.on_host.get((source, clock.host[machine]))
+            for end, sender in self.at_site[source].values():
+                sent = end + clock.transfer(cargo, sender, machine)
+                arrival = sent if arrival is None or sent < arrival else arrival
+            if arrival is None:
+                raise ValueError(f"{clock.instance.jobs[source]} has no copy yet")
+            ready = arrival if arrival > ready else ready
+        return ready
 
 
 def in_time_order(instance: Instance, schedule: Iterable[Copy]) -> list[tuple[int, int]]:
@@ -35,20 +87,15 @@ def in_time_order(instance: Instance, schedule: Iterable[Copy]) -> list[tuple[in
 
 
 def earliest_starts(clock: Clock, sequence: Iterable[tuple[int, int]]) -> list[int]:
-    """Start each copy, in ticks, once the copies before it in the sequence allow. Zero sizes hold no machine."""
-    ends: dict[tuple[int, int], int] = {}
-    first_end: dict[int, int] = {}
-    free = [0] * len(clock.paces)
+    """Start each copy, in ticks, once the copies before it in the sequence allow. One of no length holds no machine."""
+    results, free = Results(clock), [0] * len(clock.paces)
     starts = []
     for job, machine in sequence:
-        start = free[machine] if clock.work[job] else 0
-        for source, delay in clock.inputs[job]:
-            sent = first_end[source] + delay
-            start = max(start, min(sent, ends.get((source, machine), sent)))
-        end = ends[job, machine] = start + clock.work[job] * clock.paces[machine]
-        first_end[job] = min(end, first_end.get(job, end))
-        if clock.work[job]:
-            free[machine] = end
+        start, duration = results.ready(job, machine), clock.duration(job, machine)
+        if duration:
+            start = max(start, free[machine])
+            free[machine] = start + duration
+        results.add(job, machine, start + duration)
         starts.append(start)
     return starts
 
@@ -58,15 +105,15 @@ def without_useless_copies(clock: Clock, sequence: Sequence[tuple[int, int]]) ->
     starts = earliest_starts(clock, sequence)
     copies: list[list[tuple[int, int]]] = [[] for _ in clock.work]
     for index, (job, machine) in enumerate(sequence):
-        copies[job].append((starts[index] + clock.work[job] * clock.paces[machine], index))
-    needed = {min(own)[1] for own, outputs in zip(copies, clock.outputs, strict=True) if not outputs}
+        copies[job].append((starts[index] + clock.duration(job, machine), index))
+    needed = {min(own)[1] for own, later in zip(copies, clock.instance.successors, strict=True) if not later}
     for index in reversed(range(len(sequence))):
         job, machine = sequence[index]
-        for source, delay in clock.inputs[job] if index in needed else ():
+        for source, cargo in clock.inputs[job] if index in needed else ():
             in_time = (
                 (other not in needed, end, other)
                 for end, other in copies[source]
-                if other < index and end + (0 if sequence[other][1] == machine else delay) <= starts[index]
+                if other < index and end + clock.transfer(cargo, sequence[other][1], machine) <= starts[index]
             )
             needed.add(min(in_time)[2])
     return [sequence[index] for index in sorted(needed)]

@@ -1,15 +1,28 @@
 """The relaxation in which bounds are proved: a few speed classes, and time in whole ticks."""
 
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from dagcert.certify.documents import exact
 from dagcert.solver.arrays import Floats
-from dagcert.solver.model import Instance
+from dagcert.solver.model import Instance, whole_numbers
 from dagcert.solver.speed_classes import speed_classes
-from dagcert.solver.timing import Clock
+
+
+class _Clock:
+    def __init__(self, instance: Instance, speeds: Sequence[Fraction]) -> None:
+        others = list({edge.delay for edge in instance.edges})
+        ticks, self.tick = whole_numbers([instance.work_unit / speed for speed in speeds] + others)
+        self.paces = ticks[: len(speeds)]
+        self.ticks = dict(zip(others, ticks[len(speeds) :], strict=True))
+        self.inputs: list[list[tuple[int, int]]] = [[] for _ in instance.jobs]
+        self.outputs: list[list[tuple[int, int]]] = [[] for _ in instance.jobs]
+        for source, target, delay in instance.edges:
+            self.inputs[target].append((source, self.ticks[delay]))
+            self.outputs[source].append((target, self.ticks[delay]))
 
 
 class Windows(NamedTuple):
@@ -38,7 +51,7 @@ class Grid:
         self.classes = speed_classes(instance.speeds, most_classes)
         self.counts = [speed_class.count for speed_class in self.classes]
         self.speeds = [exact(speed_class.top) for speed_class in self.classes]
-        self.clock = Clock(instance, [speed_class.top for speed_class in self.classes])
+        self.clock = _Clock(instance, [speed_class.top for speed_class in self.classes])
         self.durations = [[work * pace for work in instance.work] for pace in self.clock.paces]
         self.least_delay = min(self.clock.ticks.values(), default=0)
         self.unit = sum(self.durations[-1])  # the time that the fastest machine needs alone

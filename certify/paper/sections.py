@@ -89,7 +89,7 @@ def theorem_section(run: PaperRun, dual: Proof) -> Document:
         "phases": {kind: exact(phases[kind]) for kind in ("chain", "load", "height")},
         "lemmas": {name: {"value": exact(value), "bound": exact(bound)} for name, (value, bound) in lemmas.items()},
     }
-    if {edge.delay for edge in instance.edges} == {delay} and dual.value:
+    if instance.transfer_range[0] == delay and dual.value:
         factor = (8 + 8 * overlap * count + 4 * per_band) * point.value / dual.value
         section["guarantee"] = {"factor": exact(factor), "additive": exact(per_band * delay)}
     return section | {

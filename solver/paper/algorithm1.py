@@ -92,7 +92,7 @@ class _Run:
     ) -> None:
         self.instance, self.overlap = instance, overlap
         self.clock = Clock(instance, extra=[delay])
-        self.delay = self.clock.ticks[delay]
+        self.delay = self.clock.ticks(delay)
         self.lanes = [
             _Lane(
                 group,

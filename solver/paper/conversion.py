@@ -150,9 +150,9 @@ def without_duplication(instance: Instance, schedule: Schedule) -> tuple[Schedul
 
     The theorem needs one delay ρ > 0. Where a delay is shorter, the schedule is first timed anew with ρ on every edge.
     """
-    delay = paper_delay(instance) if any(instance.sizes) else max([Fraction(1), *(e.delay for e in instance.edges)])
+    delay = paper_delay(instance) if any(instance.sizes) else max(Fraction(1), instance.transfer_range[1])
     source = schedule
-    if any(edge.delay < delay for edge in instance.edges):
+    if instance.edges and instance.transfer_range[0] < delay:
         source = earliest_schedule(Clock(instance.with_delay(delay)), in_time_order(instance, schedule))
     conversion = convert(instance, source, delay)
     return min(first_copies(instance, schedule), conversion.schedule, key=instance.makespan), conversion

@@ -19,7 +19,7 @@ LP_CLASSES = 6  # more distinct speeds than this are merged into classes of near
 
 @dataclass(frozen=True)
 class PaperRun:
-    """What the pipeline did. `relaxation` is over all machines, with `dual_delay` at most every edge's delay."""
+    """What the pipeline did. `relaxation` is over all machines, with `dual_delay` at most every transfer."""
 
     instance: Instance
     delay: Fraction
@@ -44,8 +44,8 @@ def shortest_duration(instance: Instance) -> Fraction:
 
 
 def paper_delay(instance: Instance) -> Fraction:
-    """ρ: the largest delay or, if that is 0, the shortest positive duration."""
-    return max((edge.delay for edge in instance.edges), default=Fraction(0)) or shortest_duration(instance)
+    """ρ: the largest transfer or, if that is 0, the shortest positive duration."""
+    return instance.transfer_range[1] or shortest_duration(instance)
 
 
 def paper_overlap(instance: Instance, delay: Fraction) -> Fraction:
@@ -66,7 +66,7 @@ def run_paper(instance: Instance, budget: Budget, overlap: Fraction | None = Non
     kept = speed_classes((instance.speeds[i] for group in groups for i in group.machines), LP_CLASSES, tops)
     budget.report("linear program")
     primal = solve_lp(instance, kept, delay, budget)
-    dual_delay = min((edge.delay for edge in instance.edges), default=Fraction(0))
+    dual_delay = instance.transfer_range[0]
     dropped = [speed for speed in instance.speeds if speed < groups[0].slowest]
     dual = primal
     if dropped or (instance.edges and dual_delay < delay):

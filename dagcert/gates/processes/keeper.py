@@ -1,6 +1,6 @@
 """The program between a `Worker` and its runner: it passes their bytes on, and leaves no process behind.
 
-When the runner ends, or standard input does, it kills all that descends from the runner, and then ends as the runner did.
+When the runner ends, or standard input does, it kills all that descends from the runner, and then ends alike.
 It runs none of the work, so no scheduler can keep it from that, and no child of a scheduler holds its pipes open.
 """
 

@@ -1,0 +1,87 @@
+"""Instances made from others: the simplest form, a part, the mirror image, and other names for the machines."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from dagcert.solver.model import Edge, Instance
+from dagcert.solver.network import ZERO, Link
+
+
+def _size_behind(instance: Instance, job: int, machines: Sequence[int]) -> Fraction | None:
+    """The size that gives a job's time on all these machines, if there is one."""
+    times = [instance.duration(job, machine) for machine in machines]
+    sizes = {None if time is None else time * instance.speeds[i] for time, i in zip(times, machines, strict=True)}
+    return sizes.pop() if len(sizes) == 1 else None
+
+
+def simplest(instance: Instance) -> Instance:
+    """The same problem, with sizes in place of times where they say the same, and plain if that says it all."""
+    if instance.plain:
+        return instance
+    machines = list(dict(zip(instance.models, range(len(instance.machines)), strict=True)).values())
+    found = {job: size for job in instance.times if (size := _size_behind(instance, job, machines)) is not None}
+    sizes = tuple(found.get(job, size) for job, size in enumerate(instance.sizes))
+    times = {job: entries for job, entries in instance.times.items() if job not in found}
+    network = instance.network
+    one_host = network.hosts == 1 and network.has_shared_hosts
+    if not times and (one_host or (len(network.links) == 1 and not network.has_shared_hosts)):
+        delays = [ZERO if one_host else instance.cargo(edge).over(network.links[0]) for edge in instance.edges]
+        edges = tuple(edge._replace(delay=delay) for edge, delay in zip(instance.edges, delays, strict=True))
+        return Instance(instance.jobs, sizes, instance.machines, instance.speeds, edges)
+    return replace(
+        instance,
+        sizes=sizes,
+        times=times,
+        kinds=instance.kinds if any(instance.kinds) else (),
+        hosts=instance.hosts if any(instance.hosts) else (),
+        data={ends: data for ends, data in instance.data.items() if data},
+    )
+
+
+def with_jobs(instance: Instance, kept: Sequence[int]) -> Instance:
+    """Just these jobs, in this order, and the edges among them."""
+    place = {job: index for index, job in enumerate(kept)}
+    return replace(
+        instance,
+        jobs=tuple(instance.jobs[job] for job in kept),
+        sizes=tuple(instance.sizes[job] for job in kept),
+        edges=tuple(Edge(place[u], place[v], delay) for u, v, delay in instance.edges if u in place and v in place),
+        times={place[job]: entries for job, entries in instance.times.items() if job in place},
+        data={(place[u], place[v]): data for (u, v), data in instance.data.items() if u in place and v in place},
+    )
+
+
+def mirrored(instance: Instance) -> Instance:
+    """Every edge and every link reversed. A schedule with one copy per job, read backward, is one of this instance."""
+    return replace(
+        instance,
+        edges=tuple(Edge(target, source, delay) for source, target, delay in instance.edges),
+        data={(target, source): data for (source, target), data in instance.data.items()},
+        links={(receiver, sender): link for (sender, receiver), link in instance.links.items()},
+    )
+
+
+def with_machine_names(instance: Instance, names: Sequence[str]) -> Instance:
+    """The same platform under other names. A kind that would then be a machine's name is renamed too."""
+    new = dict(zip(instance.machines, names, strict=True))
+    taken = {*names, *instance.kinds}
+    kind_names: dict[str, str] = {}
+    for kind in dict.fromkeys(filter(None, instance.kinds)):
+        if kind in new:  # the kind of just that machine
+            kind_names[kind] = new[kind]
+        else:
+            name = kind
+            while kind in names and name in taken:
+                name += "'"
+            taken.add(name)
+            kind_names[kind] = name
+    new |= kind_names
+    links: dict[tuple[str, str], Link] = {(new[a], new[b]): link for (a, b), link in instance.links.items()}
+    return replace(
+        instance,
+        machines=tuple(names),
+        kinds=tuple(kind and new[kind] for kind in instance.kinds),
+        times={job: {new.get(key, key): time for key, time in own.items()} for job, own in instance.times.items()},
+        links=links,
+    )
