@@ -23,7 +23,7 @@ from dagcert.fuzz.campaign import Batch, explore
 from dagcert.fuzz.forgery import Forger
 from dagcert.fuzz.optimum import is_tiny
 from dagcert.fuzz.properties import EFFORT
-from dagcert.fuzz.strategies import Space
+from dagcert.fuzz.space import Space
 from dagcert.fuzz.tampering import restated, tampered
 from dagcert.fuzz.trials import Example, Trial
 from dagcert.solver.budget import Budget

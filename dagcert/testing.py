@@ -13,6 +13,7 @@ from dagcert.formats.options import Number
 from dagcert.formats.text.numbers import read_amount
 from dagcert.fuzz import optimum as exhaustive
 from dagcert.fuzz import strategies
+from dagcert.fuzz.space import Space
 from dagcert.fuzz.trials import Finding
 from dagcert.gates.judges import compared, reviewed
 from dagcert.gates.scheduler import offered
@@ -36,7 +37,7 @@ def instances(
     for name, limit in (("max_jobs", max_jobs), ("max_machines", max_machines)):
         if not isinstance(limit, int) or limit < 1:
             raise InputError(f"{name} is {limit!r}; give a whole number, 1 or more")
-    space = strategies.Space(max_jobs, max_machines, one_delay, equal_speeds, positive_sizes, exact)
+    space = Space(max_jobs, max_machines, one_delay, equal_speeds, positive_sizes, exact)
     return strategies.instances(space).map(lambda instance: offered(instance, exact))
 
 

@@ -11,7 +11,8 @@ import hypothesis
 from hypothesis import strategies as st
 
 from dagcert.fuzz.shrinking import shrink
-from dagcert.fuzz.strategies import Space, instances
+from dagcert.fuzz.space import Space
+from dagcert.fuzz.strategies import instances
 from dagcert.fuzz.trials import GAP, RATIO, Example, Finding, Judge, Trial
 from dagcert.solver.model import Instance
 

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from fractions import Fraction
 from random import Random
 
-from dagcert.certify.documents import Document, exact
-from dagcert.fuzz.truth import mirrored, number, sped_up, stated_instance, true_head, true_optimum
+from dagcert.certify.documents import Document, exact, parse_number, stated_instance
+from dagcert.fuzz.truth import sped_up, true_head, true_optimum
+from dagcert.solver.derived import mirrored
 from dagcert.solver.model import Instance
 
 
@@ -26,7 +27,7 @@ class Forger:
         self.rng, self.honest = rng, certificate["bounds"][0]
         self.frame = {key: value for key, value in certificate.items() if key != "theorem"}
         instance = stated_instance(certificate["instance"])
-        self.tops = [number(top) for top in self.honest["speeds"]]
+        self.tops = [parse_number(top) for top in self.honest["speeds"]]
         if rng.random() < 0.25:
             self.tops = [top for top in self.tops[:-1] if rng.random() < 0.5] + [self.tops[-1] * rng.choice((1, 2))]
             self.honest = {"rule": "critical", "jobs": list(instance.jobs), "heads": []}

@@ -1,38 +1,55 @@
 """The true optimum of a tiny instance, by exhaustive search. It shares no logic with the solver."""
 
 import math
-from dataclasses import replace
+from collections.abc import Iterable
 from fractions import Fraction
 from graphlib import TopologicalSorter
 
-from dagcert.solver.model import Edge, Instance
+from dagcert.fuzz.definitions import run_time, transfer, usable
+from dagcert.solver.model import Instance
+
+Durations = dict[int, dict[int, Fraction]]  # by job, and by the machines that it may use
 
 
 class _Search:
     """Among optimal schedules take one with the least sum of starts. Sorted by (start, job, machine), with the jobs
     numbered topologically, each of its copies starts as early as those before it allow. So try all such sequences.
+
+    Any job with a successor may get a copy on every machine, even of one host: its links may be the better ones.
     """
 
-    def __init__(self, instance: Instance, duplication: bool) -> None:
-        before: dict[int, list[int]] = {job: [] for job in range(len(instance.jobs))}
-        for source, target, _ in instance.edges:
-            before[target].append(source)
+    def __init__(self, instance: Instance, durations: Durations, duplication: bool) -> None:
+        machines = range(len(instance.machines))
+        edges = [edge for edge in instance.edges if edge.target in durations]
+        before = {job: [source for source, target, _ in edges if target == job] for job in durations}
         number = {job: place for place, job in enumerate(TopologicalSorter(before).static_order())}
-        durations = [[instance.sizes[job] / speed for speed in instance.speeds] for job in number]
-        times = [time for row in durations for time in row] + [edge.delay for edge in instance.edges]
+        transfers = {
+            (number[edge.source], number[edge.target]): [
+                [transfer(instance, edge, sender, receiver) for sender in machines] for receiver in machines
+            ]
+            for edge in edges
+        }
+        times = [time for own in durations.values() for time in own.values()]
+        times += [time for table in transfers.values() for row in table for time in row]
         self.scale = math.lcm(*(time.denominator for time in times))
-        self.durations = [[int(time * self.scale) for time in row] for row in durations]
-        self.inputs: list[list[tuple[int, int]]] = [[] for _ in number]
-        self.onward = [min(row) for row in self.durations]  # the longest path from the job's start
+        self.durations = [{key: int(time * self.scale) for key, time in durations[job].items()} for job in number]
+        self.inputs: list[list[tuple[int, list[list[int]]]]] = [[] for _ in number]
+        least = [min(own.values()) for own in self.durations]
+        self.onward = least.copy()  # the longest path from the job's start
         self.repeatable = [False] * len(number)
-        for source, target, delay in sorted(((number[u], number[v], d) for u, v, d in instance.edges), reverse=True):
-            self.inputs[target].append((source, int(delay * self.scale)))
-            self.onward[source] = max(self.onward[source], min(self.durations[source]) + self.onward[target])
+        for (source, target), table in sorted(transfers.items(), reverse=True):
+            self.inputs[target].append((source, [[int(time * self.scale) for time in row] for row in table]))
+            self.onward[source] = max(self.onward[source], least[source] + self.onward[target])
             self.repeatable[source] = duplication
         self.ends: list[dict[int, int]] = [{} for _ in number]
-        self.free = [0] * len(instance.speeds)
-        self.hosts = [range(len(instance.speeds))] * len(number)
-        self.best = sum(map(min, self.durations))
+        self.free = [0] * len(machines)
+        in_turn = sum(least) + sum(max(map(max, table)) for inputs in self.inputs for _, table in inputs)
+        able = [machine for machine in machines if all(machine in own for own in self.durations)]
+        self.best = min([in_turn, *(sum(own[machine] for own in self.durations) for machine in able)])
+
+    def least_makespan(self) -> Fraction:
+        self.extend((0, -1, -1), 0)
+        return Fraction(self.best, self.scale)
 
     def extend(self, last: tuple[int, int, int], makespan: int) -> None:
         waiting = [self.onward[job] for job, ends in enumerate(self.ends) if not ends]
@@ -43,15 +60,15 @@ class _Search:
             return
         for job, ends in enumerate(self.ends):
             if (self.repeatable[job] or not ends) and all(self.ends[source] for source, _ in self.inputs[job]):
-                for machine in self.hosts[job]:
+                for machine in self.durations[job]:
                     if machine not in ends:
                         self.place(job, machine, last, makespan)
 
     def place(self, job: int, machine: int, last: tuple[int, int, int], makespan: int) -> None:
         duration, free = self.durations[job][machine], self.free[machine]
         start = free if duration else 0
-        for source, delay in self.inputs[job]:
-            start = max(start, min(end + delay * (host != machine) for host, end in self.ends[source].items()))
+        for source, table in self.inputs[job]:
+            start = max(start, min(end + table[machine][sender] for sender, end in self.ends[source].items()))
         if (start, job, machine) > last:
             self.ends[job][machine] = start + duration
             self.free[machine] = start + duration if duration else free
@@ -60,28 +77,27 @@ class _Search:
             del self.ends[job][machine]
 
 
+def _durations(instance: Instance, jobs: Iterable[int]) -> Durations:
+    return {
+        job: {machine: run_time(instance, job, machine) or Fraction(0) for machine in usable(instance, job)}
+        for job in jobs
+    }
+
+
 def optimum(instance: Instance, duplication: bool = True) -> Fraction:
     """The least makespan. The time grows so fast that about 6 jobs on 3 machines are the limit."""
-    search = _Search(instance, duplication)
-    search.extend((0, -1, -1), 0)
-    return Fraction(search.best, search.scale)
+    return _Search(instance, _durations(instance, range(len(instance.jobs))), duplication).least_makespan()
 
 
 def earliest_start(instance: Instance, job: int, machine: int) -> Fraction:
-    """The least start of a copy of the job on the machine, in any schedule with duplication.
+    """The least start of a copy of the job on the machine, were it allowed there, in any schedule with duplication.
 
-    It is the least makespan of the job's ancestors and the job itself, shrunk to size 0 and tied to the machine.
+    It is the least makespan of the job's ancestors and the job itself, tied to the machine and taking no time.
     """
     kept = [job]
     for later in kept:
         kept += [source for source, target, _ in instance.edges if target == later and source not in kept]
-    edges = tuple(Edge(kept.index(u), kept.index(v), delay) for u, v, delay in instance.edges if v in kept)
-    sizes = (Fraction(0), *(instance.sizes[ancestor] for ancestor in kept[1:]))
-    search = _Search(replace(instance, jobs=tuple(instance.jobs[u] for u in kept), sizes=sizes, edges=edges), True)
-    search.hosts[-1] = range(machine, machine + 1)  # the only sink is last in every topological order
-    search.best += max((delay for _, delay in search.inputs[-1]), default=0)
-    search.extend((0, -1, -1), 0)
-    return Fraction(search.best, search.scale)
+    return _Search(instance, _durations(instance, kept) | {job: {machine: Fraction(0)}}, True).least_makespan()
 
 
 def is_tiny(instance: Instance) -> bool:

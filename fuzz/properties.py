@@ -9,7 +9,7 @@ from random import Random
 
 import proofs_check
 from dagcert.certify.bounds.prover import Prover
-from dagcert.certify.documents import Document
+from dagcert.certify.documents import Document, parse_number
 from dagcert.certify.pipeline import certificate_for, solve_instance
 from dagcert.fuzz.exact_lp import lp_optimum
 from dagcert.fuzz.forgery import Forger
@@ -18,7 +18,7 @@ from dagcert.fuzz.reasons import false_figures
 from dagcert.fuzz.symmetries import renamed, scaled
 from dagcert.fuzz.tampering import restated, tampered
 from dagcert.fuzz.trials import GAP, Example, Finding, Trial
-from dagcert.fuzz.truth import false_claims, number
+from dagcert.fuzz.truth import false_claims
 from dagcert.solver.budget import Budget
 
 EFFORT = 0.003  # enough to close the LP and to enter every stage of the search
@@ -98,9 +98,9 @@ class Case:
         """dual <= LP on all machines with the dual's delay, and LP <= primal on the kept machines with ρ."""
         theorem, speeds = self.certificate["theorem"], self.instance.speeds
         kept = tuple(speed for speed in speeds if speed * len(speeds) >= max(speeds))
-        programs = (speeds, number(theorem["dual"]["delay"])), (kept, number(theorem["delay"]))
+        programs = (speeds, parse_number(theorem["dual"]["delay"])), (kept, parse_number(theorem["delay"]))
         values = {program: lp_optimum(self.instance, *program) for program in set(programs)}
-        dual, primal = number(theorem["dual"]["lp_value"]), number(theorem["lp"]["value"])
+        dual, primal = parse_number(theorem["dual"]["lp_value"]), parse_number(theorem["lp"]["value"])
         if dual > values[programs[0]]:
             raise _fail("linear-program", f"the dual proves {dual}, but the LP's value is {values[programs[0]]}")
         if primal < values[programs[1]]:

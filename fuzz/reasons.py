@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from dagcert.certify.documents import Document
+from dagcert.certify.documents import Document, parse_number, stated_instance
 from dagcert.fuzz.optimum import is_tiny
-from dagcert.fuzz.truth import number, stated_instance, true_head, true_optimum
+from dagcert.fuzz.truth import true_head, true_optimum
 from dagcert.solver.model import Edge, Instance
 from proofs_check import Verdict
 
@@ -39,12 +39,12 @@ def _in_the_schedule(instance: Instance, certificate: Document, jobs: list[int])
     ends: dict[int, list[Fraction]] = {job: [] for job in jobs}
     for copy in certificate["schedule"]["copies"]:
         if (job := instance.jobs.index(copy["job"])) in starts:
-            starts[job].append(start := number(copy["start"]))
+            starts[job].append(start := parse_number(copy["start"]))
             ends[job].append(start + instance.sizes[job] / instance.speeds[instance.machines.index(copy["machine"])])
     first, done, makespan = (
         min(map(min, starts.values())),
         max(map(min, ends.values())),
-        number(certificate["makespan"]),
+        parse_number(certificate["makespan"]),
     )
     return {"start": first, "span": done - first, "done": done, "rest": makespan - done, "end": makespan}
 
@@ -75,7 +75,7 @@ def false_figures(certificate: Document, verdict: Verdict) -> Iterator[str]:
     instance = stated_instance(certificate["instance"])
     names = [sentence["who"]] if sentence["who"] in verdict.binding_jobs else verdict.binding_jobs
     jobs = [instance.jobs.index(name) for name in names]
-    stated = {key: number(text) for key, text in sentence.groupdict().items() if text and key != "who"}
+    stated = {key: parse_number(text) for key, text in sentence.groupdict().items() if text and key != "who"}
     stated |= {"done": stated["start"] + stated["span"]} if "span" in stated else {}
     truths = [_in_the_schedule(instance, certificate, jobs)]
     truths += [_at_best(instance, certificate["duplication"], jobs)] if is_tiny(instance) else []

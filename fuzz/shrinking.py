@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from dagcert.fuzz.strategies import Space
+from dagcert.fuzz.space import Space
 from dagcert.solver.model import Edge, Instance
 
 

@@ -1,11 +1,12 @@
 """Hypothesis strategies for instances. Each list of choices starts with the plainest, toward which it shrinks."""
 
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 
 from hypothesis import strategies as st
 
+from dagcert.fuzz.platforms import on_platform
+from dagcert.fuzz.space import Space, values
 from dagcert.solver.families import FAMILIES
 from dagcert.solver.model import Edge, Instance
 
@@ -30,24 +31,6 @@ _FAMILY_PARAMETERS = {
     "fft": [{"width": width} for width in (2, 4, 8)],
     "cholesky": [{"width": width} for width in (2, 3, 4)],
 }
-
-
-@dataclass(frozen=True)
-class Space:
-    """Which instances to draw. Without `exact`, every number is a short decimal."""
-
-    max_jobs: int = 12
-    max_machines: int = 5
-    one_delay: bool = False
-    equal_speeds: bool = False
-    positive_sizes: bool = False
-    exact: bool = False
-
-
-@cache
-def _values(palette: str, exact: bool, positive: bool = False) -> st.SearchStrategy[Fraction]:
-    values = [Fraction(text) for text in palette.split() if exact or "/" not in text]
-    return st.sampled_from([value for value in values if value or not positive] or [Fraction(1)])
 
 
 @cache
@@ -79,11 +62,12 @@ def _shape(draw: st.DrawFn, max_jobs: int) -> tuple[int, Pairs]:
 
 
 def _speeds(draw: st.DrawFn, space: Space) -> list[Fraction]:
-    count = max(draw(st.integers(1, space.max_machines)), draw(st.integers(1, min(2, space.max_machines))))
-    values = _values(draw(st.sampled_from(SPEEDS)), space.exact)
+    usual = min(4 if space.platform else 2, space.max_machines)  # it takes three machines for a host to matter
+    count = max(draw(st.integers(1, space.max_machines)), draw(st.integers(1, usual)))
+    speed = values(draw(st.sampled_from(SPEEDS)), space.exact)
     if space.equal_speeds:
-        return [draw(values)] * count
-    speeds = [draw(values) for _ in range(count)]
+        return [draw(speed)] * count
+    speeds = [draw(speed) for _ in range(count)]
     if count > 1 and (share := draw(st.sampled_from((0, 0, 0, 0, 1000, 999)))):
         top = speeds[0] = max(speeds) * count
         speeds[-1] = top / count * share / 1000  # at s*/m, or just below: the machine is kept, or dropped
@@ -94,19 +78,20 @@ def _speeds(draw: st.DrawFn, space: Space) -> list[Fraction]:
 def instances(draw: st.DrawFn, space: Space) -> Instance:
     """An instance of the space. Its jobs need not be listed in topological order."""
     count, pairs = _shape(draw, space.max_jobs)
-    size = _values(draw(st.sampled_from(SIZES)), space.exact, space.positive_sizes)
+    size = values(draw(st.sampled_from(SIZES)), space.exact, space.positive_sizes)
     sizes = [draw(size) for _ in range(count)]
     speeds = _speeds(draw, space)
     if space.one_delay or not draw(st.booleans()):
-        delays = [draw(_values(" ".join(DELAYS), space.exact))] * len(pairs)
+        delays = [draw(values(" ".join(DELAYS), space.exact))] * len(pairs)
     else:
-        delay = _values(draw(st.sampled_from(EDGE_DELAYS)), space.exact)
+        delay = values(draw(st.sampled_from(EDGE_DELAYS)), space.exact)
         delays = [draw(delay) for _ in pairs]
     place = draw(st.permutations(range(count))) if draw(st.booleans()) else range(count)
-    return Instance(
+    plain = Instance(
         tuple(f"j{job}" for job in range(count)),
         tuple(size for _, size in sorted(zip(place, sizes, strict=True))),
         tuple(f"m{machine}" for machine in range(len(speeds))),
         tuple(speeds),
         tuple(Edge(place[u], place[v], delay) for (u, v), delay in zip(pairs, delays, strict=True)),
     )
+    return on_platform(draw, plain, space) if space.platform else plain

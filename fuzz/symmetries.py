@@ -4,9 +4,8 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from dagcert.certify.documents import Document, exact
+from dagcert.certify.documents import Document, exact, parse_number
 from dagcert.fuzz.tampering import at, clone, paths
-from dagcert.fuzz.truth import number
 
 _TIMES = {"size", "delay", "start", "end", "since", "times", "makespan", "lower_bound", "value", "lp_value"}
 _TIMES |= {"bound", "additive"}
@@ -21,9 +20,9 @@ def scaled(certificate: Document, factor: Fraction) -> Document:
         if isinstance(value, dict | list) or ("lemmas" in keys and keys[-2] not in _TIMED_LEMMAS):
             continue
         if keys[-1] in _TIMES:
-            at(result, path[:-1])[path[-1]] = exact(number(value) * factor)
+            at(result, path[:-1])[path[-1]] = exact(parse_number(value) * factor)
         elif keys[-2:] == ["cuts", "multiplier"]:
-            at(result, path[:-1])[path[-1]] = exact(number(value) / factor)
+            at(result, path[:-1])[path[-1]] = exact(parse_number(value) / factor)
     return result
 
 

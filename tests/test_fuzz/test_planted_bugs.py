@@ -11,7 +11,7 @@ import pytest
 
 from dagcert.fuzz.campaign import Batch, Failure, explore, smallest
 from dagcert.fuzz.properties import Case, Failed, examine
-from dagcert.fuzz.strategies import Space
+from dagcert.fuzz.space import Space
 from dagcert.fuzz.trials import Example
 from tests.support import instance
 

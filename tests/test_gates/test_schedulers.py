@@ -13,7 +13,7 @@ import pytest
 
 import dagcert
 from dagcert.fuzz.campaign import Batch, batches, explore, smallest
-from dagcert.fuzz.strategies import Space
+from dagcert.fuzz.space import Space
 from dagcert.fuzz.trials import Example
 from dagcert.gates.judges import SchedulerJudge
 from dagcert.gates.scheduler import name_scheduler

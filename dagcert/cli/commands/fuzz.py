@@ -45,7 +45,7 @@ def command(
     """
     from dagcert.cli.campaign_summary import report_campaign
     from dagcert.fuzz.campaign import batches
-    from dagcert.fuzz.strategies import Space
+    from dagcert.fuzz.space import Space
     from dagcert.fuzz.trials import Example
     from dagcert.gates import fuzz as fuzzing  # Hypothesis is slow to load
     from dagcert.gates.judges import OwnJudge
@@ -66,7 +66,9 @@ def command(
             campaign = fuzzing.run_examples(judge, [Example(load(replay), duplication, seed)], pool)
         else:
             fuzzing.check_folder(out)
-            limits = {name: options[name] for name in Space.__annotations__} | ({} if theirs else {"exact": True})
+            limits: dict[str, Any] = {name: options[name] for name in Space.__annotations__ if name in options} | (
+                {} if theirs else {"exact": True}
+            )
             plan = batches(Space(**limits), examples, seed, None if duplication and not theirs else duplication)
             campaign = fuzzing.run_campaign(judge, plan, pool, report)
     saved = {}
