@@ -1,14 +1,15 @@
 """Exact times for a schedule whose own times were rounded."""
 
 import heapq
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from dagcert.certify.audit.arrivals import Arrivals
 from dagcert.solver.model import Copy, Instance, Schedule
 
 RELATIVE_TOLERANCE = Fraction(1, 10**9)  # of the makespan
-SHARE_OF_SHORTEST = Fraction(1, 1000)  # of the shortest duration or delay
+SHARE_OF_SHORTEST = Fraction(1, 1000)  # of the shortest duration or part of a transfer
 FLOAT_NOISE = Fraction(1, 10**13)  # of a time: some hundred roundings of a double
 
 Tolerance = Callable[[Fraction], Fraction]  # how far a given time may be from the exact one
@@ -23,44 +24,44 @@ class NamedCopy(NamedTuple):
     end: Fraction | None = None
 
 
+def _shortest(values: Iterable[Fraction | None]) -> Fraction:
+    """The least positive value, or 0 if there is none."""
+    return min(filter(None, values), default=Fraction(0))
+
+
 def default_tolerance(instance: Instance, schedule: Schedule) -> Tolerance:
     """1e-9 of the makespan, or less where that could hide a real fault.
 
     A clock that starts at 1.7e9, or one very long job, makes 1e-9 of the makespan as long as a whole job. So the
-    tolerance also stays under a thousandth of the shortest duration or delay, unless floats cannot resolve that.
+    tolerance also stays under a thousandth of the shortest duration, delay, latency or time to send data,
+    unless floats cannot resolve that.
     """
     most = RELATIVE_TOLERANCE * max(instance.makespan(schedule), Fraction(0))
-    lengths = {instance.sizes[job] / instance.speeds[machine] for job, machine, _ in schedule}
-    lengths |= {edge.delay for edge in instance.edges}
-    fine = SHARE_OF_SHORTEST * min(lengths - {0}, default=Fraction(0))
+    cargoes, links = instance.cargoes[0], instance.network.links
+    lengths = [
+        *(instance.duration(job, machine) for job, machine, _ in schedule),
+        *(cargo.delay for cargo in cargoes),
+        *(link.latency for link in links),
+        _shortest(cargo.data for cargo in cargoes) * _shortest(link.slowness for link in links),
+    ]
+    fine = SHARE_OF_SHORTEST * _shortest(lengths)
     return (lambda _: most) if most <= fine else (lambda time: min(most, max(fine, FLOAT_NOISE * time)))
 
 
 class Retiming:
-    """The order of a schedule in which every job has a copy, and the exact times that this order gives."""
+    """The order of a schedule, and the exact times that it gives. Every job has a copy, and none is forbidden."""
 
     def __init__(self, instance: Instance, schedule: Schedule, noise: Tolerance) -> None:
         self.instance, self.schedule = instance, schedule
-        self.durations = [instance.sizes[job] / instance.speeds[machine] for job, machine, _ in schedule]
-        self.inputs: list[list[tuple[int, Fraction]]] = [[] for _ in instance.jobs]
-        for source, target, delay in instance.edges:
-            self.inputs[target].append((source, delay))
+        self.durations = [instance.duration(job, machine) or Fraction(0) for job, machine, _ in schedule]
         self.order = self._order(noise)
 
     def _suppliers(self) -> list[list[int]]:
         """For each copy and each of its inputs, the copy that delivers it first by the given times."""
-        ends = [copy.start + duration for copy, duration in zip(self.schedule, self.durations, strict=True)]
-        local = {copy[:2]: index for index, copy in enumerate(self.schedule)}
-        first: dict[int, int] = {}
-        for index, copy in enumerate(self.schedule):
-            if ends[index] < ends[first.setdefault(copy.job, index)]:
-                first[copy.job] = index
-
-        def supplier(source: int, delay: Fraction, machine: int) -> int:
-            near, far = local.get((source, machine), first[source]), first[source]
-            return near if near == far or ends[near] <= ends[far] + delay else far
-
-        return [[supplier(*edge, machine) for edge in self.inputs[job]] for job, machine, _ in self.schedule]
+        arrivals = Arrivals(self.instance)
+        for index, (job, machine, start) in enumerate(self.schedule):
+            arrivals.add(index, job, machine, start + self.durations[index])
+        return [[supply.copy for supply in arrivals.supplies(job, machine)] for job, machine, _ in self.schedule]
 
     def _order(self, noise: Tolerance) -> list[int]:
         """By start, with each copy after its suppliers. Where starts differ only by noise, a tiny copy goes first.
@@ -93,18 +94,15 @@ class Retiming:
         errors add up in the move of a later copy and cannot hide.
         """
         exact, free = list(self.schedule), [Fraction(0)] * len(self.instance.machines)
-        ends: dict[tuple[int, int], Fraction] = {}
-        first_end: dict[int, Fraction] = {}
+        arrivals = Arrivals(self.instance)
         for index in self.order:
             (job, machine, given), duration = self.schedule[index], self.durations[index]
             start = free[machine] if duration else Fraction(0)
-            for source, delay in self.inputs[job]:
-                sent = first_end[source] + delay
-                start = max(start, min(sent, ends[source, machine]) if (source, machine) in ends else sent)
+            for supply in arrivals.supplies(job, machine):
+                start = max(start, supply.arrival)
             if given - start > tolerance(given):
                 start = given
-            end = ends[job, machine] = start + duration
-            first_end[job] = min(end, first_end.get(job, end))
+            arrivals.add(index, job, machine, end := start + duration)
             if duration:
                 free[machine] = end
             exact[index] = Copy(job, machine, start)

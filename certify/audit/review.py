@@ -9,7 +9,7 @@ import proofs_check
 from dagcert.certify.audit.retiming import NamedCopy, Retiming, Tolerance, default_tolerance, known_copies
 from dagcert.certify.documents import Document, exact, parse_exact
 from dagcert.certify.pipeline import certificate_for
-from dagcert.solver.model import Instance, Schedule, power_of_ten
+from dagcert.solver.model import Copy, Instance, Schedule, power_of_ten
 from proofs_check import Violation
 
 START_RULES = ("overlap", "early-start", "negative-start")  # each says that a start is at least something
@@ -42,9 +42,11 @@ def review(
     noise = default_tolerance(instance, given)
     allowed: Tolerance = noise if tolerance is None else lambda _: tolerance
     widest = allowed(instance.makespan(given))
-    errors = {named: abs(named.end - instance.end(copy)) for copy, named in known if named.end is not None}
+    permitted = [(copy, named) for copy, named in known if _may_run(instance, copy)]
+    errors = {named: abs(named.end - instance.end(copy)) for copy, named in permitted if named.end is not None}
     misstated = {named for named, error in errors.items() if error > allowed(named.end or named.start)}
-    complete = len({copy[:2] for copy in given}) == len(copies) and len({c.job for c in given}) == len(instance.jobs)
+    places = {copy[:2] for copy, _ in permitted}
+    complete = len(places) == len(copies) and len({job for job, _ in places}) == len(instance.jobs)
     retiming = Retiming(instance, given, noise) if complete else None
     late: list[tuple[Fraction, NamedCopy]] = []
     if retiming:
@@ -63,6 +65,10 @@ def review(
     only_times = all(violation.rule in (*START_RULES, "duration", "tolerance") for violation in real or strict)
     passing = _passing(retiming, max(errors.values(), default=Fraction(0))) if retiming and only_times else None
     return Review(widest, real or strict, passing_tolerance=passing)
+
+
+def _may_run(instance: Instance, copy: Copy) -> bool:
+    return copy.job not in instance.times or instance.duration(copy.job, copy.machine) is not None
 
 
 def _judged(certificate: Document) -> proofs_check.Verdict:
