@@ -9,7 +9,7 @@ from dagcert.api.load import GraphSource, load
 from dagcert.certify.documents import Document
 from dagcert.certify.verifying import verified
 from dagcert.errors import InputError, InternalError
-from dagcert.results import Result, placements
+from dagcert.results import Result, outside_the_paper, placements
 from dagcert.solver.budget import EFFORTS, Budget
 from dagcert.solver.model import Instance, Schedule
 
@@ -39,6 +39,8 @@ def solve(
         raise InputError(f"the algorithm is {algorithm!r}; choose one of {', '.join(get_args(Algorithm))}")
     budget = make_budget(effort, time_limit, progress, stop)
     instance = load(instance)
+    if algorithm == "paper" and (reason := outside_the_paper(instance)):
+        raise InputError(f"--algorithm paper does not apply: {reason}; use --algorithm best, which is the default")
     solved = solve_instance(instance, budget, algorithm=algorithm, duplication=duplication, seed=seed)
     budget.report("checking the certificate")
     return checked_result(instance, solved.schedule, solved.certificate, solved.notes)

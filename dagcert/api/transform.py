@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from typing import Unpack
 
-from dagcert.api.audit import audit
 from dagcert.api.load import GraphSource, ScheduleSource
-from dagcert.api.solve import Effort, checked_result
+from dagcert.api.solve import Effort, checked_result, make_budget
 from dagcert.certify.documents import Document
-from dagcert.errors import InputError, InternalError
+from dagcert.errors import InputError
 from dagcert.formats.options import GraphOptions, Number
 from dagcert.formats.text.numbers import read_amount
-from dagcert.results import Result, placements
+from dagcert.results import Result, outside_the_paper
+from dagcert.solver.budget import Budget
 from dagcert.solver.model import Instance, Schedule
 from proofs_check import Violation
 
@@ -26,10 +26,26 @@ class InvalidScheduleError(InputError):
         self.violations = violations
 
 
+def _beyond_conversion(instance: Instance) -> str | None:
+    reason = outside_the_paper(instance)
+    return reason and f"Theorem 3 does not apply: {reason}; run solve --no-duplication instead"
+
+
+def _beyond_dropping(instance: Instance) -> str | None:
+    if instance.plain:
+        return None
+    uneven = "it assumes that a transfer is the same between any two machines, but here hosts or links make it differ"
+    return f"Lemma 4.1 does not apply: {outside_the_paper(instance) or uneven}; solve the instance on fewer machines"
+
+
 def _valid_schedule(
-    source: Result | ScheduleSource, graph: GraphSource | None, tolerance: Number | None, options: GraphOptions
+    source: Result | ScheduleSource,
+    graph: GraphSource | None,
+    tolerance: Number | None,
+    options: GraphOptions,
+    objection: Callable[[Instance], str | None],
 ) -> tuple[Instance, Schedule]:
-    """The exact schedule. Of a certificate only the instance and the schedule are used, and none of its claims."""
+    """The exact schedule, unless there is an objection to its instance. No claim of a certificate is used."""
     from dagcert.api.schedule_input import load_case
     from dagcert.certify.audit.review import review  # the solver's libraries are slow to load
 
@@ -37,6 +53,8 @@ def _valid_schedule(
     if isinstance(source, Result):
         graph, source = source.instance if graph is None else graph, source.schedule
     case = load_case(source, graph, options)
+    if refusal := objection(case.instance):
+        raise InputError(f"{case.source}: {refusal}")
     found = review(case.renamed, case.copies, tolerance=allowed)
     if beyond := next((violation for violation in found.violations if violation.rule == "limit"), None):
         raise InputError(f"{case.source}: {beyond.message}")
@@ -45,16 +63,14 @@ def _valid_schedule(
     return case.instance, found.schedule
 
 
-def _certified(instance: Instance, schedule: Schedule, sections: Document, audited: Result | None) -> Result:
-    """The audit of a transformed schedule has its lower bound. The sections are added to that certificate."""
-    from dagcert.certify.pipeline import certificate_for
+def _certified(instance: Instance, schedule: Schedule, budget: Budget, duplication: bool, sections: Document) -> Result:
+    """A transformed schedule with the solver's lower bound and further sections, as the checker accepts it."""
+    from dagcert.certify.pipeline import certificate_for, solve_instance
 
-    if audited is None:
-        raise InternalError("a transformation made an invalid schedule")
-    evidence = audited.certificate
-    certificate = certificate_for(instance, schedule, [], evidence["duplication"])
-    certificate |= {key: evidence[key] for key in ("lower_bound", "bounds")} | sections
-    return checked_result(instance, schedule, certificate, audited.notes)
+    solved = solve_instance(instance, budget, duplication=duplication)
+    budget.report("checking the certificate")
+    certificate = certificate_for(instance, schedule, [solved.proof] if solved.proof else [], duplication)
+    return checked_result(instance, schedule, certificate | sections, solved.notes)
 
 
 def deduplicate(
@@ -72,18 +88,15 @@ def deduplicate(
 
     The arguments are those of `audit`, and the schedule may also be a result or a certificate. An invalid one raises
     `InputError`. The new certificate has the theorem's bound on the makespan, and a lower bound without duplication.
+    Any links and hosts are covered, but times per machine are not.
     """
     from dagcert.certify.paper.sections import conversion_section
     from dagcert.solver.paper.conversion import without_duplication
 
-    graph, given = _valid_schedule(schedule, instance, tolerance, options)
+    graph, given = _valid_schedule(schedule, instance, tolerance, options, _beyond_conversion)
     single, conversion = without_duplication(graph, given)
-    copies = placements(graph, single)
-    audited = audit(
-        copies, instance=graph, duplication=False, effort=effort, time_limit=time_limit, progress=progress, stop=stop
-    )
     sections = {"conversion": conversion_section(graph, conversion, sourced=True)}
-    return _certified(graph, single, sections, audited.result)
+    return _certified(graph, single, make_budget(effort, time_limit, progress, stop), False, sections)
 
 
 def drop_slow_machines(
@@ -100,11 +113,10 @@ def drop_slow_machines(
     """Move all work off the machines slower than 1/m of the top speed. The makespan at most triples (Lemma 4.1).
 
     The arguments are those of `deduplicate`. The instance keeps its m machines, and the lower bound is for all of them.
+    Only a plain instance is covered.
     """
     from dagcert.solver.paper.slow_machines import without_slow_machines
 
-    graph, given = _valid_schedule(schedule, instance, tolerance, options)
+    graph, given = _valid_schedule(schedule, instance, tolerance, options, _beyond_dropping)
     moved = without_slow_machines(graph, given)
-    copies = placements(graph, moved)
-    audited = audit(copies, instance=graph, effort=effort, time_limit=time_limit, progress=progress, stop=stop)
-    return _certified(graph, moved, {}, audited.result)
+    return _certified(graph, moved, make_budget(effort, time_limit, progress, stop), True, {})

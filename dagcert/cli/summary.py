@@ -11,7 +11,8 @@ from proofs_check import Verdict
 
 def counts(instance: Instance) -> str:
     """How large an instance is."""
-    return f"jobs {len(instance.jobs)}, edges {len(instance.edges)}, machines {len(instance.machines)}"
+    hosts = f", hosts {instance.network.hosts}" if instance.hosts else ""
+    return f"jobs {len(instance.jobs)}, edges {len(instance.edges)}, machines {len(instance.machines)}{hosts}"
 
 
 def _figure(decimal: str, value: Fraction) -> str:

@@ -101,9 +101,9 @@ def _rounds(instance: Instance, jobs: Sequence[int], starts: Sequence[Starts]) -
 
 
 def convert(instance: Instance, source: Schedule, delay: Fraction) -> Conversion:
-    """Convert a schedule that is valid with ρ = `delay` > 0 on every edge, where no real delay is above ρ.
+    """Convert a schedule that is valid with ρ = `delay` > 0 on every edge, where no real transfer is above ρ.
 
-    Only the order of the copies is built, phase by phase, and then each starts as early as the real delays allow.
+    Only the order of the copies is built, phase by phase, and then each starts as early as the real transfers allow.
     That is never later than in the construction with its waits, and empty phases cost no work.
     """
     ends = [instance.end(copy) // delay for copy in source]
@@ -148,7 +148,7 @@ def first_copies(instance: Instance, schedule: Schedule) -> Schedule:
 def without_duplication(instance: Instance, schedule: Schedule) -> tuple[Schedule, Conversion]:
     """Theorem 3's conversion, and the shorter of its result and `first_copies`, which never hurts a one-copy schedule.
 
-    The theorem needs one delay ρ > 0. Where a delay is shorter, the schedule is first timed anew with ρ on every edge.
+    The theorem needs one delay ρ > 0. If a transfer is shorter, the schedule is first timed with ρ on every edge.
     """
     delay = paper_delay(instance) if any(instance.sizes) else max(Fraction(1), instance.transfer_range[1])
     source = schedule

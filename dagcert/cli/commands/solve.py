@@ -13,6 +13,7 @@ from dagcert.cli.output import json_option, print_json, progress, say, warn
 from dagcert.cli.summary import counts, print_figures, print_lemmas
 from dagcert.formats.options import GraphOptions
 from dagcert.reporting import report
+from dagcert.results import outside_the_paper
 
 
 @click.command("solve")
@@ -69,12 +70,16 @@ def command(
             report(result, report_file, title=Path(graph).name)
     for note in result.notes:
         warn(note)
+    reason = outside_the_paper(instance)
     if as_json:
-        print_json({**result.verdict.to_json(), "copies": len(result.schedule), "notes": result.notes})
+        remarks = {"notes": result.notes, "paper_left_out": reason}
+        print_json({**result.verdict.to_json(), "copies": len(result.schedule), **remarks})
         return 0
     say(f"{graph}: {counts(instance)}, extra copies {len(result.schedule) - len(instance.jobs)}")
     print_figures(result.verdict)
     print_lemmas(result.verdict)
+    if reason:
+        say(f"\nthe paper's section is left out: {reason}")
     say(
         f"\ncertificate written to {output}"
         if output is not None
