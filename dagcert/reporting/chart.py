@@ -8,22 +8,25 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
+from dagcert.certify.audit.arrivals import Arrivals, Supply
 from dagcert.certify.documents import exact
+from dagcert.reporting.rows import Group, Row, make_groups, make_rows, takes_size_over_speed
 from dagcert.results import Placement
 from dagcert.solver.model import Instance
+from dagcert.solver.network import ZERO
 from proofs_check import Violation
 
 # The rules that speak of the schedule's own copies. Those of the first kind give the copy's start as their left side.
 START_RULES = ("overlap", "early-start", "negative-start")
-COPY_RULES = ("unknown-job", "unknown-machine", "repeated-copy", "duplication", "duration", "tolerance")
-
-
-class Row(NamedTuple):
-    """A machine. It has no speed if the instance lacks it, and several lanes if its copies overlap."""
-
-    name: str
-    speed: Fraction | None
-    lanes: int
+COPY_RULES = (
+    "unknown-job",
+    "unknown-machine",
+    "forbidden-machine",
+    "repeated-copy",
+    "duplication",
+    "duration",
+    "tolerance",
+)
 
 
 class Bar(NamedTuple):
@@ -38,11 +41,15 @@ class Bar(NamedTuple):
 
 
 class Input(NamedTuple):
-    """A job's result, the bar that supplies it, and when it is there. A job that never runs has neither."""
+    """A job's result, the bar that supplies it, when it is there, and how long it travels.
+
+    A job that never runs has none of these.
+    """
 
     job: str
-    bar: int | None
-    arrival: Fraction | None
+    bar: int | None = None
+    arrival: Fraction | None = None
+    transfer: Fraction | None = None
 
 
 class Line(NamedTuple):
@@ -64,7 +71,7 @@ class Band(NamedTuple):
 
 @dataclass(frozen=True)
 class Chart:
-    """The bars are in order of their starts. The first rows are the instance's machines, in its order."""
+    """The bars are in order of their starts. The rows are in order of their groups."""
 
     instance: Instance
     rows: tuple[Row, ...]
@@ -81,9 +88,14 @@ class Chart:
         return Counter(bar.job for bar in self.bars)
 
     @cached_property
-    def sizes(self) -> dict[str, Fraction]:
-        """The size of each job of the instance."""
-        return dict(zip(self.instance.jobs, self.instance.sizes, strict=True))
+    def jobs(self) -> dict[str, int]:
+        """The index of each job of the instance."""
+        return {job: index for index, job in enumerate(self.instance.jobs)}
+
+    @cached_property
+    def groups(self) -> list[Group]:
+        """The rows by host."""
+        return make_groups(self.instance, self.rows)
 
     @cached_property
     def extent(self) -> tuple[Fraction, Fraction]:
@@ -92,30 +104,53 @@ class Chart:
         return min(moments), max(moments)
 
     def duration(self, bar: Bar) -> Fraction | None:
-        """What a copy really takes, whatever end is stated; None if its job or machine is unknown."""
-        speed = self.rows[bar.row].speed
-        return None if speed is None or bar.job not in self.sizes else self.sizes[bar.job] / speed
+        """What a copy really takes, whatever end is stated; None if it has an unknown name or a forbidden machine."""
+        job, machine = self.jobs.get(bar.job), self.rows[bar.row].machine
+        return None if job is None or machine is None else self.instance.duration(job, machine)
+
+    def forbidden(self, bar: Bar) -> bool:
+        """Whether a copy is on a machine that its job may not use."""
+        return bar.job in self.jobs and self.rows[bar.row].machine is not None and self.duration(bar) is None
+
+    def basis(self, bar: Bar) -> Fraction | str:
+        """The size from which a copy's duration follows, or else words in its place."""
+        job, machine = self.jobs.get(bar.job), self.rows[bar.row].machine
+        if job is None:
+            return "no job of the instance"
+        if machine is None:
+            return "has its own times" if job in self.instance.times else self.instance.sizes[job]
+        if takes_size_over_speed(self.instance, job, machine):
+            return self.instance.sizes[job]
+        return "may not run on this machine" if self.forbidden(bar) else "has its own time here"
 
     def inputs(self) -> Iterator[list[Input]]:
-        """For each bar, where its inputs come from: its own machine if that is in time, or else the first to arrive."""
-        ends: dict[str, dict[int, tuple[Fraction, int]]] = defaultdict(dict)
+        """For each bar, where its inputs come from: its own machine or host if that is in time, or else the first.
+
+        A bar on an unknown machine has no links, so nothing is said of its inputs.
+        """
+        instance, arrivals = self.instance, Arrivals(self.instance)
+        local: dict[tuple[int, int], Supply] = {}
+        ends: dict[int, Fraction] = {}
         for index, bar in enumerate(self.bars):
-            if (duration := self.duration(bar)) is not None:
-                ends[bar.job].setdefault(bar.row, (bar.start + duration, index))
-        first = {job: min(rows.values()) for job, rows in ends.items()}
-        needs = defaultdict(list)
-        for source, target, delay in self.instance.edges:
-            job = self.instance.jobs[source]
-            sent = Input(job, first[job][1], first[job][0] + delay) if job in first else Input(job, None, None)
-            needs[self.instance.jobs[target]].append(sent)
+            if (machine := self.rows[bar.row].machine) is not None and (duration := self.duration(bar)) is not None:
+                ends[index] = end = bar.start + duration
+                arrivals.add(index, self.jobs[bar.job], machine, end)
+                local.setdefault((self.jobs[bar.job], machine), Supply(end, index, machine))
 
-        def supply(sent: Input, bar: Bar) -> Input:
-            if sent.arrival is None or bar.row not in ends[sent.job]:
-                return sent
-            end, index = ends[sent.job][bar.row]
-            return Input(sent.job, index, end) if end <= bar.start or end <= sent.arrival else sent
+        def supply(edge: int, machine: int, start: Fraction) -> Input:
+            source = instance.edges[edge].source
+            for near in (local.get((source, machine)), arrivals.nearby(edge, machine)):
+                if near and near.arrival <= start:
+                    return Input(instance.jobs[source], near.copy, near.arrival, ZERO)
+            if first := arrivals.first(edge, machine):
+                return Input(instance.jobs[source], first.copy, first.arrival, first.arrival - ends[first.copy])
+            return Input(instance.jobs[source])
 
-        return ([supply(sent, bar) for sent in needs[bar.job]] for bar in self.bars)
+        for bar in self.bars:
+            job, machine = self.jobs.get(bar.job), self.rows[bar.row].machine
+            yield (
+                [] if job is None or machine is None else [supply(e, machine, bar.start) for e in arrivals.inputs[job]]
+            )
 
 
 def make_chart(
@@ -126,16 +161,16 @@ def make_chart(
 ) -> Chart:
     """Lay copies out in rows. Those that overlap by more than `tolerance` get lanes of their own."""
     ordered = sorted(copies, key=lambda copy: (copy.start, copy.end))
-    speeds: dict[str, Fraction | None] = dict(zip(instance.machines, instance.speeds, strict=True))
-    speeds |= {copy.machine: None for copy in ordered if copy.machine not in speeds}
-    row_of = {name: row for row, name in enumerate(speeds)}
-    lanes = [_Lanes(tolerance) for _ in speeds]
+    rows = make_rows(instance, [copy.machine for copy in ordered])
+    row_of = {row.name: index for index, row in enumerate(rows)}
+    lanes = [_Lanes(tolerance) for _ in rows]
     bars = tuple(
         Bar(copy.job, row_of[copy.machine], lanes[row_of[copy.machine]].place(copy), copy.start, copy.end, faults)
         for copy, faults in zip(ordered, _faults(ordered, violations), strict=True)
     )
-    rows = tuple(Row(name, speed, lanes[row_of[name]].count or 1) for name, speed in speeds.items())
-    return Chart(instance, rows, bars)
+    return Chart(
+        instance, tuple(row._replace(lanes=own.count or 1) for row, own in zip(rows, lanes, strict=True)), bars
+    )
 
 
 class _Lanes:

@@ -4,12 +4,13 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import proofs_check
-from dagcert.certify.documents import Document
+from dagcert.certify.documents import Document, stated_instance
 from dagcert.decimals import at_least, at_most
 from dagcert.reporting.chart import Chart, Line, make_chart
-from dagcert.reporting.stated import Certificate, parsed, stated_copies, stated_instance
+from dagcert.reporting.stated import Certificate, parsed, stated_copies
 from dagcert.reporting.wording import counted
-from dagcert.results import Audit
+from dagcert.results import Audit, outside_the_paper
+from dagcert.solver.derived import simplest
 from proofs_check import Verdict
 
 MALFORMED = ("unreadable", "limit", "format", "empty-set", "instance")  # the rules of the checker's parser
@@ -50,6 +51,13 @@ class Findings:
             return "This schedule cannot be run as given, so it has no makespan and no certificate."
         return "The checker does not accept this certificate. None of its claims is proven."
 
+    @property
+    def paper_left_out(self) -> str | None:
+        """Why a verified certificate cannot have the paper's section. An audit never has one, so it needs no reason."""
+        if self.chart is None or not self.verdict.ok or self.theorem or self.audit is not None:
+            return None
+        return outside_the_paper(simplest(self.chart.instance))
+
 
 def _lines(verdict: Verdict) -> tuple[Line, ...]:
     makespan, bound = verdict.makespan, verdict.lower_bound
@@ -83,9 +91,8 @@ def audit_findings(audit: Audit, title: str) -> Findings:
     findings = certificate_findings(audit.result.certificate_text, title)
     if findings.chart is None or not findings.verdict.ok:
         return findings
-    rows = tuple(
-        row._replace(name=name) for row, name in zip(findings.chart.rows, audit.instance.machines, strict=True)
-    )
+    names = dict(zip(findings.chart.instance.machines, audit.instance.machines, strict=True))
+    rows = tuple(row._replace(name=names[row.name]) for row in findings.chart.rows)
     return replace(
         findings,
         status="over the gate" if audit.violations else "verified",

@@ -5,14 +5,14 @@ The picture and the page's script both draw from this. No printed figure comes f
 
 import math
 from fractions import Fraction
-from itertools import accumulate
 from typing import NamedTuple
 
-from dagcert.reporting.chart import Bar, Chart, Row
-from dagcert.reporting.wording import about, counted, fitted, text_width
+from dagcert.reporting.chart import Bar, Chart
+from dagcert.reporting.wording import counted, fitted, text_width
 
 MOST_LANES = 6  # in a row; further lanes are drawn over these
-LONGEST_NAME = 170  # pixels
+LONGEST_NAME, LONGEST_KIND = 170, 100  # pixels
+HEADING = 26  # pixels above the rows of a host
 
 
 def exponent_of(value: Fraction) -> int:
@@ -24,9 +24,17 @@ class RowBox(NamedTuple):
     """A row's labels and its place."""
 
     name: str
-    speed: str
+    traits: str
     top: int
     height: int
+
+
+class Heading(NamedTuple):
+    """The line above a group of rows."""
+
+    text: str
+    top: int
+    height: int = HEADING
 
 
 class Key(NamedTuple):
@@ -53,13 +61,24 @@ class Layout:
         lanes = [min(row.lanes, MOST_LANES) for row in chart.rows]
         self.lane = 36 if sum(lanes) <= 12 else 24 if sum(lanes) <= 32 else 20
         self.bar_height = self.lane - (10 if self.lane > 24 else 5 if self.lane > 20 else 3)
-        heights = [self.lane * count for count in lanes]
-        self.height = sum(heights)
-        self.rows = [
-            RowBox(fitted(row.name, LONGEST_NAME), speed_label(row), top, height)
-            for row, top, height in zip(chart.rows, accumulate(heights, initial=0), heights, strict=False)
-        ]
-        self.gutter = math.ceil(max(text_width(row.name) + text_width(row.speed) for row in self.rows)) + 30
+        self.height = 0
+        self.rows: list[RowBox] = []
+        self.headings: list[Heading] = []
+        for host, note, rows in chart.groups:
+            if note:
+                self.headings.append(
+                    Heading(f"host {fitted(host, LONGEST_NAME)}: {note}" if host else note, self.height)
+                )
+                self.height += HEADING
+            for index in rows:
+                row = chart.rows[index]
+                name, traits = (
+                    fitted(row.name, LONGEST_NAME),
+                    row._replace(kind=fitted(row.kind or "", LONGEST_KIND)).traits,
+                )
+                self.rows.append(RowBox(name, traits, self.height, self.lane * lanes[index]))
+                self.height += self.rows[-1].height
+        self.gutter = math.ceil(max((text_width(row.name + row.traits) for row in self.rows), default=0)) + 30
 
     def position(self, time: Fraction) -> float:
         """A time in the unit of the axis."""
@@ -87,7 +106,10 @@ class Layout:
             ("key" in kinds, Key("key", f"{chart.highlight}: {self._highlighted()}")),
             ("fault" in kinds, Key("fault", "violation, with its number")),
             (len(chart.bars) > len(chart.copies), Key("copy", "duplicated: runs more than once")),
-            (any(bar.start == bar.end for bar in chart.bars), Key("instant", "takes no time")),
+            (
+                any(bar.start == bar.end and not chart.forbidden(bar) for bar in chart.bars),
+                Key("instant", "takes no time"),
+            ),
             (any(line.kind == "bound" for line in chart.lines), Key("bound", "lower bound")),
         )
         return [key for used, key in keys if used]
@@ -98,11 +120,6 @@ class Layout:
         if len(jobs) <= 3 and text_width(names := ", ".join(sorted(jobs))) <= LONGEST_NAME:
             return names
         return "every job" if len(jobs) == len(self.chart.copies) else counted(len(jobs), "job")
-
-
-def speed_label(row: Row) -> str:
-    """What stands beside a machine's name."""
-    return "no such machine" if row.speed is None else f"speed {about(row.speed, 4)}"
 
 
 def badge(bar: Bar) -> str:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from markupsafe import Markup
 
 from dagcert.certify.documents import Document
-from dagcert.reporting.chart import Chart
+from dagcert.reporting.chart import Bar, Chart
 from dagcert.reporting.findings import Findings
 from dagcert.reporting.layout import Layout, badge
 from dagcert.reporting.picture import Drawing
@@ -43,22 +43,29 @@ def _data(layout: Layout) -> Document:
             times[key] = text(about(value, layout.digits))
         return times[key]
 
+    def basis(bar: Bar) -> int:
+        size = chart.basis(bar)
+        return text(size if isinstance(size, str) else f"size {about(size, layout.digits)}")
+
     bars = [
         [
             *(text(bar.job), bar.row, layout.top(bar), layout.kind(bar)),
             *(layout.position(bar.start), layout.position(bar.end), bar.start == bar.end),
-            *(time(bar.start), time(bar.end), time(chart.duration(bar)), time(chart.sizes.get(bar.job))),
+            *(time(bar.start), time(bar.end), time(chart.duration(bar)), basis(bar)),
             *(bar.faults, badge(bar)),
-            [(text(job), source, time(arrival)) for job, source, arrival in inputs],
+            [(text(job), source, time(arrival), time(transfer)) for job, source, arrival, transfer in inputs],
         ]
         for bar, inputs in zip(chart.bars, chart.inputs(), strict=True)
     ]
     return {
-        **{name: getattr(layout, name) for name in ("first", "last", "caption", "height", "gutter")},
+        **{name: getattr(layout, name) for name in ("first", "last", "caption", "height", "gutter", "headings")},
         "barHeight": layout.bar_height,
         "period": layout.position(min(chart.period, chart.extent[1])) if chart.bands else None,
         "highlight": chart.highlight,
-        "rows": [[visible(row.name), *box] for row, box in zip(chart.rows, layout.rows, strict=True)],
+        "rows": [
+            [visible(row.name), visible(row.traits), row.host and visible(row.host), row.machine is not None, *box]
+            for row, box in zip(chart.rows, layout.rows, strict=True)
+        ],
         "lines": [(line.kind, layout.position(line.time), line.label) for line in chart.lines],
         "bands": [
             (kind, layout.position(start), layout.position(end), label) for kind, start, end, label in chart.bands

@@ -5,12 +5,12 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from dagcert.certify.documents import Document
+from dagcert.certify.documents import Document, parse_number
 from dagcert.certify.paper.phases import PhaseRun, chain, phase_runs
 from dagcert.decimals import at_least, at_most
 from dagcert.errors import InternalError
 from dagcert.reporting.chart import Band, Chart, Line, make_chart
-from dagcert.reporting.stated import number, reference_schedule
+from dagcert.reporting.stated import reference_schedule
 from dagcert.reporting.wording import about, whole
 from dagcert.results import placements
 from dagcert.solver.model import Instance
@@ -48,7 +48,7 @@ class LemmaRow(NamedTuple):
 def lemma_row(lemma: Lemma) -> LemmaRow:
     """The value rounded up and the bound down. Where they would then cross, both are marked as approximate."""
     sides = at_most(lemma.value), at_least(lemma.bound)
-    if number(sides[0]) > number(sides[1]):
+    if parse_number(sides[0]) > parse_number(sides[1]):
         sides = about(lemma.value), about(lemma.bound)
     percent = -(-100 * lemma.value // lemma.bound) if lemma.bound else 0
     return LemmaRow(lemma.name, MEANINGS.get(lemma.name, ""), *sides, percent)
@@ -62,7 +62,7 @@ def _band(run: PhaseRun, delay: Fraction, makespan: Fraction) -> Band:
 
 def reference_chart(theorem: Document, instance: Instance, verified: Phases) -> Chart:
     """The reference schedule, with a band for each run of phases. The bands must add up to the checker's counts."""
-    schedule, delay = reference_schedule(theorem, instance), number(theorem["delay"])
+    schedule, delay = reference_schedule(theorem, instance), parse_number(theorem["delay"])
     runs = phase_runs(instance, schedule, group_machines(instance.speeds), delay)
     counts: Counter[str] = Counter()
     for run in runs:

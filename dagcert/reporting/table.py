@@ -1,4 +1,4 @@
-"""The schedule as CSV: a row per copy, each with the verdict."""
+"""The schedule as CSV: a row per copy, host by host, each with the verdict."""
 
 import csv
 import io
@@ -9,6 +9,7 @@ from dagcert.reporting.findings import Findings
 from dagcert.reporting.wording import nearest
 
 COLUMNS = ("job", "machine", "start", "end", "exact_start", "exact_end", "copies", "binding", "verdict", "violations")
+PLATFORM_COLUMNS = ("machine_host", "machine_kind")  # in a schedule, "host" alone would mean the machine
 DIGITS = 17  # all that a double holds
 
 _FORMULA = re.compile(r"'*(?:[\t\r\n]|\s*[-=+@－＝＋＠])")
@@ -22,13 +23,16 @@ def _text(name: str) -> str:
 
 def render(findings: Findings) -> str:
     """The table. With no copy to list, one row holds the verdict alone."""
-    output = io.StringIO()
-    output.write(",".join(COLUMNS) + "\r\n")
-    writer = csv.DictWriter(output, COLUMNS, quoting=csv.QUOTE_ALL)  # some spreadsheets also split at semicolons
     chart, violations = findings.chart, findings.verdict.violations
+    columns = COLUMNS + (PLATFORM_COLUMNS if chart and (chart.instance.hosts or chart.instance.kinds) else ())
+    output = io.StringIO()
+    output.write(",".join(columns) + "\r\n")
+    # All is quoted, as some spreadsheets also split at semicolons.
+    writer = csv.DictWriter(output, columns, extrasaction="ignore", quoting=csv.QUOTE_ALL)
     if chart is None or not chart.bars:
         writer.writerow({"verdict": findings.status, "violations": " ".join(sorted({v.rule for v in violations}))})
         return output.getvalue()
+    group_of = [index for index, group in enumerate(chart.groups) for _ in group.rows]
     writer.writerows(
         {
             "job": _text(bar.job),
@@ -41,7 +45,9 @@ def render(findings: Findings) -> str:
             "binding": "yes" if bar.job in chart.highlighted else "no" if chart.lines else "",
             "verdict": findings.status,
             "violations": " ".join(sorted({violations[number - 1].rule for number in bar.faults})),
+            "machine_host": _text(chart.rows[bar.row].host or ""),
+            "machine_kind": _text(chart.rows[bar.row].kind or ""),
         }
-        for bar in chart.bars
+        for bar in sorted(chart.bars, key=lambda bar: group_of[bar.row])
     )
     return output.getvalue()

@@ -1,18 +1,30 @@
-"""The schedule in the Trace Event Format, which Perfetto opens: a thread per machine, and a slice per copy."""
+"""The schedule in the Trace Event Format, which Perfetto opens.
+
+It has a process per host, a thread per machine, and a slice per copy.
+"""
 
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import accumulate, count
+from itertools import count
+from typing import NamedTuple
 
 from dagcert.certify.documents import Document, dumps, exact
-from dagcert.reporting.chart import Bar, Chart
+from dagcert.reporting.chart import Bar, Chart, Input
 from dagcert.reporting.findings import Findings
-from dagcert.reporting.layout import exponent_of, speed_label
+from dagcert.reporting.layout import exponent_of
 from dagcert.reporting.wording import about, visible
 
 LONGEST = 9 * 10**9  # seconds: Perfetto counts nanoseconds in 64 bits
-PROCESS = 1
-VERDICT_THREAD = 2  # a thread with its process's number would be shown as the main thread
+
+
+class _Thread(NamedTuple):
+    """No thread has a process's number, or it would be shown as the main thread."""
+
+    process: int
+    number: int
+
+
+VERDICT_THREAD = _Thread(1, 2)  # machines that name no host are in its process
 
 
 class _Clock:
@@ -33,48 +45,69 @@ class _Clock:
         return f"1 s is {about(self.second)} of time" + (f", from {about(self.origin)}" if self.origin else "")
 
 
-def _event(phase: str, name: str, thread: int, **fields: object) -> Document:
-    return {"ph": phase, "name": visible(name), "pid": PROCESS, "tid": thread, **fields}
+def _event(phase: str, name: str, thread: _Thread, **fields: object) -> Document:
+    return {"ph": phase, "name": visible(name), "pid": thread.process, "tid": thread.number, **fields}
 
 
-def _thread(thread: int, name: str) -> Iterator[Document]:
+def _thread(thread: _Thread, name: str) -> Iterator[Document]:
     yield _event("M", "thread_name", thread, args={"name": visible(name)})
-    yield _event("M", "thread_sort_index", thread, args={"sort_index": thread})
+    yield _event("M", "thread_sort_index", thread, args={"sort_index": thread.number})
 
 
 def _schedule(findings: Findings, chart: Chart, clock: _Clock) -> Iterator[Document]:
     """Slices of one thread must not overlap in part, so each further lane of a row is a thread of its own."""
-    threads = list(accumulate((row.lanes for row in chart.rows), initial=VERDICT_THREAD + 1))
-    for row, first in zip(chart.rows, threads, strict=False):
-        for lane in range(row.lanes):
-            yield from _thread(first + lane, f"{row.name} ({speed_label(row)}){', overlapping' * (lane > 0)}")
+    threads: dict[tuple[int, int], _Thread] = {}
+    numbers = count(VERDICT_THREAD.number + 1)
+    for group in chart.groups:
+        process = next(numbers) if group.host else VERDICT_THREAD.process
+        if group.host:
+            name = visible(f"host {group.host}: {group.note}")
+            yield _event("M", "process_name", _Thread(process, process), args={"name": name})
+        for index in group.rows:
+            row = chart.rows[index]
+            name = f"{row.name} ({row.traits})" if row.traits else row.name
+            for lane in range(row.lanes):
+                threads[index, lane] = _Thread(process, next(numbers))
+                yield from _thread(threads[index, lane], name + ", overlapping" * (lane > 0))
     for line in chart.lines:
         yield _event("I", line.label, VERDICT_THREAD, ts=clock(line.time), s="t", args={"time": exact(line.time)})
-    spans: list[tuple[int, int, int]] = []
-    free: dict[int, int] = {}
-    for bar in chart.bars:
-        thread, start, end = threads[bar.row] + bar.lane, clock(bar.start), clock(bar.end)
+    spans: list[tuple[_Thread, int, int]] = []
+    free: dict[_Thread, int] = {}
+    supplies = list(chart.inputs())
+    for bar, inputs in zip(chart.bars, supplies, strict=True):
+        thread, start, end = threads[bar.row, bar.lane], clock(bar.start), clock(bar.end)
         if end > start:
             start = max(start, free.get(thread, 0))  # an audit lets neighbours overlap within its tolerance
             free[thread] = max(start, end)
         spans.append((thread, start, max(end - start, 0)))
-        yield _event("X", bar.job, thread, cat="job", ts=start, dur=spans[-1][2], args=_details(findings, chart, bar))
-    yield from _transfers(chart, spans)
+        details = _details(findings, chart, bar, inputs)
+        yield _event("X", bar.job, thread, cat="job", ts=start, dur=spans[-1][2], args=details)
+    yield from _transfers(chart, spans, supplies)
 
 
-def _details(findings: Findings, chart: Chart, bar: Bar) -> Document:
-    details = {"start": exact(bar.start), "end": exact(bar.end), "copies": chart.copies[bar.job]}
+def _input(chart: Chart, supply: Input) -> str:
+    job, bar, arrival, transfer = supply
+    if bar is None or arrival is None or transfer is None:
+        return f"{job} never arrives"
+    sender = chart.rows[chart.bars[bar].row].name
+    return f"{job} from {sender}, arrives at {exact(arrival)} after a transfer of {exact(transfer)}"
+
+
+def _details(findings: Findings, chart: Chart, bar: Bar, inputs: list[Input]) -> Document:
+    details: Document = {"start": exact(bar.start), "end": exact(bar.end), "copies": chart.copies[bar.job]}
     if chart.lines:
         details["binding"] = bar.job in chart.highlighted
+    if inputs and not chart.instance.plain:
+        details["inputs"] = [visible(_input(chart, supply)) for supply in inputs]
     if bar.faults:
         details["violations"] = [visible(findings.verdict.violations[number - 1].message) for number in bar.faults]
     return details | {"verdict": findings.status}
 
 
-def _transfers(chart: Chart, spans: list[tuple[int, int, int]]) -> Iterator[Document]:
+def _transfers(chart: Chart, spans: list[tuple[_Thread, int, int]], supplies: list[list[Input]]) -> Iterator[Document]:
     """An arrow for each input from another machine. Its ends attach to the slices around them, so they go inside."""
     numbers = count(1)
-    for bar, span, inputs in zip(chart.bars, spans, chart.inputs(), strict=True):
+    for bar, span, inputs in zip(chart.bars, spans, supplies, strict=True):
         for source in (supply.bar for supply in inputs if supply.bar is not None):
             (sender, sent, before), (receiver, received, after) = spans[source], span
             if chart.bars[source].row != bar.row and min(before, after) > 1 and sent + before <= received:

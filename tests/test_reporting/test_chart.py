@@ -14,7 +14,7 @@ def supplies(chart):
     """For each copy, its inputs as (job, the supplier's machine, arrival)."""
     machine = {None: None} | {index: chart.rows[bar.row].name for index, bar in enumerate(chart.bars)}
     return {
-        (bar.job, machine[index]): [(job, machine[source], arrival) for job, source, arrival in inputs]
+        (bar.job, machine[index]): [(job, machine[source], arrival) for job, source, arrival, _ in inputs]
         for index, (bar, inputs) in enumerate(zip(chart.bars, chart.inputs(), strict=True))
     }
 
@@ -44,7 +44,7 @@ def test_each_violation_marks_its_own_copies():
         ("d", "m1"): set(),
         ("fine", "m0"): set(),
     }
-    assert chart.rows == (("m0", 1, 2), ("m1", 2, 1), ("ghost", None, 1))
+    assert [(row.name, row.speed, row.lanes) for row in chart.rows] == [("m0", 1, 2), ("m1", 2, 1), ("ghost", None, 1)]
 
 
 def test_of_two_copies_on_one_machine_only_the_early_one_is_marked_as_early():

@@ -24,19 +24,22 @@ function describeBar(model, bar, visit) {
     return Object.assign(element("button", "", text), { type: "button", onclick: () => visit(other) });
   };
   const { job, row } = bar;
-  const size = job.size === null ? "no job of the instance" : `size ${job.size}`;
+  const traits = [row.traits, row.host && `host ${row.host}`].filter(Boolean).join(", ");
   const summary = element("div", "",
     element("h3", "", job.name),
-    element("p", "", `${bar.start} to ${bar.end} on ${row.name} (${row.speed})`),
-    element("p", "", bar.takes === null ? size : `${size}, takes ${bar.takes}`));
+    element("p", "", `${bar.start} to ${bar.end} on ${row.name}${traits && ` (${traits})`}`),
+    element("p", "", bar.takes === null ? bar.basis : `${bar.basis}, takes ${bar.takes}`));
   if (bar.kind === "key") summary.append(element("p", "", element("b", "", model.highlight)));
   const copies = listing(job.bars.length > 1 ? `${job.bars.length} copies` : "1 copy", job.bars, most,
     (copy) => [link(copy.row.name, copy), `, ${copy.start} to ${copy.end}`]);
-  const inputs = listing(bar.inputs.length ? "Inputs" : "No inputs", model.inputsOf(bar), most,
-    ({ name, source, arrival }) => {
+  const none = row.known ? "No inputs" : "Its inputs cannot be timed";
+  const inputs = listing(bar.inputs.length ? "Inputs" : none, model.inputsOf(bar), most,
+    ({ name, source, arrival, transfer }) => {
       if (!source) return [element("b", "", name), element("span", "alarm", " never arrives")];
       if (source.row === row) return [link(name, source), ` on this machine, ready at ${arrival}`];
-      return [link(name, source), ` from ${source.row.name}, arrives at ${arrival}`];
+      const from = [link(name, source), ` from ${source.row.name}`];
+      if (row.host && source.row.host === row.host) return [...from, ` on this host, ready at ${arrival}`];
+      return [...from, `, arrives at ${arrival} after a transfer of ${transfer}`];
     });
   if (!bar.faults.length) return [summary, copies, inputs];
   const message = (number) => document.getElementById(`violation-${number}`).querySelector("span").textContent;

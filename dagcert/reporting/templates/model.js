@@ -3,13 +3,14 @@
 function readModel(figure) {
   const data = JSON.parse(figure.querySelector("script").textContent);
   const text = (index) => (index === null ? null : data.texts[index]);
-  const rows = data.rows.map(([name, label, speed, top, height]) => ({ name, label, speed, top, height, bars: [] }));
+  const rows = data.rows.map(([name, traits, host, known, label, note, top, height]) => (
+    { name, traits, host, known, label, note, top, height, bars: [] }));
   const jobs = new Map();
   const bars = data.bars.map((fields) => {
-    const [job, row, top, kind, from, to, instant, start, end, takes, size, faults, badge, inputs] = fields;
-    if (!jobs.has(job)) jobs.set(job, { name: text(job), key: searchKey(text(job)), size: text(size), bars: [] });
+    const [job, row, top, kind, from, to, instant, start, end, takes, basis, faults, badge, inputs] = fields;
+    if (!jobs.has(job)) jobs.set(job, { name: text(job), key: searchKey(text(job)), bars: [] });
     const bar = {
-      job: jobs.get(job), row: rows[row], top, kind, instant, faults, badge, inputs,
+      job: jobs.get(job), row: rows[row], top, kind, instant, faults, badge, inputs, basis: text(basis),
       from: Math.min(from, to), to: Math.max(from, to), start: text(start), end: text(end), takes: text(takes),
     };
     bar.job.bars.push(bar);
@@ -19,10 +20,11 @@ function readModel(figure) {
   return {
     ...data, rows, bars,
     jobs: [...jobs.values()],
+    headings: data.headings.map(([text, top, height]) => ({ text, top, height })),
     lines: data.lines.map(([kind, at, label]) => ({ kind, at, label })),
     bands: data.bands.map(([kind, from, to, label]) => ({ kind, from, to, label })),
-    inputsOf: (bar) => bar.inputs.map(([job, source, arrival]) => ({
-      name: text(job), source: source === null ? null : bars[source], arrival: text(arrival),
+    inputsOf: (bar) => bar.inputs.map(([job, source, arrival, transfer]) => ({
+      name: text(job), source: source === null ? null : bars[source], arrival: text(arrival), transfer: text(transfer),
     })),
   };
 }

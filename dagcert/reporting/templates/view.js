@@ -103,6 +103,7 @@ class View {
     this.drawRows();
     this.drawBands();
     this.drawTicks();
+    this.drawHeadings();
     const bars = model.rows.flatMap((row) => row.bars.filter((bar) => this.shows(bar)));
     const found = this.matches ? bars.filter((bar) => this.matches.has(bar.job)) : bars;
     const dimming = this.matches && !this.selected; // a selected job's surroundings should be readable
@@ -120,10 +121,17 @@ class View {
     path(rows, "stripe", stripes.map((row) => box(0, row.top, this.width, row.height)));
     for (const row of model.rows.filter((row) => this.labels(row))) {
       const y = row.top + row.height / 2 + 4;
-      const speed = this.left < model.gutter ? row.speed.replace("speed ", "×") : row.speed;
-      const room = this.left - 22 - ruler.measureText(speed).width;
+      const note = this.left < model.gutter ? fitted(row.note.replace("speed ", "×"), this.left / 2) : row.note;
+      const room = this.left - 22 - ruler.measureText(note).width;
       label(rows, "strong", 6, y, this.left < model.gutter ? fitted(row.name, room / 1.1) : row.label);
-      label(rows, "faint end", this.left - 12, y, speed);
+      label(rows, "faint end", this.left - 12, y, note);
+    }
+  }
+
+  drawHeadings() {
+    for (const { text, top, height } of this.model.headings.filter((heading) => this.labels(heading))) {
+      path(this.rows, "heading", [box(0, top + 4, this.width, height - 6)]);
+      label(this.rows, "strong", 6, top + height - 8, text);
     }
   }
 
