@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -16,6 +15,7 @@ from dagcert.formats.schedules.machine_names import machines_used, schedule_name
 from dagcert.formats.schedules.timetable import Timetable
 from dagcert.formats.text.names import speller
 from dagcert.results import Placement
+from dagcert.solver.derived import with_machine_names
 from dagcert.solver.model import Instance
 
 
@@ -47,16 +47,16 @@ def load_case(schedule: ScheduleSource, graph: GraphSource | None, options: Grap
             draft = timetable.graph(overrides.size_attribute)
         else:
             raise InputError(f"{timetable.source}: holds a schedule but not its graph; add --instance GRAPH")
-        if graph is None and timetable.numbers_machines and not draft.speeds and not overrides.speeds:
+        if graph is None and timetable.numbers_machines and not draft.platform.speeds and not overrides.speeds:
             count = len(machines_used(timetable))
-            draft.speeds = dict.fromkeys(_guessed_machines(timetable), Fraction(1))
+            draft.platform.speeds = dict.fromkeys(_guessed_machines(timetable), Fraction(1))
             text = f"does not say how many machines there are, so the bound is for the {count} in use, at speed 1"
             caution(f"{timetable.source}: {text}; add --machines if there are more")
         instance = draft.instance(overrides)
         dummies |= draft.dummies
     if timetable.total_at and timetable.copies[-1].job not in instance.jobs:
         caution(f"{timetable.total_at}: {timetable.copies.pop().job!r} is no job, so the row is taken for a total")
-    renamed = replace(instance, machines=schedule_names(instance, timetable, overrides.speeds is not None))
+    renamed = with_machine_names(instance, schedule_names(instance, timetable, overrides.speeds is not None))
     job_of, machine_of = speller(set(renamed.jobs)), speller(set(renamed.machines))
     dummies -= set(instance.jobs)
     copies = tuple(

@@ -25,6 +25,7 @@ _SYNTAXES = {
     "stg": _COMMENTS + r"[0-9]++(?:[ \t]++[0-9]++)?+" + _COMMENTS + r"(?:[0-9]++[ \t]|\Z)",
 }
 _SYNTAX_OF = {"native": "json", "wfformat": "json", "saga": "json", "dax": "xml", "graphml": "xml", "gxl": "xml"}
+_CERTIFICATES = ("dagcert-certificate/1", "dagcert-certificate/2")
 _XML_ROOTS = {"adag": "dax", "graphml": "graphml", "gxl": "gxl"}
 
 
@@ -112,7 +113,7 @@ def schedule_in_json(document: object, source: str) -> Timetable:
     """Read a schedule in any of the JSON formats. Of a certificate, only the schedule and the instance count."""
     if isinstance(document, Mapping) and "format" not in document and document.keys() & {"mapping", "task_graph"}:
         return saga.read_schedule(document, source)
-    if isinstance(document, Mapping) and document.get("format") == "dagcert-certificate/1":
+    if isinstance(document, Mapping) and document.get("format") in _CERTIFICATES:
         parts = foreign_record(document, source, "instance", "schedule")
         schedule, graph = (foreign_record(parts[key], f"{source}: {key}") for key in ("schedule", "instance"))
         timetable = native.read_schedule(schedule, f"{source}: schedule")

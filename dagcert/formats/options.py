@@ -3,13 +3,14 @@
 import numbers
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 from typing import Literal, TypedDict, get_args
 
 from dagcert.errors import InputError
 from dagcert.formats.text import limits
+from dagcert.formats.text.files import StrPath
 from dagcert.formats.text.names import read_name
 from dagcert.formats.text.numbers import describe, read_amount, read_rate
 
@@ -44,6 +45,21 @@ class Overrides:
     latency: Fraction | None = None
     negative_as_zero: bool = False
     size_attribute: str | None = None
+    hosts: Mapping[str, str] | None = None  # of each machine
+    times: StrPath | None = None
+    links: StrPath | None = None
+    encoding: str | None = field(default=None, compare=False)
+
+    @property
+    def machines_option(self) -> str:
+        """The option that gives the machines."""
+        return "--hosts" if self.hosts else "--machines"
+
+    @property
+    def transfers_option(self) -> str | None:
+        """The option that takes the place of the file's links and delays, if one does."""
+        given = {"--links": self.links, "--bandwidth": self.bandwidth, "--delay": self.delay}
+        return next((option for option, value in given.items() if value is not None), None)
 
 
 def read_overrides(options: GraphOptions) -> Overrides:

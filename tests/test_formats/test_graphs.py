@@ -187,9 +187,12 @@ def test_sagas_self_links_mean_no_delay(read, loop):
 
 
 @pytest.mark.parametrize("links", [(2, 2, 3), (2, 2, None), (2, 2, 0), (2, 2)])
-def test_an_uneven_saga_network_is_outside_the_model(read, links):
-    with pytest.raises(InputError, match=r"outside the model.*--delay"):
-        read(saga(links))
+def test_options_replace_an_uneven_saga_network(read, links):
+    if links in ((2, 2, 0), (2, 2)):
+        with pytest.raises(InputError, match=r"does not link every pair.*--delay"):
+            read(saga(links))
+    else:
+        assert len(read(saga(links)).network.links) == 2
     assert by_name(read(saga(links), delay=7))[1] == dict.fromkeys(EDGES, 7)
     assert by_name(read(saga(links), bandwidth=2))[1] == EDGES
 

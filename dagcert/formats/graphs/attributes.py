@@ -46,9 +46,9 @@ def draft_from(
     """Nodes become jobs and arcs edges. The graph's own attributes may give the machines and one delay."""
     draft = Draft(source, choice=SizeChoice(size_attribute))
     if (machines := first(graph, ["machines"], source)) is not None:
-        draft.speeds = read_machines(machines, f"{source}: the graph's attribute machines")
+        draft.platform.speeds = read_machines(machines, f"{source}: the graph's attribute machines")
     elif system := re.fullmatch(r"Homogeneous-([0-9]+)", str(first(graph, ["targetsystem"], source))):
-        draft.speeds = read_machines(system[1], f"{source}: TargetSystem")
+        draft.platform.speeds = read_machines(system[1], f"{source}: TargetSystem")
     if (delay := first(graph, ["delay"], source)) is not None:
         draft.delay = read_amount(delay, f"{source}: the graph's attribute delay")
     outputs = {}  # OneStopParallel may give the size of a job's result in place of those of its edges

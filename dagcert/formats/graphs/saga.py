@@ -1,5 +1,6 @@
 """The JSON of SAGA and dagbench: a task graph, perhaps its network, and perhaps a schedule."""
 
+from collections import Counter
 from fractions import Fraction
 from functools import partial
 
@@ -10,14 +11,15 @@ from dagcert.formats.graphs.size_choice import SizeChoice
 from dagcert.formats.schedules.timetable import Timetable
 from dagcert.formats.text.json_syntax import entries, foreign_record
 from dagcert.formats.text.names import read_name
-from dagcert.formats.text.numbers import read_amount
+from dagcert.formats.text.numbers import is_infinite, read_amount
+from dagcert.solver.network import ZERO, Link
 
 DUMMIES = ("__super_source__", "__super_sink__")
 HUGE = 10**9  # a self-link of this speed stands for an infinite one
 
 
 def read_graph(document: object, source: str, size_attribute: str | None) -> Draft:
-    """A task's cost is its size, and a dependency's delay is its size over the one speed of all links."""
+    """A task's cost is its size, and a dependency's delay is its size over the speed of the link."""
     fields, draft = foreign_record(document, source), Draft(source, choice=SizeChoice(size_attribute))
     place = f"{source}: task_graph" if "task_graph" in fields else source
     graph = foreign_record(fields.get("task_graph", fields), place, "tasks", "dependencies")
@@ -38,7 +40,7 @@ def read_graph(document: object, source: str, size_attribute: str | None) -> Dra
         network = foreign_record(fields["network"], f"{source}: network", "nodes")
         for spot, entry in entries(network["nodes"], f"{source}: network.nodes"):
             node = foreign_record(entry, spot, "name", "speed")
-            draft.add_machine(node["name"], node["speed"], spot)
+            draft.platform.add_machine(node["name"], node["speed"], spot)
         _read_links(network.get("edges", []), draft)
     if fields.get("node_constraints"):
         caution(f"{source}: node_constraints are outside the model and are not checked: any job may run anywhere")
@@ -46,34 +48,34 @@ def read_graph(document: object, source: str, size_attribute: str | None) -> Dra
 
 
 def _read_links(links: object, draft: Draft) -> None:
-    """Links have no direction. A speed of None is infinite."""
-    speeds: set[Fraction | None] = set()
-    pairs, slow_loops = set(), []
+    """Links have no direction. A speed of null is infinite, and one of 0 stands for no link."""
+    platform, slow_loops = draft.platform, []
+    slownesses: dict[tuple[str, str], Fraction] = {}
     for place, entry in entries(links, f"{draft.source}: network.edges"):
         link = foreign_record(entry, place, "source", "target", "speed")
-        ends = frozenset(read_name(link[key], f"{place}: the {key}") for key in ("source", "target"))
-        if absent := ends - draft.speeds.keys():
-            raise InputError(f"{place}: unknown machine {min(absent)!r}; add the node or correct the name")
-        infinite = link["speed"] is None or str(link["speed"]).lower() in ("inf", "infinity")
+        one, other = sorted(read_name(link[key], f"{place}: the {key}") for key in ("source", "target"))
+        if absent := [name for name in (one, other) if name not in platform.speeds]:
+            raise InputError(f"{place}: unknown machine {absent[0]!r}; add the node or correct the name")
+        infinite = link["speed"] is None or is_infinite(link["speed"])
         speed = None if infinite else read_amount(link["speed"], f"{place}: the speed")
-        if len(ends) == 2 and speed != 0:
-            pairs.add(ends)
-            speeds.add(speed)
-        elif len(ends) == 1 and speed is not None and speed < HUGE:
-            slow_loops.append(f"{place}: the link from {min(ends)!r} to itself has speed {at_most(speed)}")
+        if one != other and speed != 0:
+            slowness = ZERO if speed is None else 1 / speed
+            if slownesses.setdefault((one, other), slowness) != slowness:
+                platform.fault = f"the link between {one!r} and {other!r} has no direction, but two speeds"
+        elif one == other and speed is not None and speed < HUGE:
+            slow_loops.append(f"{place}: the link from {one!r} to itself has speed {at_most(speed)}")
     if slow_loops:
         caution(f"{slow_loops[0]}; it is read as infinite, since a result is at once ready on its own machine")
-    outside = "which is outside the model: a delay depends on the edge alone"
-    if not pairs or 2 * len(pairs) < len(draft.speeds) * (len(draft.speeds) - 1):
-        draft.network_fault = f"the network does not link every pair of machines, {outside}"
-    elif len(speeds) > 1:
-        finite = [speed for speed in speeds if speed is not None]
-        span = f"from {at_most(min(finite))} to {'infinite' if None in speeds else at_most(max(finite))}"
-        draft.network_fault = f"the network's links differ in speed, {span}, {outside}"
-    elif None in speeds:
-        draft.delay = Fraction(0)
-    else:
-        draft.bandwidth = speeds.pop()
+    if not slownesses or 2 * len(slownesses) < len(platform.speeds) * (len(platform.speeds) - 1):
+        platform.fault = "the network does not link every pair of machines, and nothing is routed"
+    if platform.fault:
+        return
+    if not any(slownesses.values()):
+        draft.delay = ZERO
+        return
+    [(usual, _)] = Counter(slownesses.values()).most_common(1)
+    platform.networked, platform.default_link = True, Link(slowness=usual)
+    platform.links = {ends: Link(slowness=slowness) for ends, slowness in slownesses.items() if slowness != usual}
 
 
 def read_schedule(document: object, source: str) -> Timetable:

@@ -46,6 +46,11 @@ def read_rate(value: object, what: str) -> Fraction:
     return rate
 
 
+def is_infinite(value: object) -> bool:
+    """Whether a value spells positive infinity."""
+    return isinstance(value, str | float | Decimal) and str(value).strip().lower() in ("inf", "infinity", "∞")
+
+
 def read_count(text: str, what: str) -> int:
     """A count or an index."""
     if not (text.isascii() and text.isdigit() and len(text) <= 18):

@@ -1,0 +1,62 @@
+"""What the options do to a platform that a file states."""
+
+from dataclasses import replace
+
+from dagcert.errors import InputError, caution
+from dagcert.formats.options import Overrides
+from dagcert.formats.platforms.platform import Platform
+from dagcert.formats.text.named_values import listed
+from dagcert.solver.model import ELSEWHERE
+from dagcert.solver.network import Link
+
+
+def with_machines(own: Platform, overrides: Overrides, source: str) -> Platform:
+    """The machines of the options. One that the file knows by name keeps its kind, its host, its links and times."""
+    if overrides.speeds is None:
+        if own.speeds:
+            own.check_labels(source)
+        return own
+    speeds, option = dict(overrides.speeds), overrides.machines_option
+    kinds = {name: kind for name, kind in own.kinds.items() if name in speeds}
+    hosts = dict(overrides.hosts or {name: host for name, host in own.hosts.items() if name in speeds})
+    new = replace(own, speeds=speeds, kinds=kinds, hosts=hosts).with_hosts_as_kinds({*own.labels, *own.mentions})
+    if not own.speeds:
+        new.check_labels(source)
+        return new
+    own.check_labels(source)
+    replace(new, mentions={}).check_labels(source)
+    labels, strangers = new.labels, new.uncovered(own.labels)
+    new.links = {ends: link for ends, link in own.links.items() if all(end in labels for end in ends)}
+    new.times = {
+        job: {label: time for label, time in times.items() if label in labels or label == ELSEWHERE}
+        for job, times in own.times.items()
+    }
+    if own.links and (strangers or new.host_count == 1):
+        fault = f"its links are between its own machines, which {option} replaces"
+        new = replace(new, links={}, default_link=Link(), networked=False, fault=fault)
+    if own.hosts and (strangers or overrides.hosts):
+        caution(f"{source}: {option} replaces the file's own hosts")
+    if strangers and own.times and overrides.times is None:
+        timed = f"the file has times or constraints for {listed(own.mentions)}, and none for {listed(strangers)}"
+        if len(strangers) == len(speeds) and any(ELSEWHERE in times for times in own.times.values()):
+            example = f"{next(iter(own.labels))}=1"
+            raise InputError(f"{source}: {timed}; leave {option} out, or use the file's names, as in {example!r}")
+        caution(f"{source}: {timed}; there a job takes its size over the speed, and one without a size may not run")
+    return new
+
+
+def with_transfers(own: Platform, overrides: Overrides, source: str) -> Platform:
+    """The links that --delay, --bandwidth and --latency leave or make. Those of --links are added afterward."""
+    if (option := overrides.transfers_option) is not None:
+        if own.links or own.default_link.latency:
+            caution(f"{source}: {option} replaces the file's own links")
+        link = Link(overrides.latency, overrides.bandwidth and 1 / overrides.bandwidth)
+        return replace(own, links={}, default_link=link, networked=overrides.delay is None, fault=None)
+    if overrides.latency is None:
+        return own
+    if not own.networked:
+        raise InputError(f"{source}: --latency adds to data size / bandwidth; add --bandwidth, or use --delay")
+    if any(link.latency for link in (own.default_link, *own.links.values())):
+        caution(f"{source}: --latency replaces the file's own latencies")
+    links = {ends: link._replace(latency=None) for ends, link in own.links.items()}
+    return replace(own, links=links, default_link=own.default_link._replace(latency=overrides.latency))
