@@ -27,8 +27,11 @@ def compiled(function: Function) -> Function:
 
 
 def inner(function: Function) -> Function:
-    """Compile a function that only compiled code calls, and that allocates nothing, without reference counts."""
-    return _compile(function, _nrt=False, no_cpython_wrapper=True)
+    """Compile a function that only compiled code calls, and that allocates nothing, without reference counts.
+
+    It is inlined, since a call would copy every array of the tuples that it takes.
+    """
+    return _compile(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
 
 
 class _OutOfTime(BaseException):

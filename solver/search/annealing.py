@@ -11,7 +11,7 @@ from dagcert.solver.budget import Budget
 from dagcert.solver.compiled import compiled, inner
 from dagcert.solver.search.graph import BITS, MASK, NEVER, Graph, uniform
 from dagcert.solver.search.moves import MOST_ADDED, Lookup, change
-from dagcert.solver.search.window import Tables, enter, judge, make_tables, run, survey, undo
+from dagcert.solver.search.window import WATCHED, Tables, enter, judge, make_tables, run, survey, undo
 
 NARROWEST, WIDEST = 40, 160  # windows, in copies
 SPARE = 64  # copies by which a window may grow
@@ -88,10 +88,10 @@ def _anneal_window(
         timed, longest, new_cost = run(graph, tables, candidate, count), NEVER, NEVER
         work += timed
         if timed == count:
-            longest, new_cost = judge(tables, exits, step.softness)
+            longest, new_cost = judge(graph, tables, candidate, count, exits, step.softness)
             new_cost += THRIFT * _size(graph.sizes, candidate, count) / len(graph.paces)
-            work += (exits + len(graph.paces)) // 2
-        undo(tables, candidate, timed)
+            work += (exits + min(len(graph.paces), WATCHED + count)) // 2
+        undo(graph, tables, candidate, timed)
         if longest < NEVER and new_cost <= cost - step.temperature * math.log(1 - uniform(state)):
             _locate(lookup, current, length, absent)
             current, candidate, length, cost = candidate, current, count, new_cost
@@ -100,7 +100,7 @@ def _anneal_window(
                 shortest, best_length = longest, length
                 _copy(best, current, length)
     _copy(candidate, current, length)
-    undo(tables, codes, len(codes))
+    undo(graph, tables, codes, len(codes))
     return length, best_length, shortest, work
 
 
@@ -114,7 +114,9 @@ class Annealer:
         self.lookup = Lookup(np.full(jobs, -1), np.zeros(jobs, np.int64), np.zeros(jobs))
         self.buffers = np.zeros((3, WIDEST + SPARE), np.int64)
         self.state = np.array([rng.getrandbits(62)], np.int64)
-        self.density = 1 + len(graph.inputs) / jobs / 2.5  # the work of timing one copy
+        self.density = 1 + len(graph.inputs) / jobs / (
+            2.5 if len(graph.latencies) == 1 else 1.5
+        )  # the work of timing one copy
 
     def _step(self, codes: Ints, step: _Step) -> tuple[int, int, float, int]:
         if len(codes) + SPARE > len(self.tables.starts):

@@ -7,26 +7,29 @@ import numpy as np
 from dagcert.solver.arrays import Floats, Ints
 from dagcert.solver.compiled import compiled, inner
 from dagcert.solver.search.graph import BITS, NEVER, Graph
+from dagcert.solver.search.results import Results, arrival, duration, no_results, note
 
 PATIENCE = 3  # further ancestors to try after the last one that helped
 
 
 class _Board(NamedTuple):
-    """The schedule so far, and the copies on trial for one machine."""
+    """The schedule so far, and the copies on trial for one host."""
 
     starts: Floats  # per machine, of its copies in order
     ends: Floats
     counts: Ints
-    local: Floats  # the end of each job on each machine
-    first: Floats
+    in_use: Ints  # per host, its number of copies
+    results: Results
     trial: Ints  # jobs, in rising order
+    trial_machines: Ints
     trial_starts: Floats
+    trial_ends: Floats
     awaited: Ints  # per job on trial, the predecessor whose result arrives last, or -1
     work: Ints
 
 
 @inner
-def _gap(board: _Board, machine: int, start: float, duration: float, on_trial: int, graph: Graph) -> float:
+def _gap(board: _Board, machine: int, start: float, time: float, on_trial: int) -> float:
     """The first start from `start` on that overlaps neither a placed copy nor one of the first copies on trial."""
     low, high = 0, board.counts[machine]
     while low < high:
@@ -36,46 +39,67 @@ def _gap(board: _Board, machine: int, start: float, duration: float, on_trial: i
         else:
             high = middle
     while True:
-        while low < board.counts[machine] and board.starts[machine, low] < start + duration:
+        while low < board.counts[machine] and board.starts[machine, low] < start + time:
             start = max(start, board.ends[machine, low])
             low += 1
             board.work[0] += 1
         before = start
         for index in range(on_trial):
-            end = board.local[board.trial[index], machine]
-            if graph.sizes[board.trial[index]] > 0 and board.trial_starts[index] < start + duration and start < end:
+            begin, end = board.trial_starts[index], board.trial_ends[index]
+            if board.trial_machines[index] == machine and begin < end and begin < start + time and start < end:
                 start = end
         if start == before:
             return start
 
 
 @inner
-def _try(graph: Graph, board: _Board, machine: int, count: int) -> float:
-    """Time the copies on trial, and return when the last one ends."""
-    end = 0.0
-    for index in range(count):
-        job = board.trial[index]
-        start, board.awaited[index] = 0.0, -1
+def _place(graph: Graph, board: _Board, host: int, index: int) -> None:
+    """Give a copy on trial the machine of the host on which it ends first."""
+    job, bank = board.trial[index], graph.host_start[host]
+    board.trial_ends[index] = NEVER
+    while bank < graph.host_start[host + 1]:
+        ready, awaited, time = 0.0, -1, duration(graph, job, bank)
         for edge in range(graph.input_start[job], graph.input_start[job + 1]):
-            source = graph.inputs[edge]
-            arrival = min(board.first[source] + graph.delays[edge], board.local[source, machine])
-            if arrival > start:
-                start, board.awaited[index] = arrival, source
-        duration = graph.sizes[job] * graph.paces[machine]
-        board.trial_starts[index] = _gap(board, machine, start, duration, index, graph) if duration > 0 else start
-        end = board.local[job, machine] = board.trial_starts[index] + duration
-        board.work[0] += 12 + graph.input_start[job + 1] - graph.input_start[job]
-    return end
+            there = arrival(graph, board.results, edge, bank)
+            if there > ready:
+                ready, awaited = there, graph.inputs[edge]
+        board.work[0] += 8 + graph.input_start[job + 1] - graph.input_start[job]
+        for machine in range(bank, graph.bank_end[bank]):
+            if ready + time >= board.trial_ends[index]:
+                break
+            start = _gap(board, machine, ready, time, index) if time > 0 else ready
+            board.work[0] += 4
+            if start + time < board.trial_ends[index]:
+                board.trial_machines[index], board.awaited[index] = machine, awaited
+                board.trial_starts[index], board.trial_ends[index] = start, start + time
+        bank = graph.bank_end[bank]
 
 
 @inner
-def _add_awaited(board: _Board, machine: int, count: int) -> bool:
+def _try(graph: Graph, board: _Board, host: int, count: int) -> float:
+    """Time the copies on trial, and return when the last one ends."""
+    for index in range(count):
+        _place(graph, board, host, index)
+        board.results.local[board.trial[index], host] = board.trial_ends[index]
+    return float(board.trial_ends[count - 1])
+
+
+@inner
+def _least_time(graph: Graph, job: int, host: int) -> float:
+    least, bank = NEVER, graph.host_start[host]
+    while bank < graph.host_start[host + 1]:
+        least, bank = min(least, duration(graph, job, bank)), graph.bank_end[bank]
+    return least
+
+
+@inner
+def _add_awaited(graph: Graph, board: _Board, host: int, count: int) -> bool:
     """Follow the latest inputs back from the last job on trial, and put on trial the first that comes from afar."""
     source = board.awaited[count - 1]
     for index in range(count - 2, -1, -1):
         if board.trial[index] == source:
             source = board.awaited[index]
-    if source < 0 or board.local[source, machine] < NEVER:
+    if source < 0 or board.results.local[source, host] < NEVER or _least_time(graph, source, host) >= NEVER:
         return False
     while count > 0 and board.trial[count - 1] > source:
         board.trial[count] = board.trial[count - 1]
@@ -85,33 +109,44 @@ def _add_awaited(board: _Board, machine: int, count: int) -> bool:
 
 
 @inner
-def _choose(graph: Graph, board: _Board, job: int, machines: int, thrift: float, chosen: Ints) -> tuple[int, int]:
-    """The best machine for a job, and the number of jobs to run there, which are left in `chosen`."""
-    best, best_machine, best_count = NEVER, 0, 0
-    ready = 0.0
+def _choose(graph: Graph, board: _Board, job: int, hosts: Ints, thrift: float, chosen: Ints) -> tuple[int, int]:
+    """The best host for a job, and the number of jobs to run there, which are left in `chosen`.
+
+    A job that may use none of the hosts goes to its fastest machine's. An idle host that looks like the idle one
+    before it is passed over, and is charged the same work.
+    """
+    best, best_host, best_count, chosen[0] = NEVER, graph.host[graph.fastest[job]], 1, job
+    ready, idle_shape, idle_work = 0.0, -1, 0
     for edge in range(graph.input_start[job], graph.input_start[job + 1]):
-        ready = max(ready, board.first[graph.inputs[edge]])
-    for machine in range(machines):
-        if ready + graph.sizes[job] * graph.paces[machine] >= best:
+        ready = max(ready, board.results.first[graph.inputs[edge]])
+    for host in hosts:
+        if ready + graph.sizes[job] >= best:
             break
-        board.trial[0], own_best = job, NEVER
+        if ready + _least_time(graph, job, host) >= best:
+            continue
+        if not board.in_use[host] and graph.shape[host] == idle_shape:
+            board.work[0] += idle_work
+            continue
+        board.trial[0], own_best, work_before = job, NEVER, board.work[0]
         count = improved = min(1, len(chosen))  # not the literal 1, for which numba would compile _try twice
         while True:
-            cost = _try(graph, board, machine, count)
-            for index in range(count):
-                cost += thrift * graph.sizes[board.trial[index]] * graph.paces[machine] * (index < count - 1)
+            cost = _try(graph, board, host, count)
+            for index in range(count - 1):
+                cost += thrift * duration(graph, board.trial[index], board.trial_machines[index])
             if cost < own_best:
                 own_best, improved = cost, count
             if cost < best:
-                best, best_machine, best_count = cost, machine, count
+                best, best_host, best_count = cost, host, count
                 for index in range(count):
                     chosen[index] = board.trial[index]
-            if count == len(chosen) or count >= improved + PATIENCE or not _add_awaited(board, machine, count):
+            if count == len(chosen) or count >= improved + PATIENCE or not _add_awaited(graph, board, host, count):
                 break
             count += 1
         for index in range(count):
-            board.local[board.trial[index], machine] = NEVER
-    return best_machine, best_count
+            board.results.local[board.trial[index], host] = NEVER
+        if not board.in_use[host]:
+            idle_shape, idle_work = graph.shape[host], board.work[0] - work_before
+    return best_host, best_count
 
 
 @inner
@@ -126,53 +161,58 @@ def _occupy(board: _Board, machine: int, start: float, end: float) -> None:
 
 
 @compiled
-def _fill(graph: Graph, board: _Board, order: Ints, thrift: float, chosen: Ints, codes: Ints, starts: Floats) -> int:
+def _fill(
+    graph: Graph, board: _Board, order: Ints, hosts: Ints, thrift: float, chosen: Ints, codes: Ints, starts: Floats
+) -> int:
     length = 0
     for done in range(len(order)):
         most = max(1, min(len(chosen), len(codes) - length - (len(order) - done)))
-        machine, count = _choose(graph, board, order[done], len(board.counts), thrift, chosen[:most])
+        host, count = _choose(graph, board, order[done], hosts, thrift, chosen[:most])
         for index in range(count):
             board.trial[index] = chosen[index]
-        _try(graph, board, machine, count)
+        _try(graph, board, host, count)
+        board.in_use[host] += count
         for index in range(count):
-            job, start = chosen[index], board.trial_starts[index]
-            board.first[job] = min(board.first[job], board.local[job, machine])
-            if graph.sizes[job] > 0:
-                _occupy(board, machine, start, board.local[job, machine])
+            job, machine, start = chosen[index], board.trial_machines[index], board.trial_starts[index]
+            note(graph, board.results, job, machine, board.trial_ends[index])
+            if duration(graph, job, machine) > 0:
+                _occupy(board, machine, start, board.trial_ends[index])
             codes[length], starts[length] = job << BITS | machine, start
             length += 1
     return length
 
 
-def list_schedule(graph: Graph, order: Ints, machines: int, depth: int, thrift: float) -> tuple[Ints, int]:
-    """Place the jobs in a topological order on the fastest machines: the sequence, and the work done.
+def list_schedule(graph: Graph, order: Ints, hosts: Ints, depth: int, thrift: float) -> tuple[Ints, int]:
+    """Place the jobs in a topological order on some of the hosts: the sequence, and the work done.
 
     A job may bring up to `depth` copies of ancestors along. Each is charged `thrift` times its duration.
     """
-    jobs = len(order)
+    jobs, machines = len(order), len(graph.paces)
     board = _Board(
-        np.empty((machines, jobs)),
-        np.empty((machines, jobs)),
-        np.zeros(machines, np.int64),
-        np.full((jobs, machines), NEVER),
-        np.full(jobs, NEVER),
-        np.empty(depth + 1, np.int64),
-        np.empty(depth + 1),
-        np.empty(depth + 1, np.int64),
-        np.zeros(1, np.int64),
+        starts=np.empty((machines, jobs)),
+        ends=np.empty((machines, jobs)),
+        counts=np.zeros(machines, np.int64),
+        in_use=np.zeros(len(graph.shape), np.int64),
+        results=no_results(graph),
+        trial=np.empty(depth + 1, np.int64),
+        trial_machines=np.empty(depth + 1, np.int64),
+        trial_starts=np.empty(depth + 1),
+        trial_ends=np.empty(depth + 1),
+        awaited=np.empty(depth + 1, np.int64),
+        work=np.zeros(1, np.int64),
     )
-    room = jobs * min(machines, depth + 1)
+    room = jobs * min(len(hosts), depth + 1)
     codes, starts = np.empty(room, np.int64), np.empty(room)
-    length = _fill(graph, board, order, thrift, np.empty(depth + 1, np.int64), codes, starts)
+    length = _fill(graph, board, order, hosts, thrift, np.empty(depth + 1, np.int64), codes, starts)
     sequence = codes[np.lexsort((codes[:length], starts[:length]))]
     return sequence, int(board.work[0])
 
 
 @compiled
-def bottom_levels(graph: Graph, durations: Floats, delay_weight: float, levels: Floats) -> None:
+def bottom_levels(graph: Graph, durations: Floats, transfers: Floats, levels: Floats) -> None:
     """Fill `levels`, which is all 0, with the longest path from each job's start."""
     for job in range(len(levels) - 1, -1, -1):
         levels[job] += durations[job]
         for edge in range(graph.input_start[job], graph.input_start[job + 1]):
             source = graph.inputs[edge]
-            levels[source] = max(levels[source], levels[job] + delay_weight * graph.delays[edge])
+            levels[source] = max(levels[source], levels[job] + transfers[edge])

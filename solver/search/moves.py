@@ -2,9 +2,12 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from dagcert.solver.arrays import Floats, Ints
 from dagcert.solver.compiled import inner
-from dagcert.solver.search.graph import BITS, MASK, Graph, below, uniform
+from dagcert.solver.search.graph import BITS, MASK, NEVER, Graph, below, uniform
+from dagcert.solver.search.results import duration
 
 RIVALS = 8
 MOST_ADDED = 6  # copies, by one change
@@ -34,11 +37,38 @@ def _remove(codes: Ints, length: int, position: int) -> int:
 
 
 @inner
-def _find(codes: Ints, length: int, code: int) -> int:
+def _find(graph: Graph, codes: Ints, length: int, job: int, machine: int) -> int:
+    """The position of a job's copy on a machine's host, or -1."""
+    host = graph.host[machine]
+    low, high = job << BITS | graph.host_start[host], job << BITS | graph.host_start[host + 1]
     for index in range(length):
-        if codes[index] == code:
+        if np.uint64(codes[np.uint64(index)] - low) < np.uint64(high - low):
             return index
     return -1
+
+
+@inner
+def _cores(graph: Graph, machine: int) -> int:
+    return int(graph.host_start[graph.host[machine] + 1] - graph.host_start[graph.host[machine]])
+
+
+@inner
+def _nearby(graph: Graph, machine: int, random: Ints) -> int:
+    """The machine itself or, half of the time, any of its host."""
+    cores = _cores(graph, machine)
+    if cores == 1 or uniform(random) < 0.5:
+        return machine
+    return int(graph.host_start[graph.host[machine]] + below(random, cores))
+
+
+@inner
+def _moved(graph: Graph, code: int, old: int, new: int) -> int:
+    """A copy on the host of `old` moved to that of `new`, as many cores on from it, if it may run there."""
+    machine = new
+    if code & MASK != old:
+        first = graph.host_start[graph.host[new]]
+        machine = first + (new - first + (code & MASK) - old) % _cores(graph, new)
+    return code & ~MASK | machine if duration(graph, code >> BITS, machine) < NEVER else code
 
 
 @inner
@@ -60,7 +90,7 @@ def _neighbour(graph: Graph, job: int, backward: bool, random: Ints) -> int:
 
 @inner
 def _other_machine(graph: Graph, lookup: Lookup, codes: Ints, length: int, code: int, random: Ints) -> int:
-    """The machine of a neighbour, of any copy, or just any; another than the copy's own where possible."""
+    """A machine near a neighbour, near any copy, or just any; where possible a new one that the job may use."""
     for _ in range(4):
         choice = uniform(random)
         other = _neighbour(graph, code >> BITS, choice < 0.2, random) if choice < 0.4 else -1
@@ -68,7 +98,8 @@ def _other_machine(graph: Graph, lookup: Lookup, codes: Ints, length: int, code:
             machine = lookup.home[other]
         else:
             machine = codes[below(random, length)] & MASK if choice < 0.8 else below(random, len(graph.paces))
-        if machine != code & MASK:
+        machine = _nearby(graph, machine, random)
+        if machine != code & MASK and duration(graph, code >> BITS, machine) < NEVER:
             break
     return int(machine)
 
@@ -86,43 +117,48 @@ def _shift(graph: Graph, lookup: Lookup, codes: Ints, length: int, position: int
 
 @inner
 def _drag(graph: Graph, codes: Ints, length: int, position: int, machine: int, random: Ints) -> None:
-    """Move a copy to a machine, together with a random cluster of its neighbours on the old one."""
+    """Move a copy to a machine, together with a random cluster of its neighbours on the old host."""
     old, job = codes[position] & MASK, codes[position] >> BITS
     codes[position] = job << BITS | machine
     backward, anchor = uniform(random) < 0.5, job
     for _ in range(1 + below(random, 8)):
         other = _neighbour(graph, job, backward, random)
-        place = _find(codes, length, other << BITS | old) if other >= 0 else -1
+        place = _find(graph, codes, length, other, old) if other >= 0 else -1
         if place >= 0:
-            codes[place], job = other << BITS | machine, other
+            codes[place], job = _moved(graph, codes[place], old, machine), other
         else:
             backward, job = uniform(random) < 0.5, anchor
 
 
 @inner
 def _duplicate(graph: Graph, lookup: Lookup, codes: Ints, length: int, position: int, random: Ints) -> int:
-    """Give a copy's machine its own copies of some of the copy's ancestors."""
-    machine, anchor, added = codes[position] & MASK, codes[position], 0
+    """Give a copy's host its own copies of some of the copy's ancestors."""
+    machine, anchor, added = codes[position] & MASK, codes[position] >> BITS, 0
     for _ in range(MOST_ADDED):
         source = _neighbour(graph, codes[position] >> BITS, True, random)
-        if source >= 0 and lookup.position[source] >= 0 and _find(codes, length, source << BITS | machine) < 0:
+        if source >= 0 and lookup.position[source] >= 0 and _find(graph, codes, length, source, machine) < 0:
             earliest = min(position, _earliest(graph, lookup, source))
             position = earliest + below(random, position - earliest + 1)
-            length = _insert(codes, length, position, source << BITS | machine)
+            length = _insert(codes, length, position, source << BITS | _nearby(graph, machine, random))
             added += 1
             if uniform(random) < 0.4:
                 break
         elif added:
-            position = _find(codes, length, anchor)
+            position = _find(graph, codes, length, anchor, machine)
     return length
 
 
 @inner
-def _exchange_stretch(codes: Ints, low: int, high: int, one: int, other: int) -> None:
-    """Let two machines trade all their copies in a stretch."""
+def _exchange_stretch(graph: Graph, codes: Ints, low: int, high: int, one: int, other: int, random: Ints) -> None:
+    """Let two machines, or their whole hosts, trade the copies in a stretch."""
+    here, there = graph.host[one], graph.host[other]
+    whole = here != there and _cores(graph, one) + _cores(graph, other) > 2 and uniform(random) < 0.5
     for index in range(low, high):
-        if codes[index] & MASK == one or codes[index] & MASK == other:
-            codes[index] ^= one ^ other
+        machine = codes[index] & MASK
+        if machine == one or (whole and graph.host[machine] == here):
+            codes[index] = _moved(graph, codes[index], one, other)
+        elif machine == other or (whole and graph.host[machine] == there):
+            codes[index] = _moved(graph, codes[index], other, one)
 
 
 @inner
@@ -176,7 +212,7 @@ def change(graph: Graph, lookup: Lookup, codes: Ints, length: int, duplication: 
         _drag(graph, codes, length, position, machine, random)
     elif choice < 0.76:
         end = length if uniform(random) < 0.5 else position + 1 + below(random, length - position)
-        _exchange_stretch(codes, 0 if uniform(random) < 0.2 else position, end, own, machine)
+        _exchange_stretch(graph, codes, 0 if uniform(random) < 0.2 else position, end, own, machine, random)
     elif choice < 0.79 or (choice < 0.86 and lookup.position[job] != position):
         is_sink = graph.output_start[job] == graph.output_start[job + 1]
         return 0 if is_sink else _remove(codes, length, position)  # the last copy of any other job will be missed

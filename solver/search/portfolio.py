@@ -2,19 +2,15 @@
 
 import heapq
 import random
-from collections import defaultdict
-from collections.abc import Iterator
 from fractions import Fraction
 
-import numpy as np
-
-from dagcert.solver.arrays import Ints
 from dagcert.solver.budget import Budget
 from dagcert.solver.model import Instance, Schedule
 from dagcert.solver.reduction import essential
 from dagcert.solver.search.annealing import Annealer, Candidate
-from dagcert.solver.search.graph import BITS, Encoding, Graph
-from dagcert.solver.search.listing import bottom_levels, list_schedule
+from dagcert.solver.search.encoding import Encoding
+from dagcert.solver.search.listing import list_schedule
+from dagcert.solver.search.recipes import Recipes, by_components
 from dagcert.solver.timing import Clock, earliest_schedule, in_time_order, without_useless_copies
 
 WORK = 2e8  # at normal effort; a unit is about the timing of one copy
@@ -23,32 +19,6 @@ LISTING_SHARE = 0.1
 ROUNDS = 4
 CHAIN_WORK_PER_JOB = 2.5e5  # less than this per job is too little for a run of annealing
 MOST_CHAINS = 12
-
-
-def _by_components(graph: Graph) -> Ints:
-    """Each connected component on one machine: the largest first, each where it ends soonest. Nothing is sent.
-
-    networkx could find the components, but takes longer to load than this takes to run.
-    """
-    leaders = list(range(len(graph.sizes)))
-
-    def leader(job: int) -> int:
-        while leaders[job] != job:
-            leaders[job] = job = leaders[leaders[job]]
-        return job
-
-    targets = np.repeat(np.arange(len(graph.sizes)), np.diff(graph.input_start))
-    for source, target in zip(graph.inputs.tolist(), targets.tolist(), strict=True):
-        leaders[leader(target)] = leader(source)
-    members = defaultdict(list)
-    for job in range(len(leaders)):
-        members[leader(job)].append(job)
-    free, codes = np.zeros(len(graph.paces)), np.arange(len(graph.sizes), dtype=np.int64) << BITS
-    for size, part in sorted(((graph.sizes[part].sum(), part) for part in members.values()), reverse=True):
-        machine = (free + size * graph.paces).argmin()
-        free[machine] += size * graph.paces[machine]
-        codes[part] |= machine
-    return codes
 
 
 class Portfolio:
@@ -73,60 +43,32 @@ class Portfolio:
             self.candidates = heapq.nsmallest(self.chains, [*self.candidates, candidate], key=lambda c: c.makespan)
 
     def _target(self, bound: Fraction) -> float:
-        return float(bound / self.encoding.unit) * (1 + 1e-13)
+        return self.encoding.scaled(bound) * (1 + 1e-13)
 
     def _done(self, bound: Fraction) -> bool:
         return self.budget.over or self.candidates[0].makespan <= self._target(bound)
 
-    def _recipes(self) -> Iterator[tuple[int, int, float, float, float]]:
-        """(machines, depth of duplication, thrift, weight of delays in priorities, noise): plain ones, then random."""
-        rng, machines = self.rng, len(self.graph.paces)
-        yield machines, 8, 0.0, 0.5, 0.0
-        yield machines, 0, 0.0, 1.0, 0.0
-        yield machines, 8, 0.5, 0.0, 0.0
-        fewer = {count for count in range(1, machines) if self.graph.paces[count] > 1.3 * self.graph.paces[count - 1]}
-        for count in sorted(fewer | {machines >> halvings for halvings in range(1, machines.bit_length())})[::-1]:
-            yield count, 8, 0.2, 0.5, 0.0
-        while True:
-            count = machines if rng.random() < 0.5 else rng.randint(1, machines)
-            yield (
-                count,
-                rng.choice([0, 2, 8, 24]),
-                rng.choice([0.0, 0.0, 0.2, 0.5, 1.0]),
-                rng.random(),
-                0.4 * rng.random(),
-            )
-
     def construct(self, bound: Fraction) -> None:
-        """List schedules under many priorities, numbers of machines and appetites for duplication."""
+        """List schedules under many priorities, sets of hosts and appetites for duplication."""
         self.budget.report("list scheduling")
         self._offer(self.annealer.tidy(self.encoding.encode(in_time_order(self.instance, self.schedule))))
         graph, work = self.graph, self.work * LISTING_SHARE
-        noise_source = np.random.default_rng(self.rng.getrandbits(62))
-        for tried, (machines, depth, thrift, delay_weight, noise) in enumerate(self._recipes()):
+        for tried, (order, hosts, depth, thrift) in enumerate(Recipes(graph, self.rng)):
             if tried and (self._done(bound) or (work < 0 and tried >= 3)):
                 break
-            pace = graph.paces[:machines].mean() ** (self.rng.random() if noise else 0.5)
-            levels = np.zeros(len(graph.sizes))
-            bottom_levels(
-                graph, graph.sizes * pace * noise_source.lognormal(0, noise, len(levels)), delay_weight, levels
-            )
-            order = np.argsort(-levels, kind="stable")
-            codes, spent = list_schedule(graph, order, machines, depth if self.duplication else 0, thrift)
+            codes, spent = list_schedule(graph, order, hosts, depth if self.duplication else 0, thrift)
             self._offer(self.annealer.tidy(codes))
             work -= spent + 30_000
         if not self._done(bound):
-            self._offer(self.annealer.tidy(_by_components(graph)))
+            self._offer(self.annealer.tidy(by_components(graph)))
 
     def improve(self, bound: Fraction) -> None:
         """One round: anneal each candidate, and keep the better half."""
         starts = [self.candidates[index % len(self.candidates)] for index in range(self.chains)]
         for start in starts:
             if not self._done(bound):
-                best = float(self.candidates[0].makespan / self._target(bound))
-                self.budget.report(
-                    f"annealing, round {ROUNDS - self.rounds_left + 1} of {ROUNDS}, ratio about {best:.3f}"
-                )
+                ratio = f", ratio about {self.candidates[0].makespan / self._target(bound):.3f}" if bound else ""
+                self.budget.report(f"annealing, round {ROUNDS - self.rounds_left + 1} of {ROUNDS}{ratio}")
                 found = self.annealer.anneal(start, self.work / ROUNDS / len(starts), self._target(bound), self.budget)
                 self.candidates = [candidate for candidate in self.candidates if candidate is not start] or [found]
                 self._offer(found)

@@ -16,7 +16,7 @@ from dagcert.solver.budget import Budget
 from dagcert.solver.compiled import compiling_within
 from dagcert.solver.reduction import essential
 from dagcert.solver.search.annealing import Annealer
-from dagcert.solver.search.graph import Encoding
+from dagcert.solver.search.encoding import Encoding
 from dagcert.solver.search.listing import list_schedule
 from dagcert.solver.search.portfolio import Portfolio
 from dagcert.solver.timing import Clock, earliest_schedule, without_useless_copies
@@ -37,7 +37,9 @@ def test_annealing_in_windows_keeps_the_sequence_legal_and_its_makespan_true(see
     encoding = Encoding(essential(graph))
     annealer = Annealer(encoding.graph, duplication, random.Random(seed))
     start = annealer.tidy(
-        list_schedule(encoding.graph, np.arange(len(graph.jobs)), len(encoding.machines), 8 * duplication, 0.0)[0]
+        list_schedule(
+            encoding.graph, np.arange(len(graph.jobs)), np.arange(len(encoding.machines)), 8 * duplication, 0.0
+        )[0]
     )
     found = annealer.anneal(start, 5e6, 0.0, Budget())
     schedule = earliest_schedule(Clock(graph), encoding.decode(found.codes))
@@ -49,14 +51,14 @@ def test_annealing_in_windows_keeps_the_sequence_legal_and_its_makespan_true(see
 def test_list_scheduling_duplicates_a_whole_chain():
     graph = instance({"a": 1, "b": 1, "x": 9, "y": 9}, "a>b b>x b>y", [1, 1], 20)
     encoding = Encoding(graph)
-    sequence = encoding.decode(list_schedule(encoding.graph, np.arange(4), 2, 8, 0.0)[0])
+    sequence = encoding.decode(list_schedule(encoding.graph, np.arange(4), np.arange(2), 8, 0.0)[0])
     assert Counter(job for job, _ in sequence) == {0: 2, 1: 2, 2: 1, 3: 1}
 
 
 def test_list_scheduling_fills_a_gap():
     graph = instance({"a": 5, "b": 5, "c": 1, "d": 2}, "a>c b>c", [1, 1], 2)
     encoding = Encoding(graph)
-    sequence = encoding.decode(list_schedule(encoding.graph, np.arange(4), 2, 0, 0.0)[0])
+    sequence = encoding.decode(list_schedule(encoding.graph, np.arange(4), np.arange(2), 0, 0.0)[0])
     assert (3, 0, 5) in earliest_schedule(Clock(graph), sequence)
 
 
