@@ -8,10 +8,10 @@ from typing import NamedTuple
 from dagcert.api.load import GraphSource, ScheduleSource, load, read_draft
 from dagcert.certify.audit.retiming import NamedCopy, known_copies
 from dagcert.errors import InputError, caution
-from dagcert.formats.detection import schedule_in_file, schedule_in_json
 from dagcert.formats.graphs.saga import DUMMIES
 from dagcert.formats.options import GraphOptions, numbered, read_overrides
 from dagcert.formats.schedules.machine_names import machines_used, schedule_names
+from dagcert.formats.schedules.reading import schedule_in_file, schedule_in_json
 from dagcert.formats.schedules.timetable import Timetable
 from dagcert.formats.text.names import speller
 from dagcert.results import Placement

@@ -1,18 +1,16 @@
-"""Which format a file is in, judged by its content, and which reader takes it. XML and DOT are slow to load."""
+"""Which format a file is in, judged by its content, and which reader takes a graph. XML and DOT are slow to load."""
 
 import os
 import re
 from collections.abc import Mapping
 
 from dagcert.errors import InputError
-from dagcert.formats.graphs import edge_list, hyperdag, native, saga, stg, wfformat
-from dagcert.formats.graphs import task_table as csv_tables
+from dagcert.formats.graphs import edge_list, hyperdag, native, saga, stg, task_table, wfformat
 from dagcert.formats.graphs.draft import Draft
 from dagcert.formats.options import Format
-from dagcert.formats.schedules.timetable import Timetable
 from dagcert.formats.text.encoding import decode
 from dagcert.formats.text.files import StrPath, read_bytes
-from dagcert.formats.text.json_syntax import foreign_record, parse_json
+from dagcert.formats.text.json_syntax import parse_json
 
 _COMMENTS = r"(?>(?:\s+|(?://|[#%])[^\n]*|/\*.*?\*/)*)"
 _GRAPH_NAME = rf'(?:{_COMMENTS}(?:"(?:[^"\\]|\\.)*+"|<[^{{]*>|[\w.+-]))*+{_COMMENTS}'
@@ -25,11 +23,10 @@ _SYNTAXES = {
     "stg": _COMMENTS + r"[0-9]++(?:[ \t]++[0-9]++)?+" + _COMMENTS + r"(?:[0-9]++[ \t]|\Z)",
 }
 _SYNTAX_OF = {"native": "json", "wfformat": "json", "saga": "json", "dax": "xml", "graphml": "xml", "gxl": "xml"}
-_CERTIFICATES = ("dagcert-certificate/1", "dagcert-certificate/2")
 _XML_ROOTS = {"adag": "dax", "graphml": "graphml", "gxl": "gxl"}
 
 
-def _open(path: StrPath, format: Format | None, encoding: str | None) -> tuple[str, str, str]:
+def open_text(path: StrPath, format: Format | None, encoding: str | None) -> tuple[str, str, str]:
     """A file's name, its text and its syntax."""
     source = os.fspath(path)
     text = decode(read_bytes(path), source, encoding)
@@ -47,14 +44,14 @@ def syntax_of(text: str) -> str:
 
 def graph_in_file(path: StrPath, format: Format | None, encoding: str | None, size_attribute: str | None) -> Draft:
     """Read a graph in any format."""
-    source, text, syntax = _open(path, format, encoding)
+    source, text, syntax = open_text(path, format, encoding)
     if syntax == "json":
         return graph_in_json(parse_json(text, source), source, format, size_attribute)
     if syntax == "xml":
         from dagcert.formats.graphs import dax, graphml, gxl
-        from dagcert.formats.text import xml_syntax as xml_text
+        from dagcert.formats.text import xml_syntax
 
-        root = xml_text.parse_xml(text, source)
+        root = xml_syntax.parse_xml(text, source)
         if (kind := format or _XML_ROOTS.get(root.tag)) is None:
             raise InputError(f"{root.place}: <{root.tag}> is not <adag>, <graphml> or <gxl>; is it the right file?")
         reader = {"dax": dax.read_graph, "graphml": graphml.read_graph, "gxl": gxl.read_graph}[kind]
@@ -71,7 +68,7 @@ def graph_in_file(path: StrPath, format: Format | None, encoding: str | None, si
 
 
 def _graph_in_table(text: str, source: str, size_attribute: str | None) -> Draft:
-    draft = edge_list.with_header(text, source) or csv_tables.read_graph(text, source, size_attribute)
+    draft = edge_list.with_header(text, source) or task_table.read_graph(text, source, size_attribute)
     if (draft := draft or edge_list.without_header(text, source, certain=False)) is None:
         kinds = "JSON, STG, DAX, DOT, GraphML, GXL or HyperDAG, and no row is a header"
         headers = "job,size,predecessors for a row per job, or source,target,delay for a row per edge"
@@ -89,35 +86,3 @@ def graph_in_json(document: object, source: str, format: Format | None, size_att
     if format not in (None, "native"):
         raise InputError(f"{source}: is JSON, not {format}; leave the format out")
     return native.read_instance(document, source)
-
-
-def schedule_in_file(path: StrPath, format: Format | None, encoding: str | None) -> Timetable:
-    """Read a schedule in any format."""
-    source, text, syntax = _open(path, format, encoding)
-    if syntax == "json":
-        return schedule_in_json(parse_json(text, source), source)
-    if syntax == "dot":
-        from dagcert.formats.graphs import dot
-
-        return dot.read_schedule(text, source)
-    if syntax == "xml":
-        from dagcert.formats.graphs import gxl
-        from dagcert.formats.text import xml_syntax as xml_text
-
-        if (root := xml_text.parse_xml(text, source)).tag == "gxl":
-            return gxl.read_schedule(root, source)
-    return csv_tables.read_schedule(text, source)
-
-
-def schedule_in_json(document: object, source: str) -> Timetable:
-    """Read a schedule in any of the JSON formats. Of a certificate, only the schedule and the instance count."""
-    if isinstance(document, Mapping) and "format" not in document and document.keys() & {"mapping", "task_graph"}:
-        return saga.read_schedule(document, source)
-    if isinstance(document, Mapping) and document.get("format") in _CERTIFICATES:
-        parts = foreign_record(document, source, "instance", "schedule")
-        schedule, graph = (foreign_record(parts[key], f"{source}: {key}") for key in ("schedule", "instance"))
-        timetable = native.read_schedule(schedule, f"{source}: schedule")
-        timetable.source = source
-        timetable.graph = lambda _: native.read_instance(graph, f"{source}: instance")
-        return timetable
-    return native.read_schedule(document, source)

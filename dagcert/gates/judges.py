@@ -10,7 +10,7 @@ from dagcert.certify.audit.review import review
 from dagcert.certify.pipeline import certificate_for, solve_instance
 from dagcert.decimals import at_least, at_most
 from dagcert.errors import InputError
-from dagcert.formats.graphs.native import read_schedule
+from dagcert.formats.schedules.native import read_schedule
 from dagcert.formats.text.encoding import decode
 from dagcert.formats.text.json_syntax import parse_json
 from dagcert.fuzz.properties import examine

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import dagcert
 import proofs_check
-from dagcert.formats.detection import schedule_in_file
 from dagcert.formats.options import Format
+from dagcert.formats.schedules.reading import schedule_in_file
 from dagcert.fuzz.tampering import at, clone, paths
 from dagcert.fuzz.truth import false_claims
 from dagcert.gates.baseline import read_baseline

@@ -1,6 +1,7 @@
 import json
 import random
 import warnings
+from contextlib import nullcontext
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
@@ -188,13 +189,14 @@ def test_sagas_self_links_mean_no_delay(read, loop):
 
 @pytest.mark.parametrize("links", [(2, 2, 3), (2, 2, None), (2, 2, 0), (2, 2)])
 def test_options_replace_an_uneven_saga_network(read, links):
-    if links in ((2, 2, 0), (2, 2)):
+    if unlinked := links in ((2, 2, 0), (2, 2)):
         with pytest.raises(InputError, match=r"does not link every pair.*--delay"):
             read(saga(links))
     else:
         assert len(read(saga(links)).network.links) == 2
-    assert by_name(read(saga(links), delay=7))[1] == dict.fromkeys(EDGES, 7)
-    assert by_name(read(saga(links), bandwidth=2))[1] == EDGES
+    for options, expected in (({"delay": 7}, dict.fromkeys(EDGES, 7)), ({"bandwidth": 2}, EDGES)):
+        with nullcontext() if unlinked else pytest.warns(InputWarning, match="replaces the file's own links"):
+            assert by_name(read(saga(links), **options))[1] == expected
 
 
 @pytest.mark.parametrize(

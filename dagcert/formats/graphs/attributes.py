@@ -1,14 +1,13 @@
 """What the attributes of a general graph mean here. DOT, GraphML, GXL, edge lists and networkx share this reading."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import NamedTuple
 
-from dagcert.errors import InputError, caution
+from dagcert.errors import caution
 from dagcert.formats.graphs.draft import Draft
 from dagcert.formats.graphs.size_choice import SizeChoice
 from dagcert.formats.options import read_machines
-from dagcert.formats.schedules.timetable import Timetable
 from dagcert.formats.text.named_values import Attributes, agree, first, quantities, stated
 from dagcert.formats.text.numbers import read_amount
 
@@ -16,9 +15,6 @@ SIZE_KEYS = ("weight", "size", "cost", "runtime", "duration", "work_weight")
 DELAY_KEYS = ("delay", "weight", "cost")
 DATA_KEYS = ("size", "data", "comm_weight", "weight", "cost")
 EDGE_KEYS = tuple(dict.fromkeys(DELAY_KEYS + DATA_KEYS))
-MACHINE_KEYS = ("processor", "machine")
-START_KEYS = ("start", "start time", "start_time")
-END_KEYS = ("finish time", "finish_time", "finish", "end")
 
 UNDIRECTED = "is undirected, so it does not say which job comes first"
 
@@ -69,21 +65,3 @@ def draft_from(
     if rivalry:
         caution(rivalry)
     return draft
-
-
-def timetable_from(source: str, nodes: Iterable[Node], graph: Callable[[str | None], Draft]) -> Timetable:
-    """Each node with a processor and a start is a copy. A node with neither is a job that is never run."""
-    timetable = Timetable(source, graph=graph, numbers_machines=True)
-    for name, attributes, place in nodes:
-        fields = [stated(attributes, keys, place) for keys in (MACHINE_KEYS, START_KEYS, END_KEYS)]
-        for rivals in fields:
-            if len(set(rivals.values())) > 1:
-                raise InputError(f"{place}: the {' and the '.join(rivals)} of {name!r} differ; keep one")
-        machine, start, end = (next(iter(values.values()), None) for values in fields)
-        if (machine is None) != (start is None):
-            raise InputError(f"{place}: {name!r} has no {'Start' if start is None else 'Processor'}; add it")
-        if start is not None:
-            timetable.add(name, machine, start, end, place)
-    if not timetable.copies:
-        raise InputError(f"{source}: holds no schedule; give each node a Start and a Processor")
-    return timetable

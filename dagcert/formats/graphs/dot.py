@@ -1,54 +1,34 @@
-"""Task graphs in Graphviz's DOT, and schedules that are written as attributes of their nodes."""
+"""Task graphs in Graphviz's DOT."""
 
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator
-from functools import partial
 
-from dagcert.errors import InputError, caution
-from dagcert.formats.graphs.attributes import (
-    EDGE_KEYS,
-    END_KEYS,
-    MACHINE_KEYS,
-    SIZE_KEYS,
-    START_KEYS,
-    Arc,
-    Node,
-    draft_from,
-    timetable_from,
-)
+from dagcert.errors import caution
+from dagcert.formats.graphs.attributes import EDGE_KEYS, SIZE_KEYS, Arc, Node, draft_from
 from dagcert.formats.graphs.draft import Draft
 from dagcert.formats.graphs.size_choice import SizeChoice
-from dagcert.formats.schedules.timetable import Timetable
 from dagcert.formats.text.dot_syntax import DotGraph, parse_dot
 from dagcert.formats.text.named_values import agree, stated
 
 
 def read_graph(text: str, source: str, size_attribute: str | None) -> Draft:
     """Read the graph, and leave aside any schedule on it."""
-    return _draft(parse_dot(text, source), size_attribute)
+    return draft_of(parse_dot(text, source), size_attribute)
 
 
-def read_schedule(text: str, source: str) -> Timetable:
-    """Read the schedule. Its graph is read on demand."""
-    graph = parse_dot(text, source)
-    for restatement in _restatements(graph, MACHINE_KEYS + START_KEYS + END_KEYS):
-        raise InputError(f"{restatement}; DOT holds one copy of a job, so write copies as CSV")
-    names = _names(graph)
-    nodes = (Node(names[key], node.values, graph.place(node.line)) for key, node in graph.nodes.items())
-    return timetable_from(source, nodes, partial(_draft, graph))
-
-
-def _restatements(graph: DotGraph, keys: Collection[str]) -> Iterator[str]:
+def restatements(graph: DotGraph, keys: Collection[str]) -> Iterator[str]:
+    """Where a node is given one of these attributes for a second time."""
     for key, node in graph.nodes.items():
         for attribute, line in node.restated.items():
             if attribute.lower() in keys:
                 yield f"{graph.place(line)}: {key!r} is given a second {attribute.lower()}"
 
 
-def _draft(graph: DotGraph, size_attribute: str | None) -> Draft:
-    names, choice = _names(graph), SizeChoice(size_attribute)
-    for restatement in _restatements(graph, [size_attribute.lower()] if size_attribute else SIZE_KEYS):
+def draft_of(graph: DotGraph, size_attribute: str | None) -> Draft:
+    """The draft of a parsed graph."""
+    names, choice = job_names(graph), SizeChoice(size_attribute)
+    for restatement in restatements(graph, [size_attribute.lower()] if size_attribute else SIZE_KEYS):
         caution(f"{restatement}; the last counts")
     sizes = {key: choice.size(node.values, SIZE_KEYS, graph.place(node.line)) for key, node in graph.nodes.items()}
     sized = {key for key, size in sizes.items() if size is not None}
@@ -100,7 +80,7 @@ def _doubt_drawing(arcs: list[Arc]) -> None:
             return
 
 
-def _names(graph: DotGraph) -> dict[str, str]:
+def job_names(graph: DotGraph) -> dict[str, str]:
     """Each node's id, except that Snakemake numbers its nodes and has the names in their labels."""
     ids = {key: key for key in graph.nodes}
     labels = {

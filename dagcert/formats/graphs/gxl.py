@@ -1,11 +1,8 @@
-"""GXL, the Graph eXchange Language: a task graph, and perhaps a schedule in the attributes of its nodes."""
-
-from functools import partial
+"""GXL, the Graph eXchange Language."""
 
 from dagcert.errors import InputError
-from dagcert.formats.graphs.attributes import UNDIRECTED, Arc, Node, draft_from, timetable_from
+from dagcert.formats.graphs.attributes import UNDIRECTED, Arc, Node, draft_from
 from dagcert.formats.graphs.draft import Draft
-from dagcert.formats.schedules.timetable import Timetable
 from dagcert.formats.text.xml_syntax import Element, flat_graph, gathered
 
 
@@ -20,15 +17,11 @@ def read_graph(root: Element, source: str, size_attribute: str | None) -> Draft:
             raise InputError(f"{edge.place}: the edge {UNDIRECTED}; {remedy}")
     defaults = _values(graph, "edge")
     arcs = (Arc(edge.need("from"), edge.need("to"), defaults | _values(edge), edge.place) for edge in graph.all("edge"))
-    return draft_from(source, _values(graph, "graph"), _nodes(graph), arcs, size_attribute)
+    return draft_from(source, _values(graph, "graph"), nodes_of(graph), arcs, size_attribute)
 
 
-def read_schedule(root: Element, source: str) -> Timetable:
-    """Read the schedule. Its graph is read on demand."""
-    return timetable_from(source, _nodes(flat_graph(root, "gxl", source)), partial(read_graph, root, source))
-
-
-def _nodes(graph: Element) -> list[Node]:
+def nodes_of(graph: Element) -> list[Node]:
+    """The nodes, with the graph's defaults filled in."""
     defaults = _values(graph, "node")
     return [Node(node.need("id"), defaults | _values(node), node.place) for node in graph.all("node")]
 

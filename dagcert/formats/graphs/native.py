@@ -1,4 +1,4 @@
-"""The native JSON formats: dagcert-instance/1 and dagcert-schedule/1."""
+"""The native formats dagcert-instance/1 and dagcert-instance/2."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,10 +6,9 @@ from typing import Any
 from dagcert.errors import InputError
 from dagcert.formats.graphs.draft import UNSTATED, Draft
 from dagcert.formats.platforms.platform import Platform, read_slowness
-from dagcert.formats.schedules.timetable import Timetable
-from dagcert.formats.text.json_syntax import entries, foreign_record, record
+from dagcert.formats.text.json_syntax import entries, expect_format, foreign_record, record
 from dagcert.formats.text.names import read_name
-from dagcert.formats.text.numbers import describe, read_amount
+from dagcert.formats.text.numbers import read_amount
 from dagcert.solver.model import Times
 from dagcert.solver.network import ZERO, Link
 
@@ -19,20 +18,6 @@ _KEYS = {  # those that version 1 requires, those that it allows, and those that
     "job": (["name", "size"], [], ["times"]),
     "edge": (["from", "to"], ["delay"], ["data"]),
 }
-
-
-def expect_format(document: object, kind: str, source: str, newest: int = 1) -> int:
-    """The document is of the given native kind, in a version that this release reads. Return the version."""
-    known = [f"dagcert-{kind}/{version}" for version in range(1, newest + 1)]
-    found = document.get("format") if isinstance(document, Mapping) else None
-    if found is None:
-        raise InputError(f'{source}: names no format; a native {kind} is an object with "format": "{known[0]}"')
-    if found not in known:
-        newer = isinstance(found, str) and found.startswith(f"dagcert-{kind}/")
-        remedy = "upgrade dagcert, or correct the version" if newer else "check that it is the right file"
-        wanted = " or ".join(map(repr, known))
-        raise InputError(f'{source}: "format" is {describe(found)}, but {wanted} is expected here; {remedy}')
-    return known.index(found) + 1
 
 
 def read_instance(document: object, source: str) -> Draft:
@@ -86,13 +71,3 @@ def _times(job: Mapping[str, Any], place: str) -> Times | None:
         )
         for label, time in foreign_record(job["times"], f'{place}: "times"').items()
     }
-
-
-def read_schedule(document: object, source: str) -> Timetable:
-    """Read a parsed schedule."""
-    expect_format(document, "schedule", source)
-    timetable = Timetable(source)
-    for place, entry in entries(record(document, source, ["format", "copies"], [])["copies"], f"{source}: copies"):
-        copy = record(entry, place, ["job", "machine", "start"], ["end"])
-        timetable.add(copy["job"], copy["machine"], copy["start"], copy.get("end"), place)
-    return timetable

@@ -1,14 +1,12 @@
-"""The JSON of SAGA and dagbench: a task graph, perhaps its network, and perhaps a schedule."""
+"""The JSON of SAGA and dagbench: a task graph, and perhaps its network."""
 
 from collections import Counter
 from fractions import Fraction
-from functools import partial
 
 from dagcert.decimals import at_most
 from dagcert.errors import InputError, caution
 from dagcert.formats.graphs.draft import Draft
 from dagcert.formats.graphs.size_choice import SizeChoice
-from dagcert.formats.schedules.timetable import Timetable
 from dagcert.formats.text.json_syntax import entries, foreign_record
 from dagcert.formats.text.names import read_name
 from dagcert.formats.text.numbers import is_infinite, read_amount
@@ -76,17 +74,3 @@ def _read_links(links: object, draft: Draft) -> None:
     [(usual, _)] = Counter(slownesses.values()).most_common(1)
     platform.networked, platform.default_link = True, Link(slowness=usual)
     platform.links = {ends: Link(slowness=slowness) for ends, slowness in slownesses.items() if slowness != usual}
-
-
-def read_schedule(document: object, source: str) -> Timetable:
-    """Read the copies that "mapping" lists for each machine."""
-    fields = foreign_record(document, source, "mapping")
-    graph = partial(read_graph, document, source) if "task_graph" in fields else None
-    timetable = Timetable(source, graph=graph)
-    for machine, copies in foreign_record(fields["mapping"], f"{source}: mapping").items():
-        for place, entry in entries(copies, f"{source}: mapping.{machine}"):
-            copy = foreign_record(entry, place, "name", "start")
-            if str(copy.get("node", machine)) != str(machine):
-                raise InputError(f"{place}: is listed under {machine!r}, but its node is another; make them agree")
-            timetable.add(copy["name"], machine, copy["start"], copy.get("end"), place)
-    return timetable

@@ -1,4 +1,4 @@
-"""The two CSV tables: jobs with their sizes and their predecessors or successors, and a schedule."""
+"""A CSV table of jobs, with their sizes and their predecessors or successors."""
 
 import re
 from collections.abc import Callable, Collection
@@ -7,29 +7,29 @@ from dataclasses import replace
 from dagcert.errors import InputError, caution
 from dagcert.formats.graphs.draft import UNSTATED, Draft
 from dagcert.formats.graphs.size_choice import REMEDY, SizeChoice
-from dagcert.formats.schedules.timetable import Timetable
 from dagcert.formats.text.csv_numbers import NumberStyle
-from dagcert.formats.text.csv_syntax import Row, Table, cell, heading, is_total, read_table
+from dagcert.formats.text.csv_syntax import (
+    JOB_HEADINGS,
+    NOTHING,
+    Row,
+    Table,
+    cell,
+    filled,
+    heading,
+    is_total,
+    read_table,
+)
 from dagcert.formats.text.named_values import is_quantity
 from dagcert.formats.text.names import speller
-from dagcert.formats.text.numbers import describe, read_number
+from dagcert.formats.text.numbers import describe
 
-_JOB = ("job", "task", "activity", "jobid", "taskid", "id", "jobname", "taskname", "name", "jobs", "tasks")
 GRAPH_COLUMNS = {
-    "job": _JOB,
+    "job": JOB_HEADINGS,
     "size": ("size", "duration", "runtime", "time", "cost", "weight", "work"),
     "predecessors": ("predecessors", "predecessor", "preds", "parents", "dependencies", "deps", "dependson", "after"),
     "successors": ("successors", "successor", "succs", "succ", "children", "dependents", "followedby", "next"),
 }
-SCHEDULE_COLUMNS = {
-    "job": _JOB,
-    "machine": ("machine", "processor", "proc", "worker", "node", "host", "resource"),
-    "start": ("start", "starttime", "begin"),
-    "end": ("end", "endtime", "finish", "finishtime"),
-    "duration": ("duration",),
-}
 _LINKS = ("predecessors", "successors")
-_NOTHING = ("", "-", "--", "–", "—", "none", "n/a", "na", "null", "nan", "[]")
 _SEPARATORS = [re.compile(pattern) for pattern in (r"[;\n]", r"[,\n]", r"[|\n]", r"[;,|\n，、；]", r"[;,|\s，、；]")]
 
 
@@ -48,7 +48,7 @@ def read_graph(text: str, source: str, size_attribute: str | None) -> Draft | No
     for row in table.rows:
         if sizes is not None and len(row.cells) <= sizes:
             raise InputError(f"{row.place}: the row ends before its size; complete it, or remove it if it is a note")
-        if (job := _filled(row, jobs, "job")) in draft.sizes:
+        if (job := filled(row, jobs, "job")) in draft.sizes:
             remedy = f"give each job its own name and one row, with all its {next(iter(links), _LINKS[0])} in one cell"
             raise InputError(f"{row.place}: the job name {job!r} is repeated; {remedy}")
         draft.add_job(job, style.plain(cell(row, sizes), row.place) or UNSTATED, row.place)
@@ -110,43 +110,6 @@ def _add_edges(draft: Draft, table: Table, jobs: int, links: dict[str, int]) -> 
         caution(f"{edge} is not among both the predecessors and the successors ({len(lone)} in all); it counts")
 
 
-def read_schedule(text: str, source: str) -> Timetable:
-    """One row for each copy."""
-    searches = (read_table(text, source, SCHEDULE_COLUMNS, *demand) for demand in ((["job"], 2), ([], 2), ([], 1)))
-    if (table := next(filter(None, searches), None)) is None:
-        kinds = "JSON, DOT or GXL, and no row is a header such as job,machine,start"
-        raise InputError(f"{source}: is not a schedule in {kinds}; add the header, or check that it is the right file")
-    if missing := " or ".join(repr(field) for field in ("job", "machine", "start") if field not in table.columns):
-        raise InputError(f"{table.header.place}: no column is headed {missing}; a schedule has job, machine and start")
-    table.check_shape()
-    jobs, machines, starts = (table.columns[field][0] for field in ("job", "machine", "start"))
-    *_, ends = map(table.only, ("machine", "start", "end"))
-    lengths = table.only("duration") if ends is None else None
-    table.leave_others(jobs, machines, starts, ends, lengths)
-    rows, timetable = table.rows, Timetable(source)
-    if len(rows) > 1 and is_total(next(filter(None, rows[-1].cells))):
-        if not cell(rows[-1], jobs) or cell(rows[-1], machines).lower() in _NOTHING:
-            caution(f"{rows[-1].place}: is a total, so it is not read")
-            rows = rows[:-1]
-        elif is_total(cell(rows[-1], jobs)):
-            timetable.total_at = rows[-1].place
-    style = NumberStyle((cell(row, column) for row in rows for column in (starts, ends, lengths)), table.delimiter)
-    for row in rows:
-        job, machine = _filled(row, jobs, "job"), _filled(row, machines, "machine")
-        start = style.plain(_filled(row, starts, "start"), row.place)
-        end: object = style.plain(cell(row, ends), row.place) or None
-        if length := style.plain(cell(row, lengths), row.place):
-            end = read_number(start, f"{row.place}: the start") + read_number(length, f"{row.place}: the duration")
-        timetable.add(job, machine, start, end, row.place)
-    return timetable
-
-
-def _filled(row: Row, column: int, field: str) -> str:
-    if not (text := cell(row, column)):
-        raise InputError(f"{row.place}: the {field} is empty; fill it in, or remove the row if it is a note or a total")
-    return text
-
-
 def _job_column(table: Table, links: dict[str, int]) -> int:
     """Of columns such as "ID" and "Task", the one by which the rows refer to each other."""
 
@@ -164,7 +127,7 @@ def _job_column(table: Table, links: dict[str, int]) -> int:
 def _linked(row: Row, column: int, field: str, known: Collection[str], spelled: Callable[[str], str]) -> list[str]:
     """The jobs in a cell. Names may hold separators too, so it is split in the one way that gives known names."""
     text = cell(row, column)
-    if text.lower() in _NOTHING and (not text or text not in known):
+    if text.lower() in NOTHING and (not text or text not in known):
         return []
 
     def name(piece: str) -> str:  # a column of numbers with gaps is often saved as 3.0

@@ -16,6 +16,8 @@ from dagcert.formats.text import limits
 from dagcert.formats.text.numbers import describe
 
 HEADER_WITHIN = 100  # rows from the top
+JOB_HEADINGS = ("job", "task", "activity", "jobid", "taskid", "id", "jobname", "taskname", "name", "jobs", "tasks")
+NOTHING = ("", "-", "--", "–", "—", "none", "n/a", "na", "null", "nan", "[]")
 
 Columns = Mapping[str, Sequence[str]]  # for each field, the headings that it may have, the most telling first
 
@@ -75,6 +77,13 @@ class Table:
 def cell(row: Row, column: int | None) -> str:
     """A cell, which is empty if the row or the table stops short of it."""
     return row.cells[column] if column is not None and column < len(row.cells) else ""
+
+
+def filled(row: Row, column: int, field: str) -> str:
+    """A cell that may not be empty."""
+    if not (text := cell(row, column)):
+        raise InputError(f"{row.place}: the {field} is empty; fill it in, or remove the row if it is a note or a total")
+    return text
 
 
 def is_total(text: str) -> bool:

@@ -76,3 +76,17 @@ def entries(value: object, place: str) -> Iterator[tuple[str, Any]]:
     if not isinstance(value, list | tuple):
         raise InputError(f"{place} is {describe(value)}; write a list")
     return ((f"{place}[{index}]", member) for index, member in enumerate(value))
+
+
+def expect_format(document: object, kind: str, source: str, newest: int = 1) -> int:
+    """The document is of the given native kind, in a version that this release reads. Return the version."""
+    known = [f"dagcert-{kind}/{version}" for version in range(1, newest + 1)]
+    found = document.get("format") if isinstance(document, Mapping) else None
+    if found is None:
+        raise InputError(f'{source}: names no format; a native {kind} is an object with "format": "{known[0]}"')
+    if found not in known:
+        newer = isinstance(found, str) and found.startswith(f"dagcert-{kind}/")
+        remedy = "upgrade dagcert, or correct the version" if newer else "check that it is the right file"
+        wanted = " or ".join(map(repr, known))
+        raise InputError(f'{source}: "format" is {describe(found)}, but {wanted} is expected here; {remedy}')
+    return known.index(found) + 1
