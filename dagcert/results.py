@@ -85,7 +85,7 @@ class Audit:
 
     Only a valid schedule has `result`, with its exact times and its certificate, `largest_move`, the furthest that
     a start moved to become exact, and `solver_makespan`, which dagcert's own schedule reaches. An invalid one has
-    `passing_tolerance` if a small tolerance would pass it.
+    `passing_tolerance` if a small tolerance would pass it. `replaced` says what options changed in the graph's file.
     """
 
     instance: Instance
@@ -96,6 +96,7 @@ class Audit:
     largest_move: Fraction | None = None
     solver_makespan: Fraction | None = None
     result: Result | None = None
+    replaced: str | None = None
 
     @property
     def valid(self) -> bool:

@@ -45,6 +45,7 @@ def audit(
     if beyond := next((violation for violation in found.violations if violation.rule == "limit"), None):
         raise InputError(f"{case.source}: {beyond.message}")
     outcome = Audit(case.renamed, case.given(), found.violations, found.tolerance, found.passing_tolerance)
+    outcome = replace(outcome, replaced=case.replaced)
     if found.schedule is None:
         return outcome
     graph = case.instance

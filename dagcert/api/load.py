@@ -9,7 +9,7 @@ from dagcert.certify.documents import instance_document
 from dagcert.errors import InputError
 from dagcert.formats.options import GraphOptions, Overrides, read_overrides
 from dagcert.formats.text.files import StrPath
-from dagcert.solver.model import Instance
+from dagcert.solver.model import ELSEWHERE, Instance
 
 if TYPE_CHECKING:
     import networkx
@@ -27,6 +27,9 @@ def load(source: GraphSource, **options: Unpack[GraphOptions]) -> Instance:
 
     - `format`: the file's format, if its content should not decide.
     - `machines`: a count, a text such as "4x1,2x2.5", a list of speeds, or a mapping from names to speeds.
+    - `hosts`: a text such as "4x16", for four hosts of 16 cores.
+    - `times`: the path of a table with each job's duration, its start and end, or its time on each machine or kind.
+    - `links`: the path of a matrix of bandwidths between machines or kinds.
     - `delay`: one delay for every edge.
     - `bandwidth` and `latency`: each edge's delay is latency + its data size / bandwidth.
     - `encoding`: the code page of a file that is not in Unicode.
@@ -42,9 +45,7 @@ def load(source: GraphSource, **options: Unpack[GraphOptions]) -> Instance:
 def read_draft(source: GraphSource, options: GraphOptions) -> "Draft":
     """The graph as its source gives it."""
     from dagcert.formats.detection import graph_in_file, graph_in_json
-    from dagcert.formats.graphs import (
-        networkx_graph as digraph,  # `dagcert check` and `--help` start without the readers
-    )
+    from dagcert.formats.graphs import networkx_graph  # `dagcert check` and `--help` start without the readers
 
     attribute = options.get("size_attribute")
     if isinstance(source, Instance):
@@ -54,7 +55,7 @@ def read_draft(source: GraphSource, options: GraphOptions) -> "Draft":
     if isinstance(source, str | os.PathLike):
         return graph_in_file(source, options.get("format"), options.get("encoding"), attribute)
     if "networkx" in sys.modules and isinstance(source, sys.modules["networkx"].Graph):  # slow to import
-        return digraph.read_graph(source, attribute)
+        return networkx_graph.read_graph(source, attribute)
     raise InputError(f"cannot load a {type(source).__name__}; pass a path, parsed JSON or a networkx DiGraph")
 
 
@@ -62,11 +63,19 @@ def to_networkx(instance: Instance) -> "networkx.DiGraph":
     """An instance as a DiGraph that `load` reads back.
 
     Each node has its `size` and each edge its `delay`, as fractions. `graph["machines"]` maps names to speeds.
+    For an instance that needs version 2 of the native format, the attributes are that format's keys: `size` and
+    `times` on nodes, `delay` and `data` on edges, and `format`, `machines`, `links` and so on in `graph`.
     """
     import networkx
 
     jobs = instance.jobs
     graph = networkx.DiGraph(machines=dict(zip(instance.machines, instance.speeds, strict=True)))
-    graph.add_nodes_from((job, {"size": size}) for job, size in zip(jobs, instance.sizes, strict=True))
+    for index, (job, size) in enumerate(zip(jobs, instance.sizes, strict=True)):
+        entries = instance.times.get(index, {})
+        times = {label: time for label, time in entries.items() if label != ELSEWHERE}
+        graph.add_node(job, **({} if ELSEWHERE in entries else {"size": size}), **({"times": times} if times else {}))
     graph.add_edges_from((jobs[source], jobs[target], {"delay": delay}) for source, target, delay in instance.edges)
+    graph.add_edges_from((jobs[u], jobs[v], {"data": data}) for (u, v), data in instance.data.items())
+    if not instance.plain:
+        graph.graph |= {key: v for key, v in instance_document(instance).items() if key not in ("jobs", "edges")}
     return graph

@@ -2,14 +2,13 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from fractions import Fraction
 from typing import NamedTuple
 
-from dagcert.api.load import GraphSource, ScheduleSource, load, read_draft
+from dagcert.api.load import GraphSource, ScheduleSource, read_draft
 from dagcert.certify.audit.retiming import NamedCopy, known_copies
 from dagcert.errors import InputError, caution
 from dagcert.formats.graphs.saga import DUMMIES
-from dagcert.formats.options import GraphOptions, numbered, read_overrides
+from dagcert.formats.options import GraphOptions, Overrides, numbered, read_overrides
 from dagcert.formats.schedules.machine_names import machines_used, schedule_names
 from dagcert.formats.schedules.reading import schedule_in_file, schedule_in_json
 from dagcert.formats.schedules.timetable import Timetable
@@ -26,6 +25,7 @@ class Case(NamedTuple):
     instance: Instance
     renamed: Instance
     copies: tuple[NamedCopy, ...]
+    replaced: str | None = None  # what the options changed in the graph's file
 
     def given(self) -> tuple[Placement, ...]:
         """The copies, each with the end that it states, or else with the one that it has."""
@@ -38,8 +38,8 @@ def load_case(schedule: ScheduleSource, graph: GraphSource | None, options: Grap
     overrides = read_overrides(options)
     timetable = _read_timetable(schedule, options if graph is None else {**options, "format": None})
     dummies = set(DUMMIES)
-    if isinstance(graph, Instance):
-        instance = load(graph, **options)
+    if isinstance(graph, Instance) and overrides == Overrides():
+        instance, replaced = graph, None
     else:
         if graph is not None:
             draft = read_draft(graph, options)
@@ -47,12 +47,9 @@ def load_case(schedule: ScheduleSource, graph: GraphSource | None, options: Grap
             draft = timetable.graph(overrides.size_attribute)
         else:
             raise InputError(f"{timetable.source}: holds a schedule but not its graph; add --instance GRAPH")
-        if graph is None and timetable.numbers_machines and not draft.platform.speeds and not overrides.speeds:
-            count = len(machines_used(timetable))
-            draft.platform.speeds = dict.fromkeys(_guessed_machines(timetable), Fraction(1))
-            text = f"does not say how many machines there are, so the bound is for the {count} in use, at speed 1"
-            caution(f"{timetable.source}: {text}; add --machines if there are more")
-        instance = draft.instance(overrides)
+        guessing = graph is None and timetable.numbers_machines
+        instance = draft.instance(overrides, lambda: _guessed_machines(timetable) if guessing else ())
+        replaced = draft.replaced(overrides)
         dummies |= draft.dummies
     if timetable.total_at and timetable.copies[-1].job not in instance.jobs:
         caution(f"{timetable.total_at}: {timetable.copies.pop().job!r} is no job, so the row is taken for a total")
@@ -64,12 +61,14 @@ def load_case(schedule: ScheduleSource, graph: GraphSource | None, options: Grap
         for copy in timetable.copies
         if copy.job not in dummies or copy.end not in (None, copy.start)
     )
-    return Case(timetable.source, instance, renamed, copies)
+    return Case(timetable.source, instance, renamed, copies, replaced)
 
 
 def _guessed_machines(timetable: Timetable) -> Sequence[str]:
     """Names for the machines in use. Where they count up from 0 or 1, they are those that `--machines N` gives."""
     used = machines_used(timetable)
+    text = f"does not say how many machines there are, so the bound is for the {len(used)} in use, at speed 1"
+    caution(f"{timetable.source}: {text}; add --machines if there are more")
     counting = any(used == [str(base + index) for index in range(len(used))] for base in (0, 1))
     return numbered(len(used)) if counting else used
 

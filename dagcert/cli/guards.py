@@ -6,6 +6,8 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 
+import click
+
 from dagcert.errors import InputError
 from dagcert.formats.text.files import check_writable
 from dagcert.reporting import writer_for
@@ -28,11 +30,12 @@ def gentle_interrupt() -> Iterator[Callable[[], bool]]:
 
 
 def check_output(output: str | None, *inputs: str | None) -> None:
-    """Fail before the work if the output cannot be written, or would replace an input."""
+    """Fail before the work if the output cannot be written, or would replace an input or a table of the options."""
     if output is None:
         return
     check_writable(output)
-    for source in inputs:
+    options = context.params if (context := click.get_current_context(silent=True)) else {}
+    for source in (*inputs, options.get("times"), options.get("links")):
         if source and os.path.isfile(source) and os.path.exists(output) and os.path.samefile(source, output):
             raise InputError(f"{output}: is also an input, which would be lost; choose another name for the output")
 

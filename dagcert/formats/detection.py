@@ -5,11 +5,10 @@ import re
 from collections.abc import Mapping
 
 from dagcert.errors import InputError
-from dagcert.formats.graphs import edge_list, hyperdag, native, saga, stg, task_table, wfformat
+from dagcert.formats.graphs import edge_list, hyperdag, matrix, native, saga, stg, task_table, tgff, wfformat
 from dagcert.formats.graphs.draft import Draft
 from dagcert.formats.options import Format
-from dagcert.formats.text.encoding import decode
-from dagcert.formats.text.files import StrPath, read_bytes
+from dagcert.formats.text.files import StrPath, read_text
 from dagcert.formats.text.json_syntax import parse_json
 
 _COMMENTS = r"(?>(?:\s+|(?://|[#%])[^\n]*|/\*.*?\*/)*)"
@@ -19,6 +18,7 @@ _SYNTAXES = {
     "xml": r"\s*+<(?:[?!]|[\w:.-]++[^<>]*+>\s*+(?:<|\Z))",
     "dot": rf"{_COMMENTS}(?:strict\b{_COMMENTS})?(?:di)?graph\b(?:{_GRAPH_NAME}|[^{{;,]*+)\{{"
     r"|(?:[^\n]*+\n){0,100}?digraph\b[^\n{]*+\{",
+    "tgff": r"(?>(?:\s+|#[^\n]*)*)@[\w-]++[ \t]++[0-9][0-9.e+-]*+[ \t]*+(?:[{#\n]|\Z)",
     "hyperdag": _COMMENTS + r"[0-9]++(?:[ \t]++[0-9]++){2}[^\n]*+" + _COMMENTS + r"(?:[0-9]|\Z)",
     "stg": _COMMENTS + r"[0-9]++(?:[ \t]++[0-9]++)?+" + _COMMENTS + r"(?:[0-9]++[ \t]|\Z)",
 }
@@ -28,10 +28,7 @@ _XML_ROOTS = {"adag": "dax", "graphml": "graphml", "gxl": "gxl"}
 
 def open_text(path: StrPath, format: Format | None, encoding: str | None) -> tuple[str, str, str]:
     """A file's name, its text and its syntax."""
-    source = os.fspath(path)
-    text = decode(read_bytes(path), source, encoding)
-    if not text.strip():
-        raise InputError(f"{source}: the file is empty; check that it is the right one, and that it was saved")
+    source, text = os.fspath(path), read_text(path, encoding)
     return source, text, syntax_of(text) if format is None else _SYNTAX_OF.get(format, format)
 
 
@@ -62,15 +59,18 @@ def graph_in_file(path: StrPath, format: Format | None, encoding: str | None, si
         return dot.read_graph(text, source, size_attribute)
     if syntax == "hyperdag":
         return hyperdag.read_graph(text, source, size_attribute)
+    if syntax == "tgff":
+        return tgff.read_graph(text, source, size_attribute)
     if syntax == "csv":
         return _graph_in_table(text, source, size_attribute)
-    return {"stg": stg.read_graph, "edges": edge_list.read_graph}[syntax](text, source)
+    return {"stg": stg.read_graph, "edges": edge_list.read_graph, "matrix": matrix.read_graph}[syntax](text, source)
 
 
 def _graph_in_table(text: str, source: str, size_attribute: str | None) -> Draft:
     draft = edge_list.with_header(text, source) or task_table.read_graph(text, source, size_attribute)
-    if (draft := draft or edge_list.without_header(text, source, certain=False)) is None:
-        kinds = "JSON, STG, DAX, DOT, GraphML, GXL or HyperDAG, and no row is a header"
+    draft = draft or matrix.if_matrix(text, source) or edge_list.without_header(text, source, certain=False)
+    if (draft := draft or task_table.of_independent_jobs(text, source, size_attribute)) is None:
+        kinds = "JSON, STG, DAX, DOT, GraphML, GXL, HyperDAG or TGFF, and no row is a header"
         headers = "job,size,predecessors for a row per job, or source,target,delay for a row per edge"
         raise InputError(f"{source}: is not {kinds}; add one that says what the columns hold, such as {headers}")
     return draft

@@ -1,6 +1,7 @@
 """The options that say how to read a graph, and those that override what it says."""
 
 import numbers
+import os
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -14,11 +15,15 @@ from dagcert.formats.text.files import StrPath
 from dagcert.formats.text.names import read_name
 from dagcert.formats.text.numbers import describe, read_amount, read_rate
 
-Format = Literal["native", "stg", "wfformat", "dax", "dot", "graphml", "saga", "hyperdag", "csv", "edges", "gxl"]
+Format = Literal[
+    "native", "stg", "wfformat", "dax", "dot", "graphml", "saga", "hyperdag", "csv", "edges", "gxl", "matrix", "tgff"
+]
 Number = Fraction | Decimal | float | str
 Machines = int | str | Mapping[str, Number] | Iterable[Number]
 
 _GROUP = re.compile(r"([0-9]+)\s*[xX×*](.*)|(.+)=(.*)")
+_HOSTS = re.compile(r"(?:([0-9]{1,9})\s*[xX×*]|(.+)=)\s*([0-9]{1,9})(?:\s*[xX×*](.*))?")
+_HOST_FORMS = "write hosts x cores (4x16), with the cores' speed (4x16x2.5), or with names (big=16x2,small=4)"
 _FORMS = "write a count (8), counts with speeds (4x1,2x2.5) or names with speeds (cpu=1,gpu=2.5)"
 
 
@@ -27,6 +32,9 @@ class GraphOptions(TypedDict, total=False):
 
     format: Format | None
     machines: Machines | None
+    hosts: str | None
+    times: StrPath | None
+    links: StrPath | None
     delay: Number | None
     bandwidth: Number | None
     latency: Number | None
@@ -74,14 +82,50 @@ def read_overrides(options: GraphOptions) -> Overrides:
         raise InputError("--delay fixes every delay, and --bandwidth and --latency derive them; give one or the other")
     if (attribute := options.get("size_attribute")) is not None and not (isinstance(attribute, str) and attribute):
         raise InputError(f"--size-attribute is {describe(attribute)}; write a name as text")
+    times, links = options.get("times"), options.get("links")
+    for option, path in (("--times", times), ("--links", links)):
+        if path is not None and not isinstance(path, str | os.PathLike):
+            raise InputError(f"{option} is {describe(path)}; give the path of a table")
+    if delay is not None and links is not None:
+        raise InputError("--delay fixes every delay, and --links derives them; give one or the other")
+    speeds, hosts = None if machines is None else read_machines(machines, "--machines"), None
+    if options.get("hosts") is not None:
+        speeds, hosts = _read_hosts(options.get("hosts"), speeds)
     return Overrides(
-        None if machines is None else read_machines(machines, "--machines"),
+        speeds,
         None if delay is None else read_amount(delay, "--delay"),
         None if bandwidth is None else read_rate(bandwidth, "--bandwidth"),
         None if latency is None else read_amount(latency, "--latency"),
         options.get("negative_as_zero", False),
         attribute,
+        hosts,
+        times,
+        links,
+        options.get("encoding"),
     )
+
+
+def _read_hosts(value: object, machines: dict[str, Fraction] | None) -> tuple[dict[str, Fraction], dict[str, str]]:
+    """Each core's speed and host, from a text such as "4x16". The cores are the `machines`, if those are given."""
+    cores: list[tuple[str, str | None]] = []
+    names: set[str] = set()
+    for part in value.split(",") if isinstance(value, str) else [""]:
+        if not (match := _HOSTS.fullmatch(part.strip())) or not (count := int(match[1] or 1)) * int(match[3]):
+            raise InputError(f"--hosts is {describe(str(value))}; {_HOST_FORMS}")
+        if len(cores) + count * int(match[3]) > limits.MACHINES:
+            raise InputError(f"--hosts gives more than the limit of {limits.MACHINES:,} machines; use fewer")
+        for _ in range(count):
+            if (name := read_name(match[2].strip(), "--hosts: a name") if match[2] else f"h{len(names)}") in names:
+                raise InputError(f"--hosts: the host name {name!r} is repeated; give each host its own name")
+            names.add(name)
+            cores += [(name, match[4])] * int(match[3])
+    if machines is None:
+        machines = read_machines([1 if speed is None else speed for _, speed in cores], "--hosts")
+    elif any(speed is not None for _, speed in cores):
+        raise InputError("--hosts and --machines both give speeds; leave them out of --hosts")
+    elif len(machines) != len(cores):
+        raise InputError(f"--hosts has {len(cores)} cores, and --machines {len(machines)} machines; make them agree")
+    return machines, {machine: host for machine, (host, _) in zip(machines, cores, strict=True)}
 
 
 def numbered(count: int) -> tuple[str, ...]:

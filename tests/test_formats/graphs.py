@@ -86,3 +86,53 @@ def by_name(instance):
     """The sizes and the delays."""
     edges = {(instance.jobs[u], instance.jobs[v]): delay for u, v, delay in instance.edges}
     return dict(zip(instance.jobs, instance.sizes, strict=True)), edges
+
+
+def times_of(instance):
+    """Each job's time on each machine."""
+    machines = range(len(instance.machines))
+    return {name: [instance.duration(job, i) for i in machines] for job, name in enumerate(instance.jobs)}
+
+
+def transfers_of(instance, edge=0):
+    """An edge's transfer from each machine to each."""
+    machines = range(len(instance.machines))
+    return [[instance.transfer(instance.edges[edge], i, j) for j in machines] for i in machines]
+
+
+TGFF = """# two graphs on two processors
+@HYPERPERIOD 9
+@COMMUN_QUANT 0 {
+0 2E3
+}
+@TASK_GRAPH 0 {
+PERIOD 9
+TASK in TYPE 0 host 1
+TASK out TYPE 1
+ARC a FROM in to out TYPE 0
+HARD_DEADLINE d ON out AT 9
+}
+@TASK_GRAPH 1 {
+TASK in TYPE 1
+}
+@PROC 0 {
+# price area
+  10 4
+#-----
+# type version valid task_time power
+# type zero is the input
+0 0 1 2 7
+1 0 1 3 7
+}
+@PROC 1 {
+# type version valid task_time power
+0 0 1 1 5
+1 0 0 0 5
+}
+@LINK 0 {
+# price bit_time
+  1 0.1
+}
+"""
+CONNECTIVITY = "T,a,b,c\na,0,4,2\nb,0,0,1\nc,0,0,0\n"
+TIMED_TASKS = "task,p,q,after\na,2,-,\nb,8,3,a\n"

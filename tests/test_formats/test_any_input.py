@@ -25,7 +25,7 @@ CERTIFICATES = [json.loads(text) for name, text in SAMPLES.items() if name.start
 PLACES = [(index, path) for index, certificate in enumerate(CERTIFICATES) for path in paths(certificate)]
 SCHEDULES = re.findall(r"```(?:json|csv|dot)\n(.*?)```", (ROOT / "docs/using/auditing.md").read_text(), re.DOTALL)
 TEXTS = [text for name, text in vars(graphs).items() if name.isupper() and isinstance(text, str)]
-TEXTS += [graphs.saga(), SAMPLES["instance-1.json"], SAMPLES["baseline-1.json"], *SCHEDULES]
+TEXTS += [graphs.saga(), SAMPLES["instance-1.json"], SAMPLES["instance-2.json"], SAMPLES["baseline-1.json"], *SCHEDULES]
 WORDS = ["", "-1", "0", "1e999", "1/0", "nan", "null", "[]", "{}", "true", '"', "<", "\n", "\0", "9" * 5000, "²", "2"]
 
 any_json = st.recursive(

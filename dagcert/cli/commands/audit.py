@@ -77,6 +77,7 @@ def _document(outcome: Audit) -> dict[str, Any]:
     figures = judged if outcome.result is None else outcome.result.verdict.to_json()
     names = ("tolerance", "passing_tolerance", "largest_move", "solver_makespan")
     numbers = {name: None if (value := getattr(outcome, name)) is None else exact(value) for name in names}
+    numbers |= {} if outcome.replaced is None else {"replaced": outcome.replaced}
     return {**figures, "ok": outcome.ok, "valid": outcome.valid, "violations": judged["violations"], **numbers}
 
 
@@ -89,7 +90,9 @@ def _print_invalid(name: str, outcome: Audit, output: str | None) -> None:
     count = len(outcome.violations)
     say(f"{name}: INVALID, {count} violation{'s' * (count > 1)} (tolerance {at_least(outcome.tolerance, 3)})")
     _print_violations(outcome)
-    if outcome.passing_tolerance is not None:
+    if outcome.replaced is not None:
+        say(f"\n{outcome.replaced}; the schedule may have been made for the file as it is")
+    elif outcome.passing_tolerance is not None:
         say(f"\nif the times were rounded: the schedule passes with --tolerance {at_most(outcome.passing_tolerance)}")
     if output is not None:
         say(f"\nno certificate was written to {output}")

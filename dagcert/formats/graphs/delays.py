@@ -29,13 +29,13 @@ def cargo_rule(platform: Platform, usual: Fraction | None, overrides: Overrides)
     if overrides.delay is not None:
         fixed = Cargo(overrides.delay, ZERO)
         return lambda _: fixed
-    if platform.host_count == 1 and (platform.fault or len(platform.speeds) > 1):
-        return lambda _: Cargo(ZERO, ZERO)  # nothing crosses the network
+    local = platform.host_count == 1 and (platform.fault or len(platform.speeds) > 1)
+    unknown = Cargo(ZERO, ZERO) if local else None  # within one host, nothing needs a delay
     if overrides.transfers_option:
-        return lambda edge: None if edge.data is None else Cargo(ZERO, edge.data)
+        return lambda edge: unknown if edge.data is None else Cargo(ZERO, edge.data)
     if platform.networked:
-        return lambda edge: None if edge.data is None else Cargo(stated(edge) or ZERO, edge.data)
-    return lambda edge: None if platform.fault or (delay := stated(edge)) is None else Cargo(delay, ZERO)
+        return lambda edge: unknown if edge.data is None else Cargo(stated(edge) or ZERO, edge.data)
+    return lambda edge: unknown if platform.fault or (delay := stated(edge)) is None else Cargo(delay, ZERO)
 
 
 def missing_delay(edge: DraftEdge, edges: Iterable[DraftEdge], platform: Platform, source: str) -> str:

@@ -1,6 +1,7 @@
 """A graph as a file gives it, and the one place where it is validated and becomes an instance."""
 
-from collections.abc import Sequence
+import os
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
@@ -9,16 +10,19 @@ from dagcert.formats.graphs.delays import DraftEdge, cargo_rule, merged, missing
 from dagcert.formats.graphs.size_choice import SizeChoice
 from dagcert.formats.graphs.soundness import check_acyclic, check_clock
 from dagcert.formats.options import Overrides
+from dagcert.formats.platforms.links_table import with_links
 from dagcert.formats.platforms.platform import Platform
-from dagcert.formats.platforms.replacing import with_machines, with_transfers
+from dagcert.formats.platforms.replacing import replaced_parts, with_machines, with_times, with_transfers
+from dagcert.formats.platforms.times_table import read_times
 from dagcert.formats.text import limits
+from dagcert.formats.text.files import read_text
 from dagcert.formats.text.json_syntax import suggestion
 from dagcert.formats.text.named_values import Attributes, listed
 from dagcert.formats.text.names import read_name, speller
 from dagcert.formats.text.numbers import read_amount, read_number
 from dagcert.solver.derived import simplest
 from dagcert.solver.model import ELSEWHERE, Edge, Instance, Times
-from dagcert.solver.network import Cargo
+from dagcert.solver.network import ZERO, Cargo
 
 UNSTATED = object()  # in place of the size of a job whose file gives none
 
@@ -29,6 +33,7 @@ class Draft:
 
     An edge without a delay of its own gets `delay`. `dummies` are entries of the file that are not the user's jobs.
     `unread_on_edges` has the names of the numbers on edges that have neither a delay nor a data size.
+    `positional` is true in a format whose programs match tables to the graph by position.
     """
 
     source: str
@@ -36,6 +41,7 @@ class Draft:
     platform: Platform = field(default_factory=Platform)
     edges: list[DraftEdge] = field(default_factory=list)
     delay: Fraction | None = None
+    positional: bool = False
     dummies: set[str] = field(default_factory=set)
     choice: SizeChoice = field(default_factory=SizeChoice)
     unread_on_edges: dict[str, None] = field(default_factory=dict)
@@ -87,15 +93,23 @@ class Draft:
             del self.sizes[job]
             self.dummies.add(job)
 
-    def instance(self, overrides: Overrides) -> Instance:
-        """The finished instance."""
+    def instance(self, overrides: Overrides, guess_machines: Callable[[], Sequence[str]] = tuple) -> Instance:
+        """The finished instance. `guess_machines` is asked if neither the file nor the options give any."""
         if not self.sizes:
             raise InputError(f"{self.source}: there are no jobs; list at least one")
         self.choice.check(overrides.size_attribute, self.source)
         _settle_negatives(self._negative_sizes, overrides)
-        sizes, pairs = self.sizes, self._pairs()
+        pairs = self._pairs()
         platform = with_machines(self.platform, overrides, self.source)
+        platform, sizes, unsized = self._timed(platform, overrides)
         platform = with_transfers(platform, overrides, self.source)
+        if overrides.links is not None:
+            text = read_text(overrides.links, overrides.encoding)
+            platform = with_links(platform, text, os.fspath(overrides.links), self.positional)
+        if not platform.speeds:
+            platform = platform.of_machines(guess_machines(), self.source)
+        if platform.speeds and not self.platform.speeds:
+            platform.check_labels(self.source)
         cargoes = merged(self.edges, pairs, self._cargoes(platform, overrides))
         graph = Instance(
             tuple(sizes),
@@ -108,8 +122,34 @@ class Draft:
         instance = simplest(platform.under(graph, self.source))
         check_acyclic(instance, self.source)
         check_clock(instance, self.source)
-        self.choice.report(list(self._unsized.values()), len(sizes), self.source)
+        self.choice.report(unsized, len(sizes), self.source)
         return instance
+
+    def replaced(self, overrides: Overrides) -> str | None:
+        """A sentence on what the file states and the options change, if there is any such thing."""
+        parts = replaced_parts(self.platform, overrides)
+        delays = {self.delay if edge.delay is None else edge.delay for edge in self.edges} - {None, overrides.delay}
+        if overrides.transfers_option and delays:
+            parts["delays"] = overrides.transfers_option
+        if overrides.times is not None and len(self._unsized) < len(self.sizes):
+            parts["times"] = "--times"
+        options = " and ".join(dict.fromkeys(parts.values()))
+        return f"the file's own {' and '.join(parts)} were replaced by {options}" if parts else None
+
+    def _timed(self, platform: Platform, overrides: Overrides) -> tuple[Platform, dict[str, Fraction], list[str]]:
+        """The platform and the sizes under --times, and a remark on each job that still has no size."""
+        if overrides.times is None:
+            return platform, self.sizes, list(self._unsized.values())
+        text, source = read_text(overrides.times, overrides.encoding), os.fspath(overrides.times)
+        stated = read_times(text, source, self.sizes, platform.addresses, self.positional)
+        absent = [job for job in self.sizes if job not in stated.places]
+        unsized = [job for job in absent if job in self._unsized]
+        if unsized and stated.labels:
+            raise InputError(f"{source}: has no row for {listed(unsized)}, and the graph has no size; add the rows")
+        if absent:
+            caution(f"{source}: has no time for {listed(absent)}, so the graph's own counts")
+        sizes = self.sizes | {job: ZERO for job in stated.times if job in self._unsized} | stated.durations
+        return with_times(platform, stated, self._unsized), sizes, [self._unsized[job] for job in unsized]
 
     def _pairs(self) -> list[tuple[int, int]]:
         """The ends of each edge as indices."""

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from dagcert.errors import InputError
+from dagcert.formats.graphs import native
 from dagcert.formats.graphs.attributes import UNDIRECTED, Arc, Node, draft_from
 from dagcert.formats.graphs.draft import Draft
 from dagcert.formats.text.named_values import Attributes
@@ -23,6 +24,8 @@ def read_graph(graph: "networkx.DiGraph", size_attribute: str | None) -> Draft:
             raise InputError(f"graph: {key} is {describe(defaults)}; make it a dict of attributes")
         return {**defaults, **{name: value for name, value in values.items() if value is not None}}
 
+    if graph.graph.get("format") == "dagcert-instance/2":
+        return native.read_instance(_document(graph), "graph")
     nodes = (
         Node(str(node), filled(values, "node_default"), f"graph: node {node!r}")
         for node, values in graph.nodes(data=True)
@@ -32,3 +35,17 @@ def read_graph(graph: "networkx.DiGraph", size_attribute: str | None) -> Draft:
         for u, v, values in graph.edges(data=True)
     )
     return draft_from("graph", graph.graph, nodes, arcs, size_attribute)
+
+
+def _document(graph: "networkx.DiGraph") -> dict[str, object]:
+    """A graph that names the native format has that format's keys as attributes. Others are the user's own."""
+
+    def kept(values: Attributes, *keys: str) -> dict[str, object]:
+        return {key: values[key] for key in keys if key in values}
+
+    return kept(graph.graph, "format", "machines", "links", "delay", "bandwidth", "latency") | {
+        "jobs": [{"name": str(node), **kept(values, "size", "times")} for node, values in graph.nodes(data=True)],
+        "edges": [
+            {"from": str(u), "to": str(v), **kept(values, "delay", "data")} for u, v, values in graph.edges(data=True)
+        ],
+    }

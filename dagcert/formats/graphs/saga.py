@@ -41,8 +41,26 @@ def read_graph(document: object, source: str, size_attribute: str | None) -> Dra
             draft.platform.add_machine(node["name"], node["speed"], spot)
         _read_links(network.get("edges", []), draft)
     if fields.get("node_constraints"):
-        caution(f"{source}: node_constraints are outside the model and are not checked: any job may run anywhere")
+        _read_constraints(fields["node_constraints"], draft)
     return draft
+
+
+def _read_constraints(constraints: object, draft: Draft) -> None:
+    """A task that is listed may run only on the nodes listed for it."""
+    place, platform = f"{draft.source}: node_constraints", draft.platform
+    if not platform.speeds:
+        caution(f"{place}: the file has no network, so they are not applied: any job may run anywhere")
+        return
+    for task, nodes in foreign_record(constraints, place).items():
+        spot, job = f"{place}.{task}", read_name(task, f"{place}: a task")
+        listing = list(nodes) if isinstance(nodes, set | frozenset) else nodes
+        allowed = {read_name(node, where) for where, node in entries(listing, spot)}
+        if absent := allowed - platform.speeds.keys():
+            raise InputError(f"{spot}: unknown machine {min(absent)!r}; add the node or correct the name")
+        if job in draft.sizes:
+            platform.add_times(job, {machine: None for machine in platform.speeds if machine not in allowed}, spot)
+        elif job not in draft.dummies:
+            raise InputError(f"{spot}: unknown job {job!r}; add the task or correct the name")
 
 
 def _read_links(links: object, draft: Draft) -> None:

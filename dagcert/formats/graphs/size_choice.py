@@ -24,6 +24,7 @@ _OTHER_WORDS = re.compile(
     r"(?<![a-z])(?:start|begin|finish|end|release|deadline|comm(?![a-z]{3})|mem|font|fixed|arrow)|bytes|stamp"
     r"|^(?:id|name|version|level|type|index|order|priority|proc|processor|machine|performer)$"
 )
+_MEASURES = re.compile(r"imistic|likely|estimate|actual|hours|days|weeks|minutes|price|budget|slack|^(?:cores|ram)$")
 
 
 @lru_cache(maxsize=1024)
@@ -34,6 +35,11 @@ def _may_be_size(name: str) -> bool:
 @lru_cache(maxsize=1024)
 def _sounds_like_size(name: str) -> bool:
     return _may_be_size(name) and _SIZE_WORDS.search(name.lower()) is not None
+
+
+def may_be_machine(name: str) -> bool:
+    """Whether the heading of a column of numbers says nothing of what they measure."""
+    return _may_be_size(name) and not _sounds_like_size(name) and not _MEASURES.search(name.lower())
 
 
 @dataclass

@@ -1,12 +1,15 @@
-"""A CSV table of jobs, with their sizes and their predecessors or successors."""
+"""A CSV table of jobs, with their sizes or their times on each machine, and their predecessors or successors."""
 
 import re
 from collections.abc import Callable, Collection
 from dataclasses import replace
+from fractions import Fraction
 
 from dagcert.errors import InputError, caution
 from dagcert.formats.graphs.draft import UNSTATED, Draft
-from dagcert.formats.graphs.size_choice import REMEDY, SizeChoice
+from dagcert.formats.graphs.size_choice import REMEDY, SizeChoice, may_be_machine
+from dagcert.formats.platforms.machine_columns import MachineColumns, columns_of_times
+from dagcert.formats.text.csv_grid import named_columns
 from dagcert.formats.text.csv_numbers import NumberStyle
 from dagcert.formats.text.csv_syntax import (
     JOB_HEADINGS,
@@ -19,7 +22,7 @@ from dagcert.formats.text.csv_syntax import (
     is_total,
     read_table,
 )
-from dagcert.formats.text.named_values import is_quantity
+from dagcert.formats.text.named_values import is_quantity, listed
 from dagcert.formats.text.names import speller
 from dagcert.formats.text.numbers import describe
 
@@ -38,12 +41,23 @@ def read_graph(text: str, source: str, size_attribute: str | None) -> Draft | No
     chosen = {"chosen": [heading(size_attribute)]} if size_attribute and heading(size_attribute) else {}
     if (table := read_table(text, source, GRAPH_COLUMNS | chosen, required=["job"])) is None:
         return None
+    return _draft(table, source, size_attribute)
+
+
+def of_independent_jobs(text: str, source: str, size_attribute: str | None) -> Draft | None:
+    """A table that has only jobs and their times on machines. None if it is no such table."""
+    table = read_table(text, source, GRAPH_COLUMNS, required=["job"], least=1)
+    return _draft(table, source, None) if table and size_attribute is None and _machine_columns(table) else None
+
+
+def _draft(table: Table, source: str, size_attribute: str | None) -> Draft:
     table.check_shape()
     sizes = _size_column(table, size_attribute)
     links = {field: column for field in _LINKS if (column := table.only(field)) is not None}
-    jobs = _job_column(table, links)
-    _account_for_columns(table, jobs, sizes, links)
-    draft = Draft(source, choice=SizeChoice(size_attribute, found=True))
+    jobs, machines = _job_column(table, links), _machine_columns(table) if sizes is None else {}
+    _account_for_columns(table, jobs, sizes, links, machines)
+    draft, columns = Draft(source, choice=SizeChoice(size_attribute, found=True)), MachineColumns(table, machines)
+    draft.platform = draft.platform.of_machines(machines, table.header.place)
     style = NumberStyle((cell(row, sizes) for row in table.rows), table.delimiter)
     for row in table.rows:
         if sizes is not None and len(row.cells) <= sizes:
@@ -51,7 +65,8 @@ def read_graph(text: str, source: str, size_attribute: str | None) -> Draft | No
         if (job := filled(row, jobs, "job")) in draft.sizes:
             remedy = f"give each job its own name and one row, with all its {next(iter(links), _LINKS[0])} in one cell"
             raise InputError(f"{row.place}: the job name {job!r} is repeated; {remedy}")
-        draft.add_job(job, style.plain(cell(row, sizes), row.place) or UNSTATED, row.place)
+        size = style.plain(cell(row, sizes), row.place) or UNSTATED
+        draft.add_job(job, size, row.place, columns.times(row) if machines else None)
     _add_edges(draft, table, jobs, links)
     _drop_total(draft, table)
     return draft
@@ -69,13 +84,25 @@ def _size_column(table: Table, attribute: str | None) -> int | None:
     return column
 
 
-def _account_for_columns(table: Table, jobs: int, sizes: int | None, links: dict[str, int]) -> None:
+def _machine_columns(table: Table) -> dict[str, int]:
+    """Two or more unknown columns of numbers are machines, unless a heading says that they hold something else."""
+    known = (column for columns in table.columns.values() for column in columns)
+    numeric = columns_of_times(table, table.unused(*known))
+    if len(numeric) < 2 or not all(may_be_machine(table.header.cells[column]) for column in numeric):
+        return {}
+    return named_columns(table, numeric)
+
+
+def _account_for_columns(
+    table: Table, jobs: int, sizes: int | None, links: dict[str, int], machines: dict[str, int]
+) -> None:
     """Refuse a table whose sizes or edges may be in an unknown column, and name the columns that are not read."""
-    place, used = table.header.place, (jobs, sizes, *links.values())
+    place, used = table.header.place, (jobs, sizes, *links.values(), *machines.values())
     unused = table.unused(*used)
     unknown = table.headings(column for column in unused if column not in table.columns.get("size", ()))
-    if unknown and (sizes is None or not links):
-        if sizes is None:
+    unsized = sizes is None and not machines
+    if unknown and (unsized or not links):
+        if unsized:
             field, remedy = "'size'", f"{REMEDY}; if all jobs have size 1, add an empty column 'size'"
         else:
             field = "'predecessors' or 'successors'"
@@ -89,6 +116,8 @@ def _account_for_columns(table: Table, jobs: int, sizes: int | None, links: dict
         for column in unused
     )
     table.leave_others(*used, remark=f"; {REMEDY}" if numeric and "chosen" not in table.columns else "")
+    if machines:
+        caution(f"{place}: no column is headed 'size', so {listed(machines)} are read as machines; {REMEDY}")
     if not links:
         caution(f"{place}: no column is headed 'predecessors' or 'successors', so the jobs are independent")
 
@@ -150,8 +179,14 @@ def _drop_total(draft: Draft, table: Table) -> None:
     if not is_total(last) or len(draft.sizes) < 2:
         return
     if not any(last in (edge.source, edge.target) for edge in draft.edges):
-        if 2 * draft.sizes[last] == sum(draft.sizes.values()):
+        if _sums_the_others(draft, last):
             del draft.sizes[last]
             caution(f"{table.rows[-1].place}: {last!r} is the sum of the sizes above, so it is not read as a job")
         else:
             caution(f"{table.rows[-1].place}: {last!r} is read as a job; remove the row if it is a total")
+
+
+def _sums_the_others(draft: Draft, last: str) -> bool:
+    times = draft.platform.times
+    columns = [{job: own[machine] or Fraction(0) for job, own in times.items()} for machine in draft.platform.speeds]
+    return all(2 * column[last] == sum(column.values()) for column in (draft.sizes, *columns))

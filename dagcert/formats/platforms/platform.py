@@ -1,6 +1,6 @@
 """A platform by names, and the one place where it is validated and joins an instance."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
@@ -31,6 +31,7 @@ class Platform:
     times: dict[str, Times] = field(default_factory=dict)
     mentions: dict[str, str] = field(default_factory=dict)
     places: dict[str, str] = field(default_factory=dict)
+    kind_places: dict[str, str] = field(default_factory=dict)
 
     def add_machine(self, name: object, speed: object, place: str, kind: object = None, host: object = None) -> None:
         """Add a machine under a new name."""
@@ -42,6 +43,7 @@ class Platform:
         self.speeds[machine] = read_rate(speed, f"{place}: the speed of {machine!r}")
         if kind is not None:
             self.kinds[machine] = read_name(kind, f"{place}: the kind of {machine!r}")
+            self.kind_places.setdefault(self.kinds[machine], place)
         if host is not None:
             self.hosts[machine] = read_name(host, f"{place}: the host of {machine!r}")
 
@@ -66,9 +68,21 @@ class Platform:
         return dict.fromkeys([*self.speeds, *self.kinds.values()])
 
     @property
+    def addresses(self) -> dict[str, None]:
+        """What a table may name: the labels, and the hosts of machines that have no kind."""
+        return self.with_hosts_as_kinds(set(self.hosts.values())).labels
+
+    @property
     def host_count(self) -> int:
         """How many hosts there are. A machine that names none has its own."""
         return len(self.speeds) - len(self.hosts) + len(set(self.hosts.values()))
+
+    def of_machines(self, names: Iterable[str], place: str) -> "Platform":
+        """The same with the machines that a table names, each of speed 1."""
+        platform = replace(self, speeds={})
+        for name in names:
+            platform.add_machine(name, 1, place)
+        return platform
 
     def uncovered(self, labels: Collection[str]) -> list[str]:
         """The machines that have none of the labels."""
@@ -83,7 +97,8 @@ class Platform:
         """Each label that is used means one thing."""
         for machine, kind in self.kinds.items():
             if kind in self.speeds and kind != machine:
-                raise InputError(f"{source}: the kind {kind!r} of {machine!r} is also a machine's name; rename one")
+                place = self.kind_places.get(kind, source)
+                raise InputError(f"{place}: the kind {kind!r} of {machine!r} is also a machine's name; rename one")
         labels = self.labels
         for label, place in self.mentions.items():
             if label not in labels:

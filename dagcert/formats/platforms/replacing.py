@@ -1,10 +1,12 @@
 """What the options do to a platform that a file states."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 from dagcert.errors import InputError, caution
 from dagcert.formats.options import Overrides
 from dagcert.formats.platforms.platform import Platform
+from dagcert.formats.platforms.times_table import StatedTimes
 from dagcert.formats.text.named_values import listed
 from dagcert.solver.model import ELSEWHERE
 from dagcert.solver.network import Link
@@ -21,7 +23,6 @@ def with_machines(own: Platform, overrides: Overrides, source: str) -> Platform:
     hosts = dict(overrides.hosts or {name: host for name, host in own.hosts.items() if name in speeds})
     new = replace(own, speeds=speeds, kinds=kinds, hosts=hosts).with_hosts_as_kinds({*own.labels, *own.mentions})
     if not own.speeds:
-        new.check_labels(source)
         return new
     own.check_labels(source)
     replace(new, mentions={}).check_labels(source)
@@ -45,6 +46,23 @@ def with_machines(own: Platform, overrides: Overrides, source: str) -> Platform:
     return new
 
 
+def with_times(own: Platform, stated: StatedTimes, unsized: Collection[str]) -> Platform:
+    """A table's times in place of the file's. One duration keeps a job from the machines that it was barred from."""
+    new = own if own.speeds else own.of_machines(stated.labels, stated.source)
+    new = replace(new.with_hosts_as_kinds(stated.labels), times=dict(own.times), places=own.places | stated.places)
+    if stated.labels and (absent := new.uncovered(stated.labels)):
+        remedy = "there a job takes the time that the graph gives, and may not run if it gives none"
+        caution(f"{stated.source}: has no column for {listed(absent)}; {remedy}")
+    if any(time is not None for job in stated.places for time in own.times.get(job, {}).values()):
+        caution(f"{stated.source}: replaces the graph's own times on machines")
+    for job in stated.durations:
+        new.times[job] = {label: None for label, time in own.times.get(job, {}).items() if label and time is None}
+    for job, times in stated.times.items():
+        kept = {label: time for label, time in own.times.get(job, {}).items() if new.kinds.get(label) not in times}
+        new.times[job] = {**kept, **times, **({ELSEWHERE: None} if job in unsized else {})}
+    return new
+
+
 def with_transfers(own: Platform, overrides: Overrides, source: str) -> Platform:
     """The links that --delay, --bandwidth and --latency leave or make. Those of --links are added afterward."""
     if (option := overrides.transfers_option) is not None:
@@ -60,3 +78,20 @@ def with_transfers(own: Platform, overrides: Overrides, source: str) -> Platform
         caution(f"{source}: --latency replaces the file's own latencies")
     links = {ends: link._replace(latency=None) for ends, link in own.links.items()}
     return replace(own, links=links, default_link=own.default_link._replace(latency=overrides.latency))
+
+
+def replaced_parts(own: Platform, overrides: Overrides) -> dict[str, str]:
+    """The option that changes the file's machines, and the one that changes its links."""
+    parts = {}
+    if own.speeds and overrides.speeds and (overrides.speeds, overrides.hosts or own.hosts) != (own.speeds, own.hosts):
+        parts["machines"] = overrides.machines_option
+    option, (latency, slowness) = overrides.transfers_option, own.default_link
+    same_latency = (overrides.latency or 0) == (latency or 0)
+    if option is None:
+        if overrides.latency is not None and (not same_latency or any(link.latency for link in own.links.values())):
+            parts["latencies"] = "--latency"
+    elif own.links or own.default_link != Link():
+        same_bandwidth = option == "--bandwidth" and overrides.bandwidth and slowness == 1 / overrides.bandwidth
+        if own.links or not (same_bandwidth and same_latency):
+            parts["links"] = option
+    return parts

@@ -21,7 +21,7 @@ def _are_numbers(names: Sequence[str]) -> bool:
 def schedule_names(instance: Instance, timetable: Timetable, from_option: bool) -> tuple[str, ...]:
     """The instance's machines as the schedule calls them. A name that finds no machine is left for the checker.
 
-    Numbers are positions. Other names can stand only for machines of one speed that an option made.
+    Numbers are positions. Other names can stand only for machines that are all alike, and that an option made.
     """
     used, own = machines_used(timetable), instance.machines
     unnamed = own == numbered(len(own))
@@ -30,7 +30,8 @@ def schedule_names(instance: Instance, timetable: Timetable, from_option: bool) 
         return from_one
     if not used or set(used) & set(own) or not (unnamed or timetable.numbers_machines):
         return own
-    alike = len(set(instance.speeds)) == 1
+    alike = len(set(instance.models)) == instance.network.sites == 1 and not instance.network.has_shared_hosts
+    trait = "speed" if instance.plain else "place on the platform"
     remedy = "name the machines as the schedule does, as in --machines " + ",".join(f"{n}=SPEED" for n in used[:2])
     if _are_numbers(used):
         spelled = {int(name): name for name in used}
@@ -41,5 +42,5 @@ def schedule_names(instance: Instance, timetable: Timetable, from_option: bool) 
     if not (unnamed and from_option):
         return own
     if not alike:
-        raise InputError(f"{timetable.source}: nothing says which speed the machine {used[0]!r} has; {remedy}")
+        raise InputError(f"{timetable.source}: nothing says which {trait} the machine {used[0]!r} has; {remedy}")
     return (*used[: len(own)], *own[len(used) :])

@@ -79,7 +79,7 @@ def cell(row: Row, column: int | None) -> str:
     return row.cells[column] if column is not None and column < len(row.cells) else ""
 
 
-def filled(row: Row, column: int, field: str) -> str:
+def filled(row: Row, column: int | None, field: str) -> str:
     """A cell that may not be empty."""
     if not (text := cell(row, column)):
         raise InputError(f"{row.place}: the {field} is empty; fill it in, or remove the row if it is a note or a total")
@@ -103,10 +103,22 @@ def read_table(
         found = [match for each in delimiters if (match := _find_header(text, source, each, columns, required, least))]
         if not found:
             return None
-        index, header, delimiter, fields = max(found, key=lambda match: len(match[3]))
+    index, header, delimiter, fields = max(found, key=lambda match: len(match[3]))
+    return table_below(text, source, delimiter, index, header, fields)
+
+
+def table_below(text: str, source: str, delimiter: str, index: int, header: Row, fields: dict[str, list[int]]) -> Table:
+    """The table whose header is the row with this index."""
+    with _long_cells():
         rows = list(_rows(text, source, delimiter))
     body = [row for row in rows[index + 1 :] if row.cells != header.cells and not is_comment(row)]
     return Table(delimiter, header, fields, body, rows[:index])
+
+
+def top_rows(text: str, source: str, delimiter: str) -> list[Row]:
+    """The rows among which a header is sought."""
+    with _long_cells():
+        return list(islice(_rows(text, source, delimiter, strict=False), HEADER_WITHIN))
 
 
 def read_rows(text: str, source: str, delimiter: str) -> list[Row]:
@@ -140,20 +152,22 @@ def _find_header(
     for index, row in enumerate(islice(_rows(text, source, delimiter, strict=False), HEADER_WITHIN)):
         remark = delimiter == " " and row.cells[0].startswith("#")
         cells = row.cells[0].lstrip("# ").split() if remark else row.cells
-        positions = defaultdict(list)
-        for column, entry in enumerate(cells[:1000]):
-            positions[heading(entry)].append(column)
-        fields = {
-            field: found
-            for field, names in columns.items()
-            if (found := [column for name in names for column in positions.get(name, ())])
-        }
+        fields = fields_in(cells, columns)
         known = {column for found in fields.values() for column in found}
         if delimiter == " " and not known.issuperset(range(len(cells) if remark else 2)):
             continue  # a title or a comment may hold words such as "from" and "to"
         if len(fields) >= least and len(cells) > 1 and all(field in fields for field in required):
             return index, Row(cells, row.place), delimiter, fields
     return None
+
+
+def fields_in(cells: Sequence[str], columns: Columns) -> dict[str, list[int]]:
+    """The fields that a header names, each with the columns that may hold it."""
+    positions = defaultdict(list)
+    for column, entry in enumerate(cells[:1000]):
+        positions[heading(entry)].append(column)
+    found = {field: [column for name in names for column in positions[name]] for field, names in columns.items()}
+    return {field: own for field, own in found.items() if own}
 
 
 def heading(text: str) -> str:

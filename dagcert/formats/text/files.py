@@ -7,6 +7,7 @@ from pathlib import Path
 
 from dagcert.errors import InputError
 from dagcert.formats.text import limits
+from dagcert.formats.text.encoding import decode
 
 StrPath = str | os.PathLike[str]
 
@@ -53,3 +54,10 @@ def write_text(path: StrPath, text: str) -> None:
     finally:
         with contextlib.suppress(OSError):
             scratch.unlink()
+
+
+def read_text(path: StrPath, encoding: str | None) -> str:
+    """The text of a file that is not empty."""
+    if not (text := decode(read_bytes(path), os.fspath(path), encoding)).strip():
+        raise InputError(f"{path}: the file is empty; check that it is the right one, and that it was saved")
+    return text
