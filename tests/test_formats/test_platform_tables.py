@@ -151,3 +151,23 @@ def test_no_output_replaces_a_table(cli, table, command, option):
     status, _, err = cli(command[0], table(SIZED, "graph"), option, path, command[1], path)
     assert (status, path.read_text()) == (2, "kept")
     assert "is also an input" in err
+
+
+def test_equal_links_leave_the_machines_alike(read, table):
+    instance = read(
+        UNSIZED, times=table("job,p,q\na,1,2\nb,4,3"), links=table(",p,q\np,0,4\nq,4,0", "links"), latency=1
+    )
+    assert (instance.network.sites, transfers_of(instance)) == (1, [[0, 4], [4, 0]])
+
+
+def test_hosts_multiply_the_machines_of_a_task_table(read):
+    with pytest.warns(InputWarning, match="read as machines"):
+        instance = read("task,p,q,after\na,2,-,\nb,8,3,a", hosts="q=1,p=2", delay=1)
+    assert times_of(instance) == {"a": [None, 2, 2], "b": [3, 8, 8]}
+
+
+def test_one_duration_keeps_a_job_from_where_it_may_not_run(read, table):
+    with pytest.warns(InputWarning) as caught:
+        instance = read("task,p,q,after\na,2,-,\nb,8,3,a", times=table("job,time\na,5\nb,6"), delay=1)
+    assert times_of(instance) == {"a": [5, None], "b": [6, 6]}
+    assert "replaces the graph's own times" in str(caught[-1].message)

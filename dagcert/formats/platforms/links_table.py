@@ -85,4 +85,7 @@ def with_links(platform: Platform, text: str, source: str, positional: bool) -> 
     if zeros:
         free = "as in the HEFT programs, such a transfer takes no time"
         caution(f"{zeros[0]} is 0 ({len(zeros)} in all); {free}, so write the real bandwidth if it does take some")
+    if not absent and len(different := set(links.values())) == 1:  # one link for all keeps the machines alike
+        stated = zip(different.pop(), platform.default_link, strict=True)
+        return replace(platform, default_link=Link(*(usual if own is None else own for own, usual in stated)))
     return replace(platform, links=links)
