@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from dagcert.certify.bounds.prover import Prover
 from dagcert.certify.documents import Document, Proof, exact, instance_document, schedule_document
-from dagcert.certify.paper.evidence import paper_result
+from dagcert.certify.paper.evidence import PaperResult, paper_result
 from dagcert.solver.budget import Budget
 from dagcert.solver.model import Copy, Instance, Schedule
 from dagcert.solver.timing import Clock, earliest_schedule, in_time_order, without_useless_copies
@@ -44,27 +44,41 @@ def solve_instance(
     instance: Instance, budget: Budget, *, algorithm: str = "best", duplication: bool = True, seed: int = 0
 ) -> Solved:
     """Schedule an instance and assemble the evidence."""
-    if not any(instance.sizes):
+    if not any(instance.sizes) and not instance.times:
         schedule = tuple(Copy(job, 0, Fraction(0)) for job in instance.order)
         return Solved(schedule, certificate_for(instance, schedule, [], duplication))
-    paper = paper_result(instance, budget.share(0.3) if algorithm == "best" else budget, duplication)
+    paper = None
+    if not instance.times:  # the paper needs every time to be size / speed
+        paper = paper_result(instance, budget.share(0.3) if algorithm == "best" else budget, duplication)
     budget.report("lower bound")
     prover = Prover(instance, duplication, budget.share(0.4))
-    schedule = paper.schedule
-    if algorithm == "best":
-        clock, fastest = Clock(instance), instance.speeds.index(max(instance.speeds))
-        sequences = (
-            [(job, fastest) for job in instance.order],
-            without_useless_copies(clock, in_time_order(instance, schedule)),
-        )
-        schedule = min((earliest_schedule(clock, sequence) for sequence in sequences), key=instance.makespan)
-        if instance.makespan(schedule) > prover.proof.value:
-            schedule = _search(instance, schedule, prover, duplication, seed, budget)
-    proof = max(prover.proof, paper.dual, key=lambda candidate: candidate.value)
-    certificate = certificate_for(instance, schedule, [prover.proof], duplication)
-    certificate |= {"lower_bound": exact(proof.value), "theorem": paper.theorem}
+    schedule = paper.schedule if paper and algorithm == "paper" else _first_schedule(instance, paper)
+    if algorithm == "best" and instance.makespan(schedule) > prover.proof.value:
+        schedule = _search(instance, schedule, prover, duplication, seed, budget)
+    proofs = [prover.proof] if prover.proof.value else []
+    certificate, proof = certificate_for(instance, schedule, proofs, duplication), prover.proof
+    if paper:
+        proof = max(proof, paper.dual, key=lambda candidate: candidate.value)
+        certificate |= {"lower_bound": exact(proof.value), "theorem": paper.theorem}
     cut_short = budget.over and instance.makespan(schedule) > proof.value
-    return Solved(schedule, certificate, proof, paper.notes + (CUT_SHORT,) * cut_short)
+    notes = (*(paper.notes if paper else ()), *[CUT_SHORT] * cut_short)
+    return Solved(schedule, certificate, proof if proof.value else None, notes)
+
+
+def _first_schedule(instance: Instance, paper: PaperResult | None) -> Schedule:
+    """The shorter of each job on its fastest machine, and the paper's schedule without its waits and useless copies."""
+    clock, machines = Clock(instance), dict(zip(instance.models, range(len(instance.models)), strict=True)).values()
+    fastest = instance.speeds.index(max(instance.speeds))
+
+    def best_machine(job: int) -> int:
+        if job not in instance.times:
+            return fastest
+        return min((time, i) for i in machines if (time := instance.duration(job, i)) is not None)[1]
+
+    sequences = [[(job, best_machine(job)) for job in instance.order]]
+    if paper:
+        sequences.append(without_useless_copies(clock, in_time_order(instance, paper.schedule)))
+    return min((earliest_schedule(clock, sequence) for sequence in sequences), key=instance.makespan)
 
 
 def _search(

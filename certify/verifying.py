@@ -28,8 +28,7 @@ def _versions(instance: Instance, certificate: Document) -> Iterator[tuple[Docum
     if "theorem" in certificate:
         bounds = [*certificate["bounds"], certificate["theorem"]["dual"]]
         yield bare | {"bounds": bounds}, (OVER + "the paper's section is left out",)
-    if any(instance.sizes):
-        proof = Prover(instance, certificate["duplication"], Budget(stop=lambda: True)).proof
+    if (proof := Prover(instance, certificate["duplication"], Budget(stop=lambda: True)).proof).value:
         simple = {"bounds": [proof.evidence], "lower_bound": exact(proof.value)}
         yield bare | simple, (OVER + "it holds only the simplest bounds",)
     yield bare | {"bounds": [], "lower_bound": "0"}, (OVER + "it holds no lower bound",)

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from .bounds.entry import proven_bounds
 from .bounds.outcome import NO_BOUND
+from .comparison import differences
 from .document import Node, load
 from .meter import OverTheMeter, metered
 from .numerals import exact, rounded
@@ -60,23 +61,18 @@ def _gate(max_ratio: Fraction | float | str) -> Fraction:
         node.reject("expected a number of at least 1, such as 1.1", "unreadable")
 
 
-def _check_instance(problem: Problem, instance: object, found: Violations) -> None:
-    given = Problem(load(instance, "instance")).by_name()
-    for part, own in problem.by_name().items():
-        if own != given[part]:
-            found.add(Violation("other-instance", f"the certificate's {part} are not the given instance's"))
-
-
 def _verify(document: Node, instance: object, found: Violations) -> Verdict:
     fields = document.fields("format instance schedule duplication makespan lower_bound bounds", "theorem conversion")
     problem, duplication = Problem(fields["instance"]), fields["duplication"].flag()
-    if instance is not None:
-        _check_instance(problem, instance, found)
+    if problem.version > (version := document.expect_format("certificate")):
+        fields["instance"].reject("an instance of version 2 needs a certificate of version 2")
+    for part in differences(problem, Problem(load(instance, "instance"))) if instance is not None else ():
+        found.add(Violation("other-instance", f"the certificate's {part} are not the given instance's"))
     table = Timetable(problem, read_copies(fields["schedule"], problem, found))
     check_validity(table, duplication, found)
     if (stated := fields["makespan"].number()) != table.makespan:
         found.add(broken("stated-makespan", "the makespan is not the last end", stated, "=", table.makespan))
-    bounds = proven_bounds(fields["bounds"], problem, duplication)
+    bounds = proven_bounds(fields["bounds"], problem, duplication, version)
     theorem = Theorem(fields["theorem"], problem, found) if "theorem" in fields else None
     conversion = theorem.conversion if theorem else None
     if theorem:

@@ -14,6 +14,7 @@ from .meter import Metered, allow, charge
 from .numerals import Number, show
 from .violations import Rejected, Violation
 
+VERSIONS = {"certificate": 2, "instance": 2, "schedule": 1}  # the latest of each format
 MAX_BYTES = 2**30
 MAX_CHARACTERS = 60_000  # of one number; exact times on machines of many long speeds get this long
 MAX_EXPONENT = 1_000
@@ -119,12 +120,16 @@ class Node:
         """Stop the check because of this value."""
         raise Rejected(Violation(rule, f"{self.place}: {text}"))
 
-    def expect_format(self, kind: str, rule: str = "format") -> None:
-        """The value is an object in a version of the format that this checker knows."""
+    def expect_format(self, kind: str, rule: str = "format") -> int:
+        """The version of the format that the value is in, which must be one that this checker knows."""
         found = self.value.get("format") if isinstance(self.value, dict) else None
-        if found != f"dagcert-{kind}/1":
+        known = [f"dagcert-{kind}/{version}" for version in range(1, VERSIONS[kind] + 1)]
+        if found not in known:
             text = f"the format is {found[:60]!r}" if isinstance(found, str) else "no format is named"
-            self.reject(f"{text}, but this checker reads 'dagcert-{kind}/1'; check the file, or upgrade", rule)
+            self.reject(
+                f"{text}, but this checker reads {' and '.join(map(repr, known))}; check the file, or upgrade", rule
+            )
+        return known.index(found) + 1
 
     def fields(self, required: str, optional: str = "") -> dict[str, "Node"]:
         """An object with all the required keys and perhaps the optional ones, both separated by spaces."""
@@ -135,6 +140,12 @@ class Node:
             self.reject(f"unknown key {next(key for key in self.value if key not in known)!r}")
         if not self.value.keys() >= needed:
             self.reject(f"the key {next(key for key in required.split() if key not in self.value)!r} is missing")
+        return {key: Node(value, key, self) for key, value in self.value.items()}
+
+    def members(self) -> dict[str, "Node"]:
+        """An object with any keys."""
+        if not isinstance(self.value, dict):
+            self.reject("expected an object")
         return {key: Node(value, key, self) for key, value in self.value.items()}
 
     def rule(self, known: Collection[str]) -> str:
@@ -185,6 +196,13 @@ class Node:
         if value < least if least else value.numerator < 0:
             self.reject(f"expected at least {show(least)}, found {show(value)}", rule)
         return value
+
+    def index(self, count: int, rule: str = "format") -> int:
+        """A whole number from 0 up to but not including `count`."""
+        value = self.number()
+        if value.denominator != 1 or not 0 <= value.numerator < count:
+            self.reject(f"expected a whole number from 0 to {count - 1}", rule)
+        return value.numerator
 
     def name(self, known: Mapping[str, int]) -> int:
         """The index of a known name."""

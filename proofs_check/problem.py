@@ -1,119 +1,138 @@
 """The instance, read afresh from the certificate. Jobs and machines are indices into its lists."""
 
-from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from itertools import pairwise
+from functools import cached_property
+from typing import NamedTuple
 
 from .clock import in_common_units
 from .document import Node
-from .meter import charge_sums, fraction
+from .graph import Graph
+from .machines import Link, Machines, Network, numbered
+from .meter import charge, charge_sums, fraction
+from .numerals import exact
 
 MAX_JOBS = 100_000
-MAX_MACHINES = 100_000
 
 
-def _named(node: Node, key: str, most: int) -> tuple[dict[str, int], list[Fraction]]:
-    index: dict[str, int] = {}
-    values: list[Fraction] = []
-    for item in node.items():
-        entry = item.fields(f"name {key}")
-        if entry["name"].text() in index:
-            item.reject(f"the name {entry['name'].value!r} is repeated", "instance")
-        if len(values) == most:
-            node.reject(f"more than {most:,} entries", "limit")
-        index[entry["name"].text()] = len(values)
-        values.append(entry[key].at_least(0, "instance"))
-    return index, values
+class Cargo(NamedTuple):
+    """What an edge carries between hosts."""
 
+    delay: Fraction
+    data: Fraction
 
-class Graph:
-    """Edges between jobs, each with its cargo: an index into a list of what edges carry, which equal edges share.
-
-    `order` is topological, and leaves out the jobs on or after a cycle.
-    """
-
-    def __init__(self, jobs: int, edges: dict[tuple[int, int], int]) -> None:
-        self.edges = edges
-        self.predecessors: list[list[int]] = [[] for _ in range(jobs)]
-        self.successors: list[list[int]] = [[] for _ in range(jobs)]
-        for source, target in edges:
-            self.predecessors[target].append(source)
-            self.successors[source].append(target)
-        waiting = [len(before) for before in self.predecessors]
-        self.order = [job for job, count in enumerate(waiting) if count == 0]
-        self.rank = [0] * jobs  # each job's place in the order
-        for place, job in enumerate(self.order):
-            self.rank[job] = place
-            for successor in self.successors[job]:
-                waiting[successor] -= 1
-                if waiting[successor] == 0:
-                    self.order.append(successor)
-
-    def reversed(self) -> "Graph":
-        """The graph with every edge turned around."""
-        return Graph(len(self.rank), {(target, source): cargo for (source, target), cargo in self.edges.items()})
-
-    def ancestors(self, job: int, level: Sequence[int], floor: int) -> list[int]:
-        """The proper ancestors reached through jobs of level >= floor: all such, if no edge lowers the level."""
-        found, seen, predecessors = [job], {job}, self.predecessors
-        for later in found:
-            for earlier in predecessors[later]:
-                if earlier not in seen and level[earlier] >= floor:
-                    seen.add(earlier)
-                    found.append(earlier)
-        charge_sums(5 * len(found) + sum(map(len, map(predecessors.__getitem__, found))), floor)
-        return found[1:]
+    def over(self, link: Link) -> Fraction:
+        """The transfer: delay + latency + data / bandwidth."""
+        return self.delay + link.latency + self.data * link.slowness if link.latency or self.data else self.delay
 
 
 class Problem:
-    """Jobs with sizes >= 0, machines with speeds > 0, and an acyclic graph with a delay >= 0 on each edge."""
+    """Jobs with their times, machines with their links, and an acyclic graph with a cargo on each edge.
+
+    `times` has the stated times of the jobs that have any, and `sizeless` those jobs that run nowhere else.
+    """
 
     def __init__(self, node: Node) -> None:
-        node.expect_format("instance")
-        fields = node.fields("format machines jobs", "edges delay")
-        self.job_index, self.sizes = _named(fields["jobs"], "size", MAX_JOBS)
-        self.machine_index, self.speeds = _named(fields["machines"], "speed", MAX_MACHINES)
-        self.jobs, self.machines = list(self.job_index), list(self.machine_index)
-        if not all(self.speeds):
-            fields["machines"].reject("a speed is 0", "instance")
+        self.version = node.expect_format("instance")
+        fields = node.fields("format machines jobs", "edges delay" + " links bandwidth latency" * (self.version > 1))
+        self.platform = Machines(fields["machines"], self.version)
+        self.machines, self.machine_index, self.speeds = self.platform.names, self.platform.index, self.platform.speeds
+        self.job_index: dict[str, int] = {}
+        self.sizes: list[Fraction] = []
+        self.times: dict[int, dict[str, Fraction | None]] = {}
+        self.sizeless: set[int] = set()
+        for item in fields["jobs"].items():
+            self._read_job(item)
+        self.jobs = list(self.job_index)
         self.work, self.work_scale = in_common_units(self.sizes)
         self.all_work = sum(self.work)
-        self.delays: list[Fraction] = []  # by cargo
+        self.cargoes: list[Cargo] = []
         self.graph = Graph(len(self.jobs), self._read_edges(fields))
         if len(self.graph.order) < len(self.jobs):
             node.reject("the edges form a cycle", "instance")
-        self.least_delay = min(self.delays, default=fraction(0))
-        self.largest_delay = max(self.delays, default=fraction(0))
+        self.network = Network(fields, self.platform, any(cargo.data for cargo in self.cargoes))
+        examples = self.one_per_model(range(len(self.machines))) if self.times else []
+        for job in self.times:
+            if all(self.duration(job, machine) is None for machine in examples):
+                node.reject(f"{self.jobs[job]} may run on no machine", "instance")
+
+    def _read_job(self, item: Node) -> None:
+        entry, job = (
+            item.fields("name size") if self.version == 1 else item.fields("name", "size times"),
+            len(self.sizes),
+        )
+        if (name := entry["name"].text()) in self.job_index:
+            item.reject(f"the name {name!r} is repeated", "instance")
+        if job == MAX_JOBS:
+            item.reject(f"more than {MAX_JOBS:,} jobs", "limit")
+        self.job_index[name] = job
+        self.sizes.append(entry["size"].at_least(0, "instance") if "size" in entry else fraction(0))
+        times = {
+            self.platform.label(label, time): None if time.value is None else time.at_least(0, "instance")
+            for label, time in (entry["times"].members() if "times" in entry else {}).items()
+        }
+        if "size" not in entry:
+            self.sizeless.add(job)
+        if times or "size" not in entry:
+            self.times[job] = times
 
     def _read_edges(self, fields: dict[str, Node]) -> dict[tuple[int, int], int]:
-        if "delay" in fields:
-            fields["delay"].at_least(0, "instance")
+        default = fields["delay"].at_least(0, "instance") if "delay" in fields else None
         edges: dict[tuple[int, int], int] = {}
-        cargoes: dict[str, int] = {}
+        spellings: dict[tuple[str, ...], int] = {}
         for item in fields["edges"].items(empty=True) if "edges" in fields else []:
-            edge = item.fields("from to", "delay")
+            edge = item.fields("from to", "delay" if self.version == 1 else "delay data")
             ends = edge["from"].name(self.job_index), edge["to"].name(self.job_index)
-            delay = edge.get("delay", fields.get("delay"))
-            if delay is None or ends in edges:
-                item.reject("the edge has no delay" if delay is None else "the edge is repeated", "instance")
-            edges[ends] = cargoes.setdefault(delay.spelling() if "delay" in edge else "default", len(cargoes))
-            if len(cargoes) > len(self.delays):
-                self.delays.append(delay.at_least(0, "instance"))
+            if self.version == 1 and default is None and "delay" not in edge:
+                item.reject("the edge has no delay", "instance")
+            if ends in edges:
+                item.reject("the edge is repeated", "instance")
+            spelling = tuple(edge[key].spelling() if key in edge else "" for key in Cargo._fields)
+            edges[ends] = spellings.setdefault(spelling, len(spellings))
+            if len(spellings) > len(self.cargoes):
+                delay = edge["delay"].at_least(0, "instance") if "delay" in edge else default or fraction(0)
+                self.cargoes.append(
+                    Cargo(delay, edge["data"].at_least(0, "instance") if "data" in edge else fraction(0))
+                )
         return edges
 
-    def by_name(self) -> dict[str, object]:
-        """The instance in a form that does not depend on the order of its lists."""
-        jobs = self.jobs
-        return {
-            "jobs": dict(zip(jobs, self.sizes, strict=True)),
-            "machines": dict(zip(self.machines, self.speeds, strict=True)),
-            "edges or delays": {(jobs[u], jobs[v]): self.delays[cargo] for (u, v), cargo in self.graph.edges.items()},
-        }
-
-    def duration(self, job: int, machine: int) -> Fraction:
-        """How long a job takes on a machine."""
+    def duration(self, job: int, machine: int) -> Fraction | None:
+        """A job's time for the machine's name, else for its kind, else size / speed. None if it may not run there."""
+        if job in self.times:
+            charge(10)
+            for label in (self.machines[machine], self.platform.kinds[machine]):
+                if label in self.times[job]:
+                    return self.times[job][label]
+            if job in self.sizeless:
+                return None
         return self.sizes[job] / self.speeds[machine]
+
+    @cached_property
+    def models(self) -> list[int]:
+        """A number for each machine's model. Each job takes the same time on all machines of one model."""
+        labels = self.platform.seen_through({label for times in self.times.values() for label in times})
+        return numbered((exact(speed), *own) for speed, own in zip(self.speeds, labels, strict=True))
+
+    def one_per_model(self, machines: Iterable[int]) -> list[int]:
+        """One of these machines for each model among them."""
+        return list({self.models[machine]: machine for machine in machines}.values())
+
+    @cached_property
+    def transfer_range(self) -> tuple[Fraction, Fraction]:
+        """The least and the largest transfer of any edge between two machines; both 0 without edges."""
+        rising = sorted(self.network.links, key=lambda link: (link.slowness, link.latency))
+        fastest, slowest = rising[:1], rising[-1:]  # only a link that no other beats in both respects can decide
+        for link, other in zip(rising, reversed(rising), strict=True):
+            fastest += [link] * (link.latency < fastest[-1].latency)
+            slowest += [other] * (other.latency > slowest[-1].latency)
+        least = min((cargo.over(link) for cargo in self.cargoes for link in fastest), default=fraction(0))
+        largest = max((cargo.over(link) for cargo in self.cargoes for link in slowest), default=fraction(0))
+        return fraction(0) if self.network.shares_hosts else least, largest
+
+    def expect_sizes(self, node: Node) -> None:
+        """Reject evidence that needs every time to be size / speed, if that is not so."""
+        if self.times:
+            node.reject("this needs an instance whose times are all size / speed", "own-times")
 
     def work_of(self, jobs: Sequence[int]) -> int:
         """The total size of some jobs, times `work_scale`."""
@@ -127,24 +146,3 @@ class Problem:
     def names(self, jobs: Iterable[int]) -> tuple[str, ...]:
         """The names of some jobs."""
         return tuple(self.jobs[job] for job in jobs)
-
-
-def speed_classes(node: Node, speeds: Sequence[Fraction], rule: str) -> tuple[list[Fraction], list[list[Fraction]]]:
-    """Read rising top speeds, and put every given speed into the first class whose top it does not exceed."""
-    tops = [item.number() for item in node.items()]
-    if any(slower >= faster for slower, faster in pairwise(tops)) or tops[-1] < max(speeds):
-        node.reject("the classes' speeds must rise, and reach that of the fastest machine", rule)
-    members: list[list[Fraction]] = [[] for _ in tops]
-    for speed in speeds:
-        members[bisect_left(tops, speed)].append(speed)
-    if not all(members):
-        node.reject("a class holds no machine", rule)
-    return tops, members
-
-
-def class_of(node: Node, tops: Sequence[Fraction], rule: str) -> int:
-    """The class that a stated speed names."""
-    index = bisect_left(tops, speed := node.number())
-    if index == len(tops) or tops[index] != speed:
-        node.reject("the speed is not that of a class", rule)
-    return index

@@ -4,13 +4,15 @@ from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
+from itertools import groupby
 from typing import NamedTuple
 
 from .clock import common_denominator, times
 from .document import Node
-from .meter import charge_sums, fraction
+from .meter import charge_products, charge_sums, fraction
 from .numerals import show
 from .problem import Problem
+from .transfers import real_transfers, uniform_transfers
 from .violations import Violation, Violations, broken
 
 
@@ -24,9 +26,10 @@ class Copy(NamedTuple):
 
 
 class Timetable:
-    """Copies on a clock of `scale` ticks per time unit, which makes every start, duration and delay whole.
+    """Copies on a clock of `scale` ticks per time unit, which makes every start, duration and transfer whole.
 
-    With `one_delay`, that takes the place of every edge's delay, and `delay` is its length in ticks.
+    With `one_delay`, every result takes that long between any two machines.
+    `delay` is a bound on every transfer in ticks, and with `one_delay` its length.
     """
 
     def __init__(
@@ -34,21 +37,27 @@ class Timetable:
     ) -> None:
         self.problem = problem
         starts = [start for _, _, start in copies]
-        durations = [problem.duration(job, machine) for job, machine, _ in copies]
-        delays = problem.delays if one_delay is None else [one_delay]
-        self.scale = common_denominator(starts, durations, delays)
-        self.delays = times(delays, self.scale)
-        self.delay = max(self.delays, default=0)
-        if one_delay is not None:
-            self.delays *= len(problem.delays)
+        durations = [problem.duration(job, machine) or 0 for job, machine, _ in copies]
+        used = {machine for _, machine, _ in copies}
+        transfers = real_transfers(problem, used) if one_delay is None else uniform_transfers(problem, one_delay)
+        parts = transfers.delays, transfers.latencies, transfers.rates
+        self.scale = common_denominator(starts, durations, *parts)
+        delays, latencies, rates = (times(part, self.scale) for part in parts)
+        self.host, self.site, self.most_data = transfers.host, transfers.site, max(transfers.data, default=0)
+        self.cargoes = list(zip(delays, transfers.data, strict=True))
+        self.links = dict(zip(transfers.crossings, zip(latencies, rates, strict=True), strict=True))
+        self.delay = max(delays, default=0) + max(latencies, default=0) + self.most_data * max(rates, default=0)
         self.copies = []
-        self.ends: list[dict[int, int]] = [{} for _ in problem.jobs]
+        self.on_host: list[dict[int, int]] = [{} for _ in problem.jobs]  # each job's first end, by host
+        self.at_site: list[dict[int, int]] = [{} for _ in problem.jobs]
         spans = zip(times(starts, self.scale), times(durations, self.scale), strict=True)
         for (job, machine, _), (start, duration) in zip(copies, spans, strict=True):
-            end = start + duration
+            end, host, site = start + duration, self.host[machine], self.site[machine]
             self.copies.append(Copy(job, machine, start, end))
-            self.ends[job][machine] = min(end, self.ends[job].get(machine, end))
-        self.first_end = [min(ends.values(), default=0) for ends in self.ends]
+            self.on_host[job][host] = min(end, self.on_host[job].get(host, end))
+            self.at_site[job][site] = min(end, self.at_site[job].get(site, end))
+        self.first_end = [min(ends.values(), default=0) for ends in self.at_site]
+        self.most_sites = max(map(len, self.at_site))
         self.makespan = self.time(max((copy.end for copy in self.copies), default=0))
         self.longest = self.delay + max((max(-copy.start, copy.end) for copy in self.copies), default=0)
 
@@ -58,7 +67,7 @@ class Timetable:
 
 
 def read_copies(node: Node, problem: Problem, found: Violations) -> list[tuple[int, int, Fraction]]:
-    """Each copy names a job and a machine of the instance, and a stated end is its start plus its duration."""
+    """Each copy names a job and a machine that it may use, and a stated end is its start plus its duration."""
     node.expect_format("schedule")
     copies = []
     for item in node.fields("format copies")["copies"].items(empty=True):
@@ -71,8 +80,10 @@ def read_copies(node: Node, problem: Problem, found: Violations) -> list[tuple[i
             found.add(Violation("unknown-machine", text, (job,), (machine,)))
         else:
             copies.append((problem.job_index[job], problem.machine_index[machine], start))
-            if "end" in entry:
-                stated, duration = entry["end"].number() - start, problem.duration(*copies[-1][:2])
+            if copies[-1][0] in problem.times and problem.duration(*copies[-1][:2]) is None:
+                found.add(Violation("forbidden-machine", f"{job} may not run on {machine}", (job,), (machine,)))
+            elif "end" in entry:
+                stated, duration = entry["end"].number() - start, problem.duration(*copies[-1][:2]) or 0
                 if stated != duration:
                     text = f"{job} is given {show(stated)} on {machine}, but takes {show(duration)} there"
                     found.add(broken("duration", text, stated, "=", duration, [job], [machine]))
@@ -84,9 +95,8 @@ def check_validity(table: Timetable, duplication: bool, found: Violations) -> No
     _check_copy_counts(table, duplication, found)
     found.add_each("overlap", _overlaps(table), partial(_overlap, table))
     found.add_each("negative-start", [copy for copy in table.copies if copy.start < 0], partial(_negative, table))
-    for copy in table.copies:
-        if late := _late_inputs(table, copy):
-            found.add_each("early-start", late, partial(_early_start, table, copy))
+    for _, repeats in groupby(table.copies, key=lambda copy: (copy.job, copy.machine)):
+        _check_inputs(table, list(repeats), found)
 
 
 def _check_copy_counts(table: Timetable, duplication: bool, found: Violations) -> None:
@@ -122,17 +132,26 @@ def _overlaps(table: Timetable) -> list[tuple[Copy, Copy]]:
 
 
 def _arrival(table: Timetable, source: int, copy: Copy) -> int:
-    """When a result is first on a copy's machine: at its end there, or a delay after its first end anywhere."""
-    sent = table.first_end[source] + table.delays[table.problem.graph.edges[source, copy.job]]
-    local = table.ends[source].get(copy.machine, sent)
-    return local if local < sent else sent
+    """When a result is first on a copy's machine: as it ends on that host, or a transfer after it ends elsewhere."""
+    delay, data = table.cargoes[table.problem.graph.edges[source, copy.job]]
+    local, receiver = table.on_host[source].get(table.host[copy.machine]), table.site[copy.machine]
+    arrivals = [] if local is None else [local]
+    for sender, end in table.at_site[source].items():
+        if (sender, receiver) in table.links:  # else both sites lie on one host
+            latency, rate = table.links[sender, receiver]
+            arrivals.append(end + delay + latency + data * rate)
+    return min(arrivals)
 
 
-def _late_inputs(table: Timetable, copy: Copy) -> list[int]:
-    """The predecessors whose results arrive after a copy starts. One without a copy is a missing job instead."""
-    sources = table.problem.graph.predecessors[copy.job]
-    charge_sums(6 * len(sources), table.longest)
-    return [source for source in sources if table.ends[source] and copy.start < _arrival(table, source, copy)]
+def _check_inputs(table: Timetable, copies: Sequence[Copy], found: Violations) -> None:
+    """These copies of one job on one machine start after each input arrives. One without a copy is a missing job."""
+    sources = table.problem.graph.predecessors[copies[0].job]
+    charge_products((12 + 6 * table.most_sites) * len(sources), table.longest, table.most_data)
+    charge_sums(2 * len(copies) * len(sources), table.longest)
+    arrivals = [(source, _arrival(table, source, copies[0])) for source in sources if table.at_site[source]]
+    for copy in copies:
+        if late := [source for source, arrival in arrivals if copy.start < arrival]:
+            found.add_each("early-start", late, partial(_early_start, table, copy))
 
 
 def _overlap(table: Timetable, pair: tuple[Copy, Copy]) -> Violation:

@@ -1,69 +1,87 @@
-"""The cluster rule: if a job starts early, some ancestors must run on its machine, and they take too long there."""
+"""The cluster rule: if a job starts early, some ancestors must run on its host, and they take too long there."""
 
 import heapq
+import math
 from bisect import insort
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 
-from dagcert.certify.bounds.grid import Grid
+from dagcert.certify.bounds.grid import Grid, Row
+
+Arrivals = Sequence[Sequence[tuple[int, Row]]]
 
 MAX_MEMBERS = 100
 PATIENCE = 24  # a cluster stops growing after so many members that gained nothing
 ASCENTS = 8
 
 
-def _finish(members: Iterable[tuple[int, int]]) -> int:
-    """When one machine is done with jobs given as (head, duration) in rising order."""
-    done = 0
-    for head, duration in members:
-        done = (done if done > head else head) + duration
-    return done
-
-
-@dataclass
 class Clusters:
-    """Finds clusters on one speed class. Each method returns a head, and the least head of the ancestors used."""
+    """Finds clusters on the host of a machine of one pool. Each search returns a head, and the least head of the
+    ancestors used. `starts` and `durations` are the least that a job has on that host.
+    """
 
-    grid: Grid
-    own: int
-    starts: Sequence[int]
-    remote: Sequence[int]
-    least: Sequence[int]
-    steps: int = 0  # the work of `descend` so far
+    def __init__(
+        self, grid: Grid, own: int, starts: Sequence[list[int]], arrivals: Arrivals, least: Sequence[int]
+    ) -> None:
+        self.own, self.arrivals, self.least, self.rank = own, arrivals, least, grid.instance.rank
+        self.cores, self.patience = grid.cores[own], PATIENCE * min(grid.cores[own], 4)
+        self._mates = [starts[pool] for pool in grid.mates[own]]
+        self.starts, self.durations = starts[own], grid.durations[own]
+        if len(self._mates) > 1:
+            self.starts = list(starts[own])
+            self.durations = list(map(min, *(grid.durations[pool] for pool in grid.mates[own])))
+        self.steps = 0  # the work of `descend` so far
 
-    def descend(self, job: int) -> tuple[int, int]:
+    def note(self, job: int) -> None:
+        """Take note of a job's final heads."""
+        if len(self._mates) > 1:
+            self.starts[job] = min(starts[job] for starts in self._mates)
+
+    def _finish(self, members: Sequence[tuple[int, int]]) -> int:
+        """When the host is done with jobs given as (head, duration) in rising order."""
+        done = 0
+        if self.cores == 1:
+            for head, duration in members:
+                done = (done if done > head else head) + duration
+            return done
+        total, lump = 0, math.gcd(*(duration for _, duration in members)) or 1
+        for head, duration in reversed(members):
+            total += duration
+            done = max(done, head + duration, head - (-total // (self.cores * lump)) * lump)
+        return done
+
+    def descend(self, job: int, known: int) -> tuple[int, int]:
         """Lower the start step by step, each of which forces one more ancestor, judged by its longest path to the job.
 
         The head is the best, over the steps, of the start that forces the members and the time that they take.
         """
-        remote, durations, inputs = self.remote, self.grid.durations[self.own], self.grid.clock.inputs
-        pending = [(-remote[u] - delay, u, 0) for u, delay in inputs[job]]
+        own, durations, inputs = self.own, self.durations, self.arrivals
+        pending = [(-arrival[own], u, 0) for u, arrival in inputs[job]]
         heapq.heapify(pending)
         tails: dict[int, int] = {}
         members: list[tuple[int, int]] = []
-        best, forcing, since, best_since, idle = self.starts[job], -pending[0][0], self.least[pending[0][1]], 0, 0
-        while pending and len(members) < MAX_MEMBERS and idle < PATIENCE:
+        best, forcing, since, best_since, idle = known, -pending[0][0], self.least[pending[0][1]], 0, 0
+        while pending and len(members) < MAX_MEMBERS and idle < self.patience:
             arrival, source, tail = heapq.heappop(pending)
             if (forcing := min(forcing, -arrival)) <= best:
                 break
             if tail <= tails.get(source, -1):
                 continue
-            self.steps += len(inputs[source]) + len(members) // 4
+            self.steps += len(inputs[source]) + len(members) // (4 if self.cores == 1 else 1)
             lead, idle = tail + durations[source], idle + 1
-            for u, delay in inputs[source]:
-                if remote[u] + delay + lead > best:
-                    heapq.heappush(pending, (-remote[u] - delay - lead, u, lead))
+            for u, row in inputs[source]:
+                if row[own] + lead > best:
+                    heapq.heappush(pending, (-row[own] - lead, u, lead))
             if source not in tails:
                 insort(members, (self.starts[source], durations[source]))
                 since = min(since, self.least[source])
-                if (done := _finish(members)) > best:
+                if (done := self._finish(members)) > best:
                     best, best_since, idle = min(forcing, done), since, 0
             tails[source] = tail
         return best, best_since
 
-    def ascend(self, job: int) -> tuple[int, int]:
+    def ascend(self, job: int, known: int) -> tuple[int, int]:
         """Raise the head further, judging each ancestor by all the members behind it and not by one path."""
-        best, since = self.starts[job], 0
+        best, since = known, 0
         for _ in range(ASCENTS):
             if not (found := self._refute(job, best)):
                 break
@@ -72,39 +90,39 @@ class Clusters:
 
     def _refute(self, job: int, latest: int) -> tuple[int, int] | None:
         """A head above `latest`, if the ancestors that a start by then forces cannot be done by then."""
-        durations, inputs, rank = self.grid.durations[self.own], self.grid.clock.inputs, self.grid.instance.rank
-        consumers: dict[int, list[tuple[int, frozenset[int]]]] = {u: [(delay, frozenset())] for u, delay in inputs[job]}
+        own, durations, inputs, rank = self.own, self.durations, self.arrivals, self.rank
+        consumers: dict[int, list[tuple[int, frozenset[int]]]] = {
+            u: [(row[own], frozenset())] for u, row in inputs[job]
+        }
         pending = [(-rank[u], u) for u in consumers]
         heapq.heapify(pending)
         members: list[tuple[int, int]] = []
         forcing: list[int] = []
         since = self.least[pending[0][1]]
-        while pending and len(members) < PATIENCE:
+        while pending and len(members) < self.patience:
             source = heapq.heappop(pending)[1]
-            forced = self._forced(self.remote[source], consumers[source], latest)
+            forced = self._forced(consumers[source], latest)
             if forced:
                 forcing.append(forced[0])
                 insort(members, (self.starts[source], durations[source]))
                 since = min(since, self.least[source])
-                if (done := _finish(members)) > latest:
+                if (done := self._finish(members)) > latest:
                     return min(done, *forcing), since
                 behind = forced[1] | {source}
-                for u, delay in inputs[source]:
+                for u, row in inputs[source]:
                     if u not in consumers:
                         heapq.heappush(pending, (-rank[u], u))
-                    consumers.setdefault(u, []).append((delay, behind))
+                    consumers.setdefault(u, []).append((row[own], behind))
         return None
 
-    def _forced(
-        self, end: int, consumers: list[tuple[int, frozenset[int]]], latest: int
-    ) -> tuple[int, frozenset[int]] | None:
+    def _forced(self, consumers: list[tuple[int, frozenset[int]]], latest: int) -> tuple[int, frozenset[int]] | None:
         """If a result from elsewhere comes too late: the start that it would allow, and the members that await it."""
-        durations, result = self.grid.durations[self.own], None
+        durations, result = self.durations, None
         waiting: frozenset[int] = frozenset()
         consumers.sort(key=lambda consumer: -consumer[0])
-        for index, (delay, behind) in enumerate(consumers, 1):
+        for index, (arrival, behind) in enumerate(consumers, 1):
             waiting |= behind
-            if index == len(consumers) or consumers[index][0] < delay:
-                start = end + delay + sum(map(durations.__getitem__, waiting))
+            if index == len(consumers) or consumers[index][0] < arrival:
+                start = arrival - (-sum(map(durations.__getitem__, waiting)) // self.cores)
                 result = (start, waiting) if start > latest else result
         return result

@@ -40,16 +40,18 @@ def exact_finish(works: Sequence[int], pools: Sequence[tuple[int, int, int]], kn
     return low + 1
 
 
-def class_rates(grid: Grid) -> Floats:
-    """The speed of one machine of each class, with 1 for the fastest."""
-    return np.array([grid.clock.paces[-1] / pace for pace in grid.clock.paces])
+def fluid_rates(grid: Grid) -> Floats:
+    """The most work that one machine of each pool does in the time of the fastest for a unit."""
+    unit = max(grid.fastest) // (max(grid.work) or 1) or 1
+    return np.array([unit / pace for pace in grid.paces])
 
 
-def best_energy(grid: Grid, windows: Windows, known: int) -> tuple[int, list[int]]:
+def best_energy(windows: Windows, known: int) -> tuple[int, list[int]]:
     """Try the sets of jobs whose heads and tails reach two thresholds: the best bound above `known`, and its set."""
+    grid = windows.grid
     heads, tails = (np.array([grid.floats(row) for row in rows]).T for rows in (windows.heads, windows.tails))
-    amounts = grid.floats(work * grid.clock.paces[-1] for work in windows.works)
-    rates, releases = class_rates(grid) * grid.counts, heads.min(axis=1)
+    amounts = grid.floats(grid.fastest)
+    rates, releases = fluid_rates(grid) * grid.counts, heads.min(axis=1)
     thresholds = np.unique(releases)
     by_tail = np.lexsort((-tails.sum(axis=1), -tails.min(axis=1)))
     by_tail = by_tail[amounts[by_tail] > 0]
@@ -64,8 +66,8 @@ def best_energy(grid: Grid, windows: Windows, known: int) -> tuple[int, list[int
     for jobs in [list(range(len(amounts))), *(members.tolist() for _, members in candidates[:EXACT_CANDIDATES])]:
         pools = [
             (count, pace, min(head[job] for job in jobs) + min(tail[job] for job in jobs))
-            for count, pace, head, tail in zip(windows.counts, windows.paces, windows.heads, windows.tails, strict=True)
+            for count, pace, head, tail in zip(grid.counts, grid.paces, windows.heads, windows.tails, strict=True)
         ]
-        if (value := exact_finish([windows.works[job] for job in jobs], pools, known)) > known:
+        if (value := exact_finish([grid.work[job] for job in jobs], pools, known)) > known:
             known, best = value, sorted(jobs)
     return known, best

@@ -1,91 +1,237 @@
-"""The relaxation in which bounds are proved: a few speed classes, and time in whole ticks."""
+"""The relaxation in which bounds are proved: a few pools of machines, and time in whole ticks."""
 
+import copy
+import math
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import cached_property
+from operator import add
 from typing import NamedTuple
 
 import numpy as np
 
-from dagcert.certify.documents import exact
+from dagcert.certify.documents import Document, exact
 from dagcert.solver.arrays import Floats
+from dagcert.solver.derived import mirrored
 from dagcert.solver.model import Instance, whole_numbers
-from dagcert.solver.speed_classes import speed_classes
+
+Row = list[int]  # a time per pool or zone
+Routes = Sequence[Sequence[int]]  # indices into `Grid.transfers`
+FREE, CLOSED = 0, 1
 
 
-class _Clock:
-    def __init__(self, instance: Instance, speeds: Sequence[Fraction]) -> None:
-        others = list({edge.delay for edge in instance.edges})
-        ticks, self.tick = whole_numbers([instance.work_unit / speed for speed in speeds] + others)
-        self.paces = ticks[: len(speeds)]
-        self.ticks = dict(zip(others, ticks[len(speeds) :], strict=True))
-        self.inputs: list[list[tuple[int, int]]] = [[] for _ in instance.jobs]
-        self.outputs: list[list[tuple[int, int]]] = [[] for _ in instance.jobs]
-        for source, target, delay in instance.edges:
-            self.inputs[target].append((source, self.ticks[delay]))
-            self.outputs[source].append((target, self.ticks[delay]))
+class Zone(NamedTuple):
+    """At most so many machines of a pool: either on one given host, or off it."""
+
+    pool: int
+    machines: int
+    near: bool = False
 
 
 class Windows(NamedTuple):
-    """Jobs with a common deadline. In pool k the j-th starts at heads[k][j] or later, and ends tails[k][j] early."""
+    """Jobs with a common deadline. In zone k the j-th starts at heads[k][j] or later, and ends tails[k][j] early."""
 
-    works: Sequence[int]
-    counts: Sequence[int]
-    paces: Sequence[int]
+    grid: "Grid"
+    jobs: Sequence[int]
+    zones: Sequence[Zone]
     heads: Sequence[Sequence[int]]
     tails: Sequence[Sequence[int]]
 
+    def durations(self) -> list[list[int]]:
+        """The jobs' times, zone by zone."""
+        return [[self.grid.durations[zone.pool][job] for job in self.jobs] for zone in self.zones]
+
     def paths(self) -> list[int]:
-        """For each job, the least deadline by which it fits into any pool."""
-        pools = zip(self.paces, self.heads, self.tails, strict=True)
-        spans = [
-            [h + w * pace + t for h, w, t in zip(heads, self.works, tails, strict=True)] for pace, heads, tails in pools
-        ]
+        """For each job, the least deadline by which it fits into any zone."""
+        rows = zip(self.heads, self.durations(), self.tails, strict=True)
+        spans = [list(map(sum, zip(*row, strict=True))) for row in rows]
         return [min(span) for span in zip(*spans, strict=True)]
 
 
-class Grid:
-    """An instance with each machine sped up to the top speed of its class."""
+def _least_links(
+    instance: Instance, pools: Sequence[Sequence[int]]
+) -> dict[tuple[int, int], tuple[Fraction, Fraction]]:
+    """The least latency and slowness from one pool to another, between machines on different hosts."""
+    network = instance.network
+    hosts = defaultdict(set)
+    for pool, machines in enumerate(pools):
+        for machine in machines:
+            hosts[pool, network.site[machine]].add(network.host[machine])
+    links = defaultdict(list)
+    for (pool, site), own in hosts.items():
+        for (other_pool, other_site), others in hosts.items():
+            if len(own) > 1 or own != others:
+                links[pool, other_pool].append(network.crossings[site, other_site])
+    zero = Fraction(0)
+    return {
+        ends: (min(link.latency or zero for link in own), min(link.slowness or zero for link in own))
+        for ends, own in links.items()
+    }
 
-    def __init__(self, instance: Instance, most_classes: int) -> None:
-        self.instance = instance
-        self.classes = speed_classes(instance.speeds, most_classes)
-        self.counts = [speed_class.count for speed_class in self.classes]
-        self.speeds = [exact(speed_class.top) for speed_class in self.classes]
-        self.clock = _Clock(instance, [speed_class.top for speed_class in self.classes])
-        self.durations = [[work * pace for work in instance.work] for pace in self.clock.paces]
-        self.least_delay = min(self.clock.ticks.values(), default=0)
-        self.unit = sum(self.durations[-1])  # the time that the fastest machine needs alone
+
+def _least_times(instance: Instance, pool: Sequence[int]) -> dict[int, Fraction]:
+    machines = {instance.models[machine]: machine for machine in pool}.values() if instance.times else ()
+    times = {job: [instance.duration(job, machine) for machine in machines] for job in instance.times}
+    return {job: min(allowed) for job, row in times.items() if (allowed := [time for time in row if time is not None])}
+
+
+class Grid:
+    """An instance with each job at its least time in a pool, and each result at its least transfer between two.
+
+    Every number here must be just what the checker derives.
+    """
+
+    def __init__(self, instance: Instance, pools: Sequence[Sequence[int]]) -> None:
+        self.instance, self.pools, self.counts = instance, pools, [len(pool) for pool in pools]
+        self.tops = [max(instance.speeds[machine] for machine in pool) for pool in pools]
+        self._set_times()
+        self.fastest = [min(times) for times in zip(*self.durations, strict=True)]
+        grain = math.gcd(*self.fastest) or 1
+        self.work = [time // grain for time in self.fastest]
+        self.paces = [
+            min((time // work for time, work in zip(row, self.work, strict=True) if work), default=1)
+            for row in self.durations
+        ]
+        self.unit = sum(self.fastest) or self.never  # the time of all jobs in a row, each where it is fastest
+        self.zones = [Zone(pool, count) for pool, count in enumerate(self.counts)]
+        self._set_surroundings()
+
+    def _set_times(self) -> None:
+        instance, (cargoes, _) = self.instance, self.instance.cargoes
+        sized, work_unit = whole_numbers(
+            [size * (job not in instance.times) for job, size in enumerate(instance.sizes)]
+        )
+        data, data_unit = whole_numbers([cargo.data for cargo in cargoes])
+        links, own_times = _least_links(instance, self.pools), [_least_times(instance, pool) for pool in self.pools]
+        has_sizes, has_data = any(sized) or not instance.times, any(data)
+        parts = [
+            [work_unit / top * has_sizes for top in self.tops],
+            [cargo.delay for cargo in cargoes],
+            [latency for latency, _ in links.values()],
+            [slowness * data_unit * has_data for _, slowness in links.values()],
+            *(list(times.values()) for times in own_times),
+        ]
+        ticks, self.tick = whole_numbers([time for part in parts for time in part])
+        rest = iter(ticks)
+        paces, delays, latencies, rates, *own_ticks = ([next(rest) for _ in part] for part in parts)
+        self.never = (len(sized) + sum(sized)) * max(ticks) * (3 + max(data, default=0)) + 1
+        self.cargoes = list(zip(delays, data, strict=True))
+        by_ends = dict(zip(links, zip(latencies, rates, strict=True), strict=True))
+        self.links, pools = sorted(set(by_ends.values())), range(len(self.pools))
+        index = {link: route for route, link in enumerate(self.links, 2)}
+        self.inward = [[index[by_ends[k, c]] if (k, c) in by_ends else CLOSED for k in pools] for c in pools]
+        self.durations = [[work * pace for work in sized] for pace in paces]
+        for durations, times, own in zip(self.durations, own_times, own_ticks, strict=True):
+            for job, time in (dict.fromkeys(instance.times, self.never) | dict(zip(times, own, strict=True))).items():
+                durations[job] = time
+
+    def _set_surroundings(self) -> None:
+        """`mates` has, for each pool, the pools that can be on the same host, and `cores` that host's most machines."""
+        contents: dict[int, Counter[int]] = defaultdict(Counter)
+        for pool, machines in enumerate(self.pools):
+            for machine in machines:
+                contents[self.instance.network.host[machine]][pool] += 1
+        self._around, self.mates, self.cores = [], [], []
+        for own in range(len(self.pools)):
+            hosts = [host for host in contents.values() if host[own]]
+            far = [Zone(k, count - min(host[k] for host in hosts)) for k, count in enumerate(self.counts)]
+            near = [Zone(k, max(host[k] for host in hosts), near=True) for k in range(len(self.pools))]
+            self._around.append([zone for zone in far + near if zone.machines])
+            self.mates.append([zone.pool for zone in near if zone.machines])
+            self.cores.append(max(host.total() for host in hosts))
+
+    def mirrored(self) -> "Grid":
+        """The grid with every edge and every link reversed."""
+        mirror = copy.copy(self)
+        mirror.instance, mirror.inward = mirrored(self.instance), [list(row) for row in zip(*self.inward, strict=True)]
+        vars(mirror).pop("outputs", None)
+        return mirror
+
+    @cached_property
+    def outputs(self) -> list[list[tuple[int, int]]]:
+        """Each job's successors, each with its edge's cargo."""
+        outputs: list[list[tuple[int, int]]] = [[] for _ in self.instance.jobs]
+        for (source, target, _), cargo in zip(self.instance.edges, self.instance.cargoes[1], strict=True):
+            outputs[source].append((target, cargo))
+        return outputs
+
+    @cached_property
+    def rates(self) -> Floats:
+        """Roughly the speed of one machine of each pool, with 1 for being the fastest at everything."""
+        allowed = [[job for job, time in enumerate(row) if time < self.never] for row in self.durations]
+        totals = [
+            (sum(self.fastest[job] for job in jobs), sum(row[job] for job in jobs))
+            for row, jobs in zip(self.durations, allowed, strict=True)
+        ]
+        return np.array([least / own if least else 1.0 for least, own in totals])
+
+    def partition(self) -> Document:
+        """The pools as an entry states them."""
+        if self.instance.plain:
+            return {"speeds": [exact(top) for top in self.tops]}
+        return {"pools": [[self.instance.machines[machine] for machine in pool] for pool in self.pools]}
+
+    def pool(self, own: int) -> Document:
+        """A pool as a claim names it."""
+        return {"speed": exact(self.tops[own])} if self.instance.plain else {"pool": own}
 
     def time(self, ticks: int) -> str:
         """Ticks as a number in a certificate."""
-        return exact(ticks * self.clock.tick)
+        return exact(ticks * self.tick)
 
     def floats(self, ticks: Iterable[int]) -> Floats:
         """Ticks as fractions of `unit`, for estimates."""
         unit, most = self.unit, self.unit << 100
         return np.array([min(time, most) / unit for time in ticks])
 
-    def pools(self, own: int) -> list[tuple[int, int]]:
-        """(class, count) of all machines but one of the given class, and last of that one."""
-        others = [(index, count - (index == own)) for index, count in enumerate(self.counts)]
-        return [pool for pool in others if pool[1]] + [(own, 1)]
+    def around(self, own: int) -> list[Zone]:
+        """The machines off the host of a machine of the given pool, pool by pool, and then those on it."""
+        return self._around[own]
 
-    def tails(self, jobs: Sequence[int], classes: Sequence[int], target: int | None = None) -> list[tuple[int, ...]]:
-        """Per pool, the time from the end of each job's chosen copy to the end of the schedule.
+    def transfers(self, cargo: int) -> list[int]:
+        """A cargo's time over each kind of route."""
+        delay, data = self.cargoes[cargo]
+        return [0, self.never, *(delay + latency + data * rate for latency, rate in self.links)]
 
-        With a target, it is the time to the target's start on the last pool. The jobs are in topological order.
+    @cached_property
+    def least_transfers(self) -> list[int]:
+        """The least time of any cargo over each kind of route."""
+        rows = map(self.transfers, range(len(self.cargoes)))
+        return [min(times) for times in zip([0] + [self.never] * (len(self.links) + 1), *rows, strict=True)]
+
+    def least_transfer(self, own: int) -> int:
+        """The least time in which a result enters the host of a machine of the given pool."""
+        return min(self.least_transfers[route] for pool in self.mates[own] for route in self.inward[pool])
+
+    def across(self, routes: Routes, cargo: int, times: Sequence[int]) -> Row:
+        """For each row of routes, the least of a time plus the cargo's transfer over the route in the same place."""
+        transfer = self.transfers(cargo).__getitem__
+        return [min(map(add, times, map(transfer, row))) for row in routes]
+
+    def outward(self, zones: Sequence[Zone]) -> Routes:
+        """The route from each zone to each."""
+        return [
+            [
+                FREE if a.near == b.near and (a.near or b.pool in self.mates[a.pool]) else self.inward[b.pool][a.pool]
+                for b in zones
+            ]
+            for a in zones
+        ]
+
+    def tails(self, jobs: Sequence[int], zones: Sequence[Zone], goal: dict[int, Row]) -> list[tuple[int, ...]]:
+        """Per zone, the time from the end of each job's chosen copy to the end of the schedule, or of the goal.
+
+        The jobs are in topological order. `goal` has what follows the start of further jobs.
         """
-        onward: dict[int, tuple[list[int], int]] = {}
-        rows = []
+        routes, onward, rows = self.outward(zones), dict(goal), []
+        through: dict[tuple[int, int], Row] = {}
         for job in reversed(jobs):
-            ways = []
-            for successor, delay in self.clock.outputs[job]:
-                if successor == target:
-                    ways.append([delay] * (len(classes) - 1) + [0])
-                elif successor in onward:
-                    row, least = onward[successor]
-                    ways.append([min(time, least + delay) for time in row])
-            rows.append(max(ways, key=lambda way: (min(way), sum(way), way), default=[0] * len(classes)))
-            row = [tail + self.durations[k][job] for tail, k in zip(rows[-1], classes, strict=True)]
-            onward[job] = row, min(row)
+            steps = [step for step in self.outputs[job] if step[0] in onward]
+            for step in steps:
+                if step not in through:
+                    through[step] = self.across(routes, step[1], onward[step[0]])
+            ways = map(through.__getitem__, steps)
+            rows.append(max(ways, key=lambda way: (min(way), sum(way), way), default=[0] * len(zones)))
+            onward[job] = [tail + self.durations[zone.pool][job] for tail, zone in zip(rows[-1], zones, strict=True)]
         return list(zip(*reversed(rows), strict=True))

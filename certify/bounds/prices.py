@@ -19,7 +19,7 @@ class Pricing(NamedTuple):
 
 
 class Prices(NamedTuple):
-    """Per pool, a price per tick between each two neighbouring moments."""
+    """Per zone, a price per tick between each two neighbouring moments."""
 
     moments: list[int]
     rates: list[list[int]]
@@ -43,28 +43,29 @@ def refute(windows: Windows, deadline: int, pricing: Pricing) -> Prices | None:
     """Prices that show that the jobs, each of which fits somewhere, cannot all end in time."""
     from dagcert.certify.bounds.auction import Places, adjust, list_places  # loads numba
 
+    durations = windows.durations()
     spots = [
-        (pool, job, head, deadline - tail, work * pace)
-        for pool, (pace, heads, tails) in enumerate(zip(windows.paces, windows.heads, windows.tails, strict=True))
-        for job, (work, head, tail) in enumerate(zip(windows.works, heads, tails, strict=True))
-        if work and head + work * pace + tail <= deadline
+        (zone, job, head, deadline - tail, duration)
+        for zone, rows in enumerate(zip(windows.heads, durations, windows.tails, strict=True))
+        for job, (head, duration, tail) in enumerate(zip(*rows, strict=True))
+        if (duration or any(row[job] for row in durations)) and head + duration + tail <= deadline
     ]
-    if not spots:
-        return None
     events = {
         time for _, _, opens, closes, length in spots for time in (opens, closes, opens + length, closes - length)
     }
+    if len(events) < 2:
+        return None
     moments = _moments(sorted(events), pricing.cells)
     first, span = moments[0], moments[-1] - moments[0]
-    table = np.full((3, len(windows.paces), len(windows.works)), -1.0)
+    table = np.full((3, len(windows.zones), len(windows.jobs)), -1.0)
     pools, jobs = [spot[0] for spot in spots], [spot[1] for spot in spots]
     table[:, pools, jobs] = np.array([((a - first) / span, (b - first) / span, c / span) for _, _, a, b, c in spots]).T
     times, room = np.array([(time - first) / span for time in moments]), len(spots) * (2 * len(moments) + 2)
-    offsets = np.zeros(len(windows.works) + 1, np.int64)
+    offsets = np.zeros(len(windows.jobs) + 1, np.int64)
     places = Places(offsets, np.empty(2 * room, np.int64), np.empty(2 * room), np.empty(room))
     list_places(table[0], table[1], table[2], times, places)
-    rates = np.repeat([min(windows.paces) / pace for pace in windows.paces], len(moments))
-    widths, counts = np.append(np.diff(times), 0.0), np.array(windows.counts, np.float64)
+    rates = np.repeat(windows.grid.rates[[zone.pool for zone in windows.zones]], len(moments))
+    widths, counts = np.append(np.diff(times), 0.0), np.array([zone.machines for zone in windows.zones], np.float64)
     if not adjust(places, widths, counts, rates, pricing.steps, np.zeros((4, len(rates)))):
         return None
     return Prices(moments, rates.reshape(len(counts), -1)[:, :-1].astype(np.int64).tolist())

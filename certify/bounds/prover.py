@@ -1,23 +1,22 @@
 """The best lower bound that the rules give within a budget."""
 
-from dataclasses import replace
 from fractions import Fraction
 
 from dagcert.certify.bounds.energy import best_energy
 from dagcert.certify.bounds.grid import Grid, Windows
 from dagcert.certify.bounds.heads import Heads
+from dagcert.certify.bounds.partition import choose_pools
 from dagcert.certify.bounds.prices import Prices, Pricing, raise_bound, refute
 from dagcert.certify.documents import Document, Proof
 from dagcert.solver.budget import Budget
-from dagcert.solver.model import Edge, Instance
+from dagcert.solver.model import Instance
 
-CLASSES = 5
 LATE_JOINS = 2
 NEAR_ANCESTORS = 100
 MAX_CELLS = 32
 # At normal effort on a small graph:
 HEAD_SPOTS = 65_000  # pairs of an ancestor and a pool in all priced heads
-PRICE_CELLS = 30_000  # jobs times classes times cells in the prices of the whole schedule
+PRICE_CELLS = 30_000  # jobs times pools times cells in the prices of the whole schedule
 
 
 class Prover:
@@ -25,10 +24,9 @@ class Prover:
 
     def __init__(self, instance: Instance, duplication: bool, budget: Budget) -> None:
         self.allowance = budget.allowance(len(instance.jobs))
-        self.grids = {"heads": Grid(instance, CLASSES)}
+        self.grids = {"heads": Grid(instance, choose_pools(instance))}
         if not duplication:
-            mirror = replace(instance, edges=tuple(Edge(v, u, delay) for u, v, delay in instance.edges))
-            self.grids["tails"] = Grid(mirror, CLASSES)
+            self.grids["tails"] = self.grids["heads"].mirrored()
         self.grid, self.ticks = self.grids["heads"], 0
         self.proof = Proof(Fraction(0), {})
         self._adopt({key: Heads(grid, budget, {}) for key, grid in self.grids.items()})
@@ -39,21 +37,19 @@ class Prover:
         if "tails" in sides:
             tails = sides["tails"].starts
         else:
-            tails = [
-                [row[rank] for rank in instance.rank] for row in grid.tails(instance.order, range(len(grid.counts)))
-            ]
+            tails = [[row[rank] for rank in instance.rank] for row in grid.tails(instance.order, grid.zones, {})]
         self.sides = sides
-        self.windows = Windows(instance.work, grid.counts, grid.clock.paces, sides["heads"].starts, tails)
+        self.windows = Windows(grid, range(len(instance.jobs)), grid.zones, sides["heads"].starts, tails)
         paths = self.windows.paths()
-        critical = max(reversed(instance.order), key=lambda job: (paths[job], instance.work[job] > 0))
+        critical = max(reversed(instance.order), key=lambda job: (paths[job], grid.work[job] > 0))
         self._offer(paths[critical], "critical", self._chain(critical))
-        ticks, jobs = best_energy(grid, self.windows, self.ticks)
+        ticks, jobs = best_energy(self.windows, self.ticks)
         self._offer(ticks, "energy", jobs)
 
     def _chain(self, job: int) -> list[int]:
         """The job, and those before and after it that come nearest to binding. They show a reader the bottleneck."""
         instance, windows = self.grid.instance, self.windows
-        fastest, chain = self.grid.durations[-1], [job]
+        fastest, chain = self.grid.fastest, [job]
         for neighbours, side in ((instance.predecessors, windows.heads), (instance.successors, windows.tails)):
             link = job
             while neighbours[link]:
@@ -64,28 +60,28 @@ class Prover:
     def _offer(self, ticks: int, rule: str, jobs: list[int], **evidence: object) -> None:
         if ticks > self.ticks:
             grid, self.ticks = self.grid, ticks
-            document: Document = {"rule": rule, "value": grid.time(ticks), "speeds": grid.speeds}
+            document: Document = {"rule": rule, "value": grid.time(ticks), **grid.partition()}
             document |= {"jobs": [grid.instance.jobs[job] for job in jobs], **evidence}
             document |= {key: list(side.claims.values()) for key, side in self.sides.items()}
-            self.proof = Proof(ticks * grid.clock.tick, document)
+            self.proof = Proof(ticks * grid.tick, document)
 
     def tighten(self, makespan: Fraction, budget: Budget) -> None:
         """Spend the budget on prices: for the heads of the joins that matter most, then for the whole schedule."""
         self._adopt({key: self._priced_heads(key, budget) for key in self.grids})
         if pricing := self._pricing(budget):
-            high = -(-makespan // self.grid.clock.tick)
+            high = -(-makespan // self.grid.tick)
             if found := raise_bound(self.windows, self.ticks, high, pricing, budget):
                 self._offer_prices(*found)
 
     def confirm(self, makespan: Fraction, budget: Budget) -> None:
         """Try to close a gap that is too narrow for the bisection to have seen."""
-        ticks, pricing = makespan // self.grid.clock.tick, self._pricing(budget)
+        ticks, pricing = makespan // self.grid.tick, self._pricing(budget)
         if pricing and 0 < 100 * (ticks - self.ticks) < ticks and (prices := refute(self.windows, ticks - 1, pricing)):
             self._offer_prices(ticks, prices)
 
     def _pricing(self, budget: Budget) -> Pricing | None:
         """Prices for all jobs get coarser as the graph grows, until they are not worth trying."""
-        spots = len(self.windows.works) * len(self.grid.counts)
+        spots = len(self.windows.jobs) * len(self.grid.counts)
         cells = min(MAX_CELLS, int(PRICE_CELLS * self.allowance / spots))
         return Pricing(cells, steps=300, precision=200) if cells >= 4 and not budget.over else None
 
@@ -97,14 +93,16 @@ class Prover:
         wishes = [(job, len(inputs)) for job in sorted(joins, key=lambda job: -side.least[job])[:LATE_JOINS]]
         joins.sort(key=lambda job: (-len(inputs[job]), -paths[job]))
         wishes += [(job, max(NEAR_ANCESTORS, len(inputs[job]))) for job in joins]
+        spots = sum(len(grid.around(own)) for own in range(len(grid.counts)))
+        spots = max(spots, len(grid.counts) * (len(grid.counts) + 1))
         second_pass = 2 * len(grid.instance.edges) * len(grid.counts)
         allowance, priced = HEAD_SPOTS * self.allowance / len(self.grids) - second_pass, {}
         for job, most in wishes:
-            cost = (20 + min(most, grid.instance.rank[job])) * len(grid.counts) * (len(grid.counts) + 1)
+            cost = (20 + min(most, grid.instance.rank[job])) * spots
             if job not in priced and cost <= allowance:
                 allowance, priced[job] = allowance - cost, most
         return Heads(grid, budget, priced) if priced and not budget.over else side
 
     def _offer_prices(self, ticks: int, prices: Prices) -> None:
-        jobs = [job for job, work in enumerate(self.windows.works) if work]
+        jobs = [job for job in self.windows.jobs if any(row[job] for row in self.grid.durations)]
         self._offer(ticks, "prices", jobs, times=[self.grid.time(time) for time in prices.moments], prices=prices.rates)

@@ -7,15 +7,15 @@ from itertools import accumulate
 
 from ..document import Node
 from ..meter import charge_kept, charge_sums
-from ..problem import Graph
 from ..violations import Rejected, broken
+from .classes import class_of
 from .cluster import cluster
 from .grid import Grid
 from .heads import Heads
 from .outcome import Sides
 from .prices import prices
-from .tails import chosen_tails
-from .windows import Pool, Windows, energy
+from .tails import chosen_tails, zones_around
+from .windows import Lane, Windows, energy
 
 KEYS = {"cluster": "", "window": "", "prices": "times prices"}
 
@@ -27,8 +27,10 @@ class Ancestors:
 
     def __init__(self, heads: Heads, job: int, since: int) -> None:
         self.heads = heads
-        self.jobs = sorted(heads.graph.ancestors(job, heads.least, since), key=heads.least.__getitem__, reverse=True)
-        charge_sums((3 + 2 * len(heads.starts)) * len(self.jobs), heads.grid.horizon)
+        self.jobs = sorted(
+            heads.grid.graph.ancestors(job, heads.least, since), key=heads.least.__getitem__, reverse=True
+        )
+        charge_sums((3 + 2 * len(heads.starts)) * len(self.jobs), heads.grid.never)
         self.first_starts = [list(accumulate(map(starts.__getitem__, self.jobs), min)) for starts in heads.starts]
 
     def since(self, time: int) -> list[int]:
@@ -36,35 +38,41 @@ class Ancestors:
         return self.jobs[: bisect_right(self.jobs, -time, key=lambda job: -self.heads.least[job])]
 
 
-def pools_around(grid: Grid, own: int) -> list[tuple[int, int]]:
-    """(machines, class) for all machines but the job's own, class by class, and last for its own."""
-    others = [(count - (k == own), k) for k, count in enumerate(grid.counts)]
-    return [pool for pool in others if pool[0]] + [(1, own)]
+def least_transfer(grid: Grid, own: int) -> int:
+    """No result of any edge enters the host of a machine of pool `own` in less."""
+    routes = {route for pool in grid.around[own].near for route in grid.inward[pool]}
+    return min(grid.least_transfers[route] for route in routes)
 
 
 def window(ancestors: Ancestors, jobs: Sequence[int], own: int, latest: int) -> Sides:
-    """The energy rule on the first ancestors: they end by `latest` on the own machine, a delay earlier on any other."""
-    grid, pools = ancestors.heads.grid, pools_around(ancestors.heads.grid, own)
-    charge_sums(2 * len(jobs) + 50 * len(pools), grid.horizon + abs(latest))
-    closes = [latest - grid.least_delay] * (len(pools) - 1) + [latest]
-    spans = [
-        Pool(count, k, [ancestors.first_starts[k][len(jobs) - 1]], [close])
-        for (count, k), close in zip(pools, closes, strict=True)
+    """The energy rule on the first ancestors: they end by `latest` on the own host, a transfer earlier elsewhere."""
+    grid, zones = ancestors.heads.grid, zones_around(ancestors.heads.grid, own)
+    charge_sums(2 * len(jobs) + (50 + len(grid.counts)) * len(zones), grid.never + abs(latest))
+    sent = latest - least_transfer(grid, own)
+    lanes = [
+        Lane(count, pool, [ancestors.first_starts[pool][len(jobs) - 1]], [latest if near else sent])
+        for count, pool, near in zones
     ]
-    return energy(Windows(grid, jobs, spans))
+    return energy(Windows(grid, jobs, lanes))
 
 
 def ancestor_windows(heads: Heads, job: int, ancestors: Sequence[int], own: int, latest: int) -> Windows:
     """Each ancestor's chosen copy runs after its head, and ends its tail before `latest`."""
-    grid, graph, pools = heads.grid, heads.graph, pools_around(heads.grid, own)
-    elsewhere = max(grid.delays[graph.edges[u, job]] for u in graph.predecessors[job])  # never beats paying the delay
-    tails = chosen_tails(grid, graph, ancestors, [k for _, k in pools], {job: [elsewhere] * (len(pools) - 1) + [0]})
-    charge_kept(len(pools) * len(ancestors), latest)
-    spans = [
-        Pool(count, k, [heads.starts[k][u] for u in ancestors], [latest - tail for tail in row])
-        for (count, k), row in zip(pools, tails, strict=True)
+    grid, zones = heads.grid, zones_around(heads.grid, own)
+    goal = [0 if zone.near and zone.pool == own else grid.never for zone in zones]
+    charge_kept(len(zones) * len(ancestors), latest)
+    lanes = [
+        Lane(zone.machines, zone.pool, [heads.starts[zone.pool][u] for u in ancestors], [latest - tail for tail in row])
+        for zone, row in zip(zones, chosen_tails(grid, ancestors, zones, {job: goal}), strict=True)
     ]
-    return Windows(grid, ancestors, spans)
+    return Windows(grid, ancestors, lanes)
+
+
+def claimed_pool(grid: Grid, claim: dict[str, Node]) -> int:
+    """The pool that a claim is about, named by its speed or by its place in the list."""
+    if "speed" in claim:
+        return class_of(claim["speed"], grid.tops, "classes")
+    return claim["pool"].index(len(grid.counts), "pools")
 
 
 def earlier_start(ancestors: Ancestors, job: int, own: int, latest: int, claim: dict[str, Node]) -> Sides:
@@ -83,9 +91,9 @@ def verify_claims(heads: Heads, job: int, claims: Sequence[dict[str, Node]]) -> 
     """Raise the job's heads to the claimed starts, if a start one tick earlier is impossible."""
     grid = heads.grid
     walked = [grid.ticks(claim["since"]) for claim in claims if claim["rule"].text() != "cluster"]
-    ancestors = Ancestors(heads, job, min(walked, default=grid.horizon + 1))
+    ancestors = Ancestors(heads, job, min(walked, default=grid.never + 1))
     for claim in claims:
-        own, start = grid.own_class(claim), grid.ticks(claim["start"])
+        own, start = claimed_pool(grid, claim), grid.ticks(claim["start"])
         need, have, unit = sides = earlier_start(ancestors, job, own, start - 1, claim)
         if not sides.impossible:
             name = grid.problem.jobs[job]
@@ -94,14 +102,14 @@ def verify_claims(heads: Heads, job: int, claims: Sequence[dict[str, Node]]) -> 
         heads.rise(job, own, start)
 
 
-def proven_heads(grid: Grid, graph: Graph, items: Sequence[Node]) -> Heads:
-    """The heads of the path rule, raised by the claims."""
+def proven_heads(grid: Grid, items: Sequence[Node], pool_key: str) -> Heads:
+    """The heads of the path rule, raised by the claims, which name their pool under the given key."""
     claims = defaultdict(list)
     for item in items:
-        claim = item.fields(f"job speed start rule since {KEYS[item.rule(KEYS)]}")
+        claim = item.fields(f"job {pool_key} start rule since {KEYS[item.rule(KEYS)]}")
         claims[claim["job"].name(grid.problem.job_index)].append(claim)
-    heads = Heads(grid, graph)
-    for job in graph.order:
+    heads = Heads(grid)
+    for job in grid.graph.order:
         heads.begin(job)
         if job in claims:
             verify_claims(heads, job, claims[job])

@@ -1,23 +1,41 @@
-"""The cluster rule: if a job starts by `latest`, some ancestors must run on its machine, and cannot all be done."""
+"""The cluster rule: if a job starts by `latest`, some ancestors must run on its host, and cannot all be done."""
 
 import heapq
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from ..meter import charge, charge_kept, charge_sums
+from ..clock import grain
+from ..meter import charge, charge_kept, charge_products, charge_sums
 from .heads import Heads
 from .outcome import Sides
 
 
 class Batch(NamedTuple):
-    """A set of forced jobs, with bit i for the i-th to be found, and the time that they take together."""
+    """A set of forced jobs, with bit i for the i-th to be found, their total time, and the least that they span."""
 
     members: int
     time: int
+    span: int
 
 
-def union(one: Batch, other: Batch, durations: Sequence[int]) -> Batch:
-    """Both sets. Only the members that the longer one lacks are looked at."""
+class Host:
+    """The host of a machine of pool `own`: each of its cores is as good as the best that it can have."""
+
+    def __init__(self, heads: Heads, own: int) -> None:
+        self.heads, self.own = heads, own
+        self.pools, self.cores = heads.grid.around[own].near, heads.grid.around[own].cores
+
+    def duration(self, job: int) -> int:
+        """The job's least time here."""
+        return min([self.heads.grid.durations[pool][job] for pool in self.pools])
+
+    def head(self, job: int) -> int:
+        """The job's least head here."""
+        return min([self.heads.starts[pool][job] for pool in self.pools])
+
+
+def union(one: Batch, other: Batch, durations: Sequence[int], cores: int) -> Batch:
+    """Both sets. They span no less than either does, and no less than their total time over the cores."""
     if one.time < other.time:
         one, other = other, one
     extra, time = other.members & ~one.members, one.time
@@ -25,60 +43,66 @@ def union(one: Batch, other: Batch, durations: Sequence[int]) -> Batch:
     while extra:
         index = extra.bit_length() - 1
         extra, time = extra ^ (1 << index), time + durations[index]
-    return Batch(one.members | other.members, time)
+    return Batch(one.members | other.members, time, max(one.span, other.span, -(-time // cores)))
 
 
-def waiting_for(consumers: Iterable[tuple[int, Batch]], durations: Sequence[int], latest: int) -> Batch | None:
+def waiting_for(consumers: list[tuple[int, Batch]], durations: Sequence[int], cores: int, latest: int) -> Batch | None:
     """If a job is forced, the forced jobs that follow it. Each consumer is (arrival from elsewhere, its batch).
 
-    Take the consumers from the latest arrival down to some a, and W the union of their batches. If a + t(W) > latest,
-    they cannot all wait until a, so one uses a copy on the own machine, which then precedes all of W.
+    Take the consumers from the latest arrival down to some a, and W the union of their batches. If a + span(W) >
+    latest, they cannot all wait until a, so one uses a copy on the own host, which then ends before all of W start.
     """
-    waiting, forcing = Batch(0, 0), None
+    waiting, forcing = None, None
     for arrival, batch in sorted(consumers, reverse=True):
-        waiting = union(waiting, batch, durations)
-        if arrival + waiting.time > latest:
+        waiting = batch if waiting is None else union(waiting, batch, durations, cores)
+        if arrival + waiting.span > latest:
             forcing = waiting
     return forcing
 
 
-def forced_jobs(heads: Heads, job: int, own: int, latest: int, since: int) -> list[int]:
-    """The ancestors with a head >= `since` that must run on the job's machine, found in reverse topological order."""
-    graph = heads.graph
-    forced: list[int] = []
+def forced_jobs(host: Host, job: int, latest: int, since: int) -> list[tuple[int, int]]:
+    """The ancestors with a head >= `since` that must run on the job's host, each as (head, duration)."""
+    heads, rank = host.heads, host.heads.grid.graph.rank
+    starts: list[int] = []
     durations: list[int] = []
     consumers: dict[int, list[tuple[int, Batch]]] = {}
     pending: list[tuple[int, int]] = []
 
     def ask_inputs(consumer: int, batch: Batch) -> None:
-        charge_kept(3 * len(graph.predecessors[consumer]) + 8, heads.grid.horizon)
-        for source in graph.predecessors[consumer]:
+        charge_kept(2 * len(heads.arrivals[consumer]) + 10 + len(host.pools), heads.grid.never)
+        for source, arrival in heads.arrivals[consumer]:
             if heads.least[source] >= since:
                 if source not in consumers:
-                    heapq.heappush(pending, (-graph.rank[source], source))
-                consumers.setdefault(source, []).append((heads.arrival(source, consumer, own), batch))
+                    heapq.heappush(pending, (-rank[source], source))
+                consumers.setdefault(source, []).append((arrival[host.own], batch))
 
-    ask_inputs(job, Batch(0, 0))
+    ask_inputs(job, Batch(0, 0, 0))
     while pending:
         source = heapq.heappop(pending)[1]
-        if (waiting := waiting_for(consumers.pop(source), durations, latest)) is not None:
-            charge(len(forced) // 40)
-            durations.append(heads.grid.durations[own][source])
-            ask_inputs(source, Batch(waiting.members | 1 << len(forced), waiting.time + durations[-1]))
-            forced.append(source)
-    return forced
+        if (waiting := waiting_for(consumers.pop(source), durations, host.cores, latest)) is not None:
+            charge(len(durations) // 40)
+            time = host.duration(source)
+            ask_inputs(source, Batch(waiting.members | 1 << len(durations), waiting.time + time, waiting.span + time))
+            starts.append(host.head(source))
+            durations.append(time)
+    return list(zip(starts, durations, strict=True))
 
 
-def one_machine_finish(jobs: Iterable[tuple[int, int]]) -> int:
-    """When one machine can be done with jobs given as (head, duration). Taking them by rising head is best."""
-    done = 0
-    for head, duration in sorted(jobs):
-        done = max(done, head) + duration
+def host_finish(jobs: Iterable[tuple[int, int]], cores: int) -> int:
+    """When some cores can be done with jobs given as (head, duration): each job, and all from any head on.
+
+    The busiest core has at least an even share of those, in whole multiples of what all their durations share.
+    """
+    falling = sorted(jobs, reverse=True)
+    done, total, lump = 0, 0, grain([duration for _, duration in falling]) if cores > 1 else 1
+    for head, duration in falling:
+        total += duration
+        done = max(done, head + duration, head - (-total // (cores * lump)) * lump)
+    charge_products(2 * len(falling), total, lump)
     return done
 
 
 def cluster(heads: Heads, job: int, own: int, latest: int, since: int) -> Sides:
-    """The forced jobs are done before the job starts: one_machine_finish(forced_jobs) <= latest."""
-    starts, durations = heads.starts[own], heads.grid.durations[own]
-    done = one_machine_finish((starts[u], durations[u]) for u in forced_jobs(heads, job, own, latest, since))
-    return Sides(done, latest, heads.grid.tick)
+    """The forced jobs are done before the job starts: host_finish(forced_jobs) <= latest."""
+    host = Host(heads, own)
+    return Sides(host_finish(forced_jobs(host, job, latest, since), host.cores), latest, heads.grid.tick)

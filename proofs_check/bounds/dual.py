@@ -13,8 +13,9 @@ from fractions import Fraction
 from ..document import Node
 from ..meter import charge, fraction
 from ..numerals import rounded
-from ..problem import Problem, class_of, speed_classes
+from ..problem import Problem
 from ..violations import Rejected, Violation, broken
+from .classes import class_of, speed_classes
 from .outcome import Bound
 
 NEGATIVE = "negative-multiplier"
@@ -27,7 +28,7 @@ class _RowSum:
         self.problem = problem
         self.tops, members = speed_classes(node, problem.speeds, "dual-classes")
         self.loads = [item.at_least(0, NEGATIVE) for item in loads.items(length=len(self.tops))]
-        self.makespan = sum(y * sum(speeds) for y, speeds in zip(self.loads, members, strict=True))
+        self.makespan = sum(y * sum(problem.speeds[i] for i in own) for y, own in zip(self.loads, members, strict=True))
         charge(10 * len(problem.jobs))
         self.start = [fraction(0)] * len(problem.jobs)
         self.duration = [fraction(0)] * len(problem.jobs)
@@ -86,13 +87,14 @@ class _RowSum:
 
 
 def dual_bound(node: Node, problem: Problem) -> Bound:
-    """OPT >= LP/2 (Lemma 4.2) for ρ at most every delay; OPT >= LP with equal speeds or when no cut is used."""
+    """OPT >= LP/2 (Lemma 4.2) for ρ at most every transfer; OPT >= LP with equal speeds or when no cut is used."""
     fields = node.fields("rule delay speeds loads completions precedences cuts lp_value value")
+    problem.expect_sizes(node)
     if fields["rule"].text() != "lp-dual":
         fields["rule"].reject("expected the rule 'lp-dual'", "unknown-rule")
-    delay, least = fields["delay"].at_least(0, "dual-delay"), problem.least_delay
+    delay, least = fields["delay"].at_least(0, "dual-delay"), problem.transfer_range[0]
     if delay > least:
-        raise Rejected(broken("dual-delay", "the dual's delay is above that of an edge", delay, "<=", least))
+        raise Rejected(broken("dual-delay", "the dual's delay is above the least transfer", delay, "<=", least))
     rows = _RowSum(problem, fields["speeds"], fields["loads"])
     for item in fields["completions"].items(empty=True):
         rows.add_completion(item)

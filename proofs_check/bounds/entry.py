@@ -5,46 +5,54 @@ from functools import cached_property, partial
 
 from ..document import Node
 from ..meter import charge_kept
-from ..problem import Graph, Problem
+from ..problem import Problem
 from ..violations import Rejected, broken
 from .claims import proven_heads
+from .classes import speed_classes
 from .dual import dual_bound
 from .grid import Grid
 from .outcome import Bound, Sides
+from .pools import read_pools
 from .prices import prices
 from .reasons import explain
-from .tails import chosen_tails
-from .windows import Pool, Windows, energy, overruns
+from .tails import Zone, chosen_tails
+from .windows import Lane, Windows, energy, overruns
 
 KEYS = {"lp-dual": "", "critical": "", "energy": "", "prices": "times prices"}
 
-Table = Sequence[Sequence[int]]  # per class, a time per job
+Table = Sequence[Sequence[int]]  # per pool, a time per job
 
 
 class Frame:
-    """A grid, and the heads and tails on it. Entries with the same classes share all that needs no claim."""
+    """A grid, and the heads and tails on it. Entries with the same pools share all that needs no claim."""
 
-    def __init__(self, grid: Grid) -> None:
-        self.grid, self.graph = grid, grid.problem.graph
-        self._unclaimed: dict[Graph, Table] = {}
+    def __init__(self, fields: dict[str, Node], problem: Problem) -> None:
+        if "pools" in fields:
+            pools = read_pools(fields["pools"], problem)
+            tops = [max(problem.speeds[machine] for machine in pool) for pool in pools]
+        else:
+            tops, pools = speed_classes(fields["speeds"], problem.speeds, "classes")
+        self.grid, self.pool_key = Grid(problem, pools, tops), "pool" if "pools" in fields else "speed"
+        self._unclaimed: dict[Grid, Table] = {}
 
     @cached_property
-    def mirror(self) -> Graph:
-        """The reversed graph."""
-        return self.graph.reversed()
+    def mirror(self) -> Grid:
+        """The grid of the reversed graph."""
+        return self.grid.mirrored()
 
     @cached_property
     def chosen_tails(self) -> Table:
         """The tails that hold with duplication too."""
-        return chosen_tails(self.grid, self.graph, range(len(self.graph.order)), range(len(self.grid.counts)), {})
+        zones = [Zone(count, pool) for pool, count in enumerate(self.grid.counts)]
+        return chosen_tails(self.grid, range(len(self.grid.work)), zones, {})
 
-    def heads(self, graph: Graph, node: Node) -> Table:
-        """The heads in the graph or its mirror, with the listed claims verified."""
+    def heads(self, grid: Grid, node: Node) -> Table:
+        """The heads on the grid or its mirror, with the listed claims verified."""
         if claims := node.items(empty=True):
-            return proven_heads(self.grid, graph, claims).starts
-        if graph not in self._unclaimed:
-            self._unclaimed[graph] = proven_heads(self.grid, graph, []).starts
-        return self._unclaimed[graph]
+            return proven_heads(grid, claims, self.pool_key).starts
+        if grid not in self._unclaimed:
+            self._unclaimed[grid] = proven_heads(grid, [], self.pool_key).starts
+        return self._unclaimed[grid]
 
     def tails(self, fields: dict[str, Node], duplication: bool) -> Table:
         """With one copy per job a schedule can be mirrored in time, so the heads of the reversed graph are tails."""
@@ -57,12 +65,12 @@ class Frame:
 
 def job_windows(grid: Grid, jobs: Sequence[int], heads: Table, tails: Table, latest: int) -> Windows:
     """If the schedule ends by `latest`, each job's chosen copy runs between its head and `latest` less its tail."""
-    charge_kept(len(grid.counts) * (len(jobs) + 4), grid.horizon + abs(latest))
-    pools = [
-        Pool(count, k, [heads[k][job] for job in jobs], [latest - tails[k][job] for job in jobs])
+    charge_kept(len(grid.counts) * (len(jobs) + 4), grid.never + abs(latest))
+    lanes = [
+        Lane(count, k, [heads[k][job] for job in jobs], [latest - tails[k][job] for job in jobs])
         for k, count in enumerate(grid.counts)
     ]
-    return Windows(grid, jobs, pools)
+    return Windows(grid, jobs, lanes)
 
 
 def critical(windows: Windows, latest: int) -> Sides:
@@ -81,7 +89,7 @@ def proven_bound(rule: str, fields: dict[str, Node], frame: Frame, duplication: 
     """The entry's value, if a schedule that ends one tick earlier is impossible."""
     grid = frame.grid
     jobs, value = fields["jobs"].names(grid.problem.job_index), grid.ticks(fields["value"])
-    heads, tails = frame.heads(frame.graph, fields["heads"]), frame.tails(fields, duplication)
+    heads, tails = frame.heads(frame.grid, fields["heads"]), frame.tails(fields, duplication)
     windows = job_windows(grid, jobs, heads, tails, value - 1)
     sides = shorter_schedule(rule, windows, value - 1, fields)
     if not sides.impossible:
@@ -90,16 +98,23 @@ def proven_bound(rule: str, fields: dict[str, Node], frame: Frame, duplication: 
     return Bound(grid.time(value), partial(explain, rule, windows, value))
 
 
-def proven_bounds(node: Node, problem: Problem, duplication: bool) -> list[Bound]:
-    """The lower bound of each entry."""
-    frames: dict[tuple[str, ...], Frame] = {}
+def proven_bounds(node: Node, problem: Problem, duplication: bool, version: int) -> list[Bound]:
+    """The lower bound of each entry, in a certificate of the given version."""
+    frames: dict[str, Frame] = {}
     bounds = []
     for item in node.items(empty=True):
         if (rule := item.rule(KEYS)) == "lp-dual":
             bounds.append(dual_bound(item, problem))
             continue
-        fields = item.fields(f"rule value speeds jobs heads {KEYS[rule]}", "tails")
-        if (classes := tuple(speed.spelling() for speed in fields["speeds"].items())) not in frames:
-            frames[classes] = Frame(Grid(problem, fields["speeds"]))
-        bounds.append(proven_bound(rule, fields, frames[classes], duplication))
+        key = "pools" if version > 1 and "pools" in item.members() else "speeds"
+        fields = item.fields(f"rule value {key} jobs heads {KEYS[rule]}", "tails")
+        if (partition := _spelled(fields[key], key)) not in frames:
+            frames[partition] = Frame(fields, problem)
+        bounds.append(proven_bound(rule, fields, frames[partition], duplication))
     return bounds
+
+
+def _spelled(node: Node, key: str) -> str:
+    if key == "speeds":
+        return " ".join(speed.spelling() for speed in node.items())
+    return repr([[name.text() for name in pool.items()] for pool in node.items()])

@@ -28,24 +28,24 @@ class Tariff:
 
     def cheapest(self, opens: int, closes: int, duration: int) -> int:
         """The cost is linear in the start except where the start or the end passes a moment, so try just those."""
-        inside = self.moments[bisect_right(self.moments, opens) : bisect_left(self.moments, closes)]
-        charge_products(30 * (len(inside) + 2), closes + abs(self.moments[0]), self.dearest)
-        last = closes - duration
-        starts = [
-            opens,
-            last,
-            *(t for t in inside if t < last),
-            *(t - duration for t in inside if t > opens + duration),
-        ]
-        return min(self.until(start + duration) - self.until(start) for start in starts)
+        moments, totals, until, last = self.moments, self.totals, self.until, closes - duration
+        starting = range(bisect_right(moments, opens), bisect_left(moments, last))
+        ending = range(bisect_right(moments, opens + duration), bisect_left(moments, closes))
+        charge_products(50 + 6 * (len(starting) + len(ending)), closes + abs(moments[0]), self.dearest)
+        return min(
+            until(opens + duration) - until(opens),
+            until(closes) - until(last),
+            *[until(moments[index] + duration) - totals[index] for index in starting],
+            *[totals[index] - until(moments[index] - duration) for index in ending],
+        )
 
 
 def read_tariffs(evidence: dict[str, Node], windows: Windows) -> list[Tariff]:
-    """A tariff per pool, with all prices multiplied by one factor that makes them whole."""
+    """A tariff per lane, with all prices multiplied by one factor that makes them whole."""
     moments = [windows.grid.ticks(item) for item in evidence["times"].items()]
     if any(earlier >= later for earlier, later in pairwise(moments)):
         evidence["prices"].reject("the times of the prices must rise", "prices")
-    rows = [row.items(length=len(moments) - 1) for row in evidence["prices"].items(length=len(windows.pools))]
+    rows = [row.items(length=len(moments) - 1) for row in evidence["prices"].items(length=len(windows.lanes))]
     rates = [[rate.at_least(0, "negative-multiplier") for rate in row] for row in rows]
     scale = common_denominator(*rates)
     return [Tariff(moments, times(row, scale)) for row in rates]
@@ -53,15 +53,15 @@ def read_tariffs(evidence: dict[str, Node], windows: Windows) -> list[Tariff]:
 
 def supply(windows: Windows, tariffs: Sequence[Tariff]) -> int:
     """The price of all time on all machines."""
-    return sum(pool.machines * tariff.totals[-1] for pool, tariff in zip(windows.pools, tariffs, strict=True))
+    return sum(lane.machines * tariff.totals[-1] for lane, tariff in zip(windows.lanes, tariffs, strict=True))
 
 
 def least_payment(windows: Windows, tariffs: Sequence[Tariff], place: int) -> int | None:
     """What the job at this place in the list pays in its cheapest window, or None if it fits into none."""
     offers = []
-    for pool, tariff in zip(windows.pools, tariffs, strict=True):
-        opens, closes = pool.opens[place], pool.closes[place]
-        duration = windows.grid.durations[pool.of_class][windows.jobs[place]]
+    for lane, tariff in zip(windows.lanes, tariffs, strict=True):
+        opens, closes = lane.opens[place], lane.closes[place]
+        duration = windows.grid.durations[lane.pool][windows.jobs[place]]
         if opens + duration <= closes:
             offers.append(tariff.cheapest(opens, closes, duration))
     return min(offers, default=None)
@@ -71,6 +71,6 @@ def prices(windows: Windows, evidence: dict[str, Node]) -> Sides:
     """Σ_j least_payment_j <= supply, as copies on one machine do not overlap. A job that fits nowhere breaks it."""
     tariffs = read_tariffs(evidence, windows)
     total = supply(windows, tariffs)
-    charge_kept(len(windows.jobs) * len(windows.pools), total)
+    charge_kept(len(windows.jobs) * len(windows.lanes), total)
     payments = (least_payment(windows, tariffs, place) for place in range(len(windows.jobs)))
     return Sides(sum(total + 1 if payment is None else payment for payment in payments), total)

@@ -33,8 +33,8 @@ def _timeline(rule: str, windows: Windows, value: int) -> str:
     that open first are not those that close last, and the bound cannot be split into three parts.
     """
     grid, count = windows.grid, len(windows.jobs)
-    first, last = min(min(pool.opens) for pool in windows.pools), max(max(pool.closes) for pool in windows.pools)
-    widest = windows._replace(pools=[pool._replace(opens=[first], closes=[last]) for pool in windows.pools])
+    first, last = min(min(lane.opens) for lane in windows.lanes), max(max(lane.closes) for lane in windows.lanes)
+    widest = windows._replace(lanes=[lane._replace(opens=[first], closes=[last]) for lane in windows.lanes])
     adds_up = last + 1 >= first and (overruns(widest)[0] > 0 if rule == "critical" else energy(widest).impossible)
     start, span, rest, end = (
         rounded(grid.time(ticks), up=False) for ticks in (first, last + 1 - first, value - last - 1, value)

@@ -4,37 +4,57 @@ The chosen copy of a job is the one that supplies the chosen copy of one of its 
 """
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
-from ..meter import charge_kept
-from ..problem import Graph
-from .grid import Grid
-
-Row = list[int]  # a time per pool
+from ..meter import charge_kept, charge_sums
+from .grid import FREE, Grid, Routes, Row
 
 
-def way_through(onward: Row, delay: int) -> Row:
-    """What follows a job's end, given what follows its successor's start: in the same pool, or a delay later in any."""
-    elsewhere = delay + min(onward)
-    return [time if time < elsewhere else elsewhere for time in onward]
+class Zone(NamedTuple):
+    """At most so many machines of one pool. Those that are `near` are all on one host, and the others are not on it."""
+
+    machines: int
+    pool: int
+    near: bool = False
 
 
-def longest_way(ways: Sequence[Row], pools: int) -> Row:
+def zones_around(grid: Grid, own: int) -> list[Zone]:
+    """The machines on other hosts than that of a machine of pool `own`, pool by pool, and then those on its host."""
+    far = [Zone(count, pool) for pool, count in grid.around[own].far.items()]
+    return far + [Zone(count, pool, near=True) for pool, count in grid.around[own].near.items()]
+
+
+def outward(grid: Grid, zones: Sequence[Zone]) -> Routes:
+    """How a result gets from each zone to each: for free if the two can share a host, and else over their link."""
+    charge_sums(8 * len(zones) ** 2, 0)
+
+    def route(sender: Zone, receiver: Zone) -> int:
+        if sender.near == receiver.near and (sender.near or receiver.pool in grid.around[sender.pool].near):
+            return FREE
+        return grid.inward[receiver.pool][sender.pool]
+
+    return [[route(sender, receiver) for receiver in zones] for sender in zones]
+
+
+def longest_way(ways: Sequence[Row], zones: int) -> Row:
     """The row with the largest minimum, then the largest sum, then the last in lexicographic order."""
-    return max(ways, key=lambda way: (min(way), sum(way), way), default=[0] * pools)
+    return max(ways, key=lambda way: (min(way), sum(way), way), default=[0] * zones)
 
 
-def chosen_tails(
-    grid: Grid, graph: Graph, jobs: Sequence[int], classes: Sequence[int], goal: Mapping[int, Row]
-) -> list[list[int]]:
-    """Per pool, the tails of the jobs. `classes` has each pool's class, and `goal` what follows a further job's start.
+def chosen_tails(grid: Grid, jobs: Sequence[int], zones: Sequence[Zone], goal: Mapping[int, Row]) -> list[list[int]]:
+    """Per zone, the jobs' tails: tail(u, p) = the least transfer(p, q) + t(v, q) + tail(v, q), for a successor v.
 
-    Only successors among the jobs and in `goal` count. Without any, a job's tails are 0.
+    `goal` has what follows the start of further jobs. Only successors among all these count; without any, tails are 0.
     """
-    onward, tails = dict(goal), {}
+    graph, routes, onward, tails = grid.graph, outward(grid, zones), dict(goal), {}
+    through: dict[tuple[int, int], Row] = {}  # by successor and cargo
     for job in sorted(jobs, key=graph.rank.__getitem__, reverse=True):
-        successors = graph.successors[job]
-        charge_kept((len(classes) + 5) * (len(successors) + 2), grid.horizon)
-        ways = [way_through(onward[v], grid.delays[graph.edges[job, v]]) for v in successors if v in onward]
-        tails[job] = longest_way(ways, len(classes))
-        onward[job] = [tail + grid.durations[k][job] for tail, k in zip(tails[job], classes, strict=True)]
-    return [[tails[job][pool] for job in jobs] for pool in range(len(classes))]
+        charge_kept(len(zones) + 4, grid.never)
+        charge_sums((15 + len(zones)) * len(graph.successors[job]), grid.never)
+        steps = [(v, graph.edges[job, v]) for v in graph.successors[job] if v in onward]
+        for successor, cargo in steps:
+            if (successor, cargo) not in through:
+                through[successor, cargo] = grid.across(routes, cargo, onward[successor])
+        tails[job] = longest_way([through[step] for step in steps], len(zones))
+        onward[job] = [tail + grid.durations[zone.pool][job] for tail, zone in zip(tails[job], zones, strict=True)]
+    return [[tails[job][place] for job in jobs] for place in range(len(zones))]

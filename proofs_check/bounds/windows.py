@@ -9,11 +9,11 @@ from .grid import Grid
 from .outcome import Sides
 
 
-class Pool(NamedTuple):
-    """Machines of one class. The j-th job may use one of them from opens[j] until closes[j]."""
+class Lane(NamedTuple):
+    """Machines of one pool. The j-th job may use one of them from opens[j] until closes[j]."""
 
     machines: int
-    of_class: int
+    pool: int
     opens: Sequence[int]
     closes: Sequence[int]
 
@@ -23,29 +23,29 @@ class Windows(NamedTuple):
 
     grid: Grid
     jobs: Sequence[int]
-    pools: Sequence[Pool]
+    lanes: Sequence[Lane]
 
     def only(self, place: int) -> "Windows":
         """The windows of the job at this place in the list."""
-        pools = [pool._replace(opens=[pool.opens[place]], closes=[pool.closes[place]]) for pool in self.pools]
-        return Windows(self.grid, [self.jobs[place]], pools)
+        lanes = [lane._replace(opens=[lane.opens[place]], closes=[lane.closes[place]]) for lane in self.lanes]
+        return Windows(self.grid, [self.jobs[place]], lanes)
 
 
 def overruns(windows: Windows) -> list[int]:
     """For each job, by how much it misses the window that suits it best: the least open + duration - close."""
     rows = []
-    for pool in windows.pools:
-        charge_kept(len(windows.jobs), windows.grid.horizon + abs(pool.closes[0]))
-        durations, spans = windows.grid.durations[pool.of_class], zip(pool.opens, pool.closes, strict=True)
+    for lane in windows.lanes:
+        charge_kept(len(windows.jobs), windows.grid.never + abs(lane.closes[0]))
+        durations, spans = windows.grid.durations[lane.pool], zip(lane.opens, lane.closes, strict=True)
         rows.append([opens + durations[job] - closes for job, (opens, closes) in zip(windows.jobs, spans, strict=True)])
     return [min(column) for column in zip(*rows, strict=True)]
 
 
-def room(pool: Pool, pace: int, lump: int) -> int:
+def room(lane: Lane, pace: int, lump: int) -> int:
     """The most work that a pool does from its first opening to its last closing, if work comes in whole lumps."""
-    span = max(0, max(pool.closes) - min(pool.opens))
+    span = max(0, max(lane.closes) - min(lane.opens))
     charge_products(3, span + pace, pace + lump)
-    return pool.machines * (span // (pace * lump)) * lump
+    return lane.machines * (span // (pace * lump)) * lump
 
 
 def energy(windows: Windows) -> Sides:
@@ -53,4 +53,4 @@ def energy(windows: Windows) -> Sides:
     grid = windows.grid
     works = [grid.work[job] for job in windows.jobs]
     lump = grain(works)
-    return Sides(sum(works), sum(room(pool, grid.paces[pool.of_class], lump) for pool in windows.pools), grid.work_unit)
+    return Sides(sum(works), sum(room(lane, grid.paces[lane.pool], lump) for lane in windows.lanes), grid.work_unit)

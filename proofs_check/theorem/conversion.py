@@ -25,9 +25,9 @@ def _powers(base: Fraction, most: int) -> list[Fraction]:
 
 
 def _is_the_papers(delay: Fraction, problem: Problem) -> bool:
-    """Whether ρ is no longer than it must be: the largest delay or, if that is 0, the shortest positive duration."""
-    if problem.largest_delay or not problem.all_work:
-        return delay <= (problem.largest_delay or 1)
+    """Whether ρ is no longer than it must be: the largest transfer or, if that is 0, the shortest positive duration."""
+    if problem.transfer_range[1] or not problem.all_work:
+        return delay <= (problem.transfer_range[1] or 1)
     return delay <= min(size for size in problem.sizes if size) / max(problem.speeds)
 
 
@@ -67,7 +67,7 @@ class Conversion:
 
     def _phases(self, source: Timetable, floors: list[int]) -> Iterator[Violation]:
         """A job keeps a copy that ends in the phase of its first end: one that began earlier, if there is any."""
-        charge_products(2 * len(source.copies) + len(source.ends), source.longest, ticks := source.delay)
+        charge_products(2 * len(source.copies) + len(source.first_end), source.longest, ticks := source.delay)
         phase = [end // ticks for end in source.first_end]
         rising = sorted(phase)
         kept: list[dict[int, bool]] = [{} for _ in phase]
@@ -101,9 +101,10 @@ class Conversion:
 
 
 def sourced_conversion(node: Node, problem: Problem, found: Violations) -> Conversion:
-    """A conversion that brings its own source, which must be valid with ρ > 0, no less than any delay, on each edge."""
+    """A conversion that brings its own source, valid with ρ > 0, no less than any transfer, on each edge."""
     fields = node.fields(f"delay source {KEYS}")
-    if not (delay := fields["delay"].at_least(problem.largest_delay, "conversion-delay")):
+    problem.expect_sizes(node)
+    if not (delay := fields["delay"].at_least(problem.transfer_range[1], "conversion-delay")):
         fields["delay"].reject("expected more than 0", "conversion-delay")
     source = Timetable(problem, read_copies(fields["source"], problem, found), delay)
     with found.filed_under("conversion-source", "{rule}: {message}"):

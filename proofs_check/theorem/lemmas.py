@@ -33,10 +33,11 @@ class Theorem:
     def __init__(self, node: Node, problem: Problem, found: Violations) -> None:
         self.problem, self.found = problem, found
         self.fields = node.fields("delay overlap lp dual blocks makespan phases lemmas", "guarantee conversion")
+        problem.expect_sizes(node)
         if not any(problem.sizes):
             node.reject("with all sizes 0 there is nothing to prove")
         self.shortest = min(size for size in problem.sizes if size) / max(problem.speeds)
-        self.delay = problem.largest_delay or self.shortest
+        self.delay = problem.transfer_range[1] or self.shortest
         found.extend(_stated(self.fields["delay"], self.delay, "theorem-delay"))
         self.overlap = self.fields["overlap"].at_least(Fraction(5, 4), "theorem-overlap")
         if self.overlap.denominator > MAX_OVERLAP_DENOMINATOR:
@@ -127,7 +128,7 @@ class Theorem:
         """Theorem 1: makespan <= (8 + 8ηK + 4H)·C + Hρ, with C tied to OPT by the dual. It needs ρ on every edge."""
         if "guarantee" not in self.fields:
             return
-        if self.problem.least_delay != self.delay or not self.dual.value:
+        if self.problem.transfer_range[0] != self.delay or not self.dual.value:
             node.reject("a guarantee needs one positive delay on all edges, and a positive dual bound", "guarantee")
         slope = 8 + 8 * self.overlap * len(self.point.groups.members) + 4 * self.per_band
         factor, additive = slope * self.point.value / self.dual.value, self.per_band * self.delay

@@ -6,10 +6,11 @@ from fractions import Fraction
 from itertools import accumulate
 from operator import mul
 
+from ..bounds.classes import speed_classes
 from ..clock import common_denominator, in_common_units, times
 from ..document import Node
 from ..meter import charge_products, charge_sums, fraction
-from ..problem import Problem, speed_classes
+from ..problem import Problem
 from ..violations import Rejected, Violation, broken
 
 
@@ -42,7 +43,8 @@ class Point:
         self.problem, self.delay, self.groups = problem, delay, Groups(problem)
         fields = node.fields("speeds value jobs")
         self.value = fields["value"].at_least(0)
-        self.tops, self.classes = speed_classes(fields["speeds"], self.groups.speeds, "lp-classes")
+        self.tops, members = speed_classes(fields["speeds"], self.groups.speeds, "lp-classes")
+        self.classes = [[self.groups.speeds[index] for index in own] for own in members]
         needed = [problem.speeds[members[-1]] for members in self.groups.members]
         if not _all_among(needed, self.tops) or not _all_among(self.tops, self.groups.speeds):
             node.reject("each class must end at a kept machine's speed, and one at each group's top", "lp-classes")

@@ -27,7 +27,7 @@ class Reference:
             lengths.append(len(jobs := block["jobs"].names(problem.job_index)))
             for job in jobs:
                 copies.append((job, machine, start))
-                start += problem.duration(job, machine)
+                start += problem.sizes[job] / problem.speeds[machine]
         self.table = Timetable(problem, copies, point.delay)
         self.delay = self.table.delay
         self.rooms = [8 * point.delay * speed for speed in point.groups.slowest]

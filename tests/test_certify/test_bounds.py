@@ -31,7 +31,7 @@ def test_no_bound_above_the_optimum_is_found_or_accepted(seed, duplication):
     graph = random_instance(seed, jobs=6, machines=3)
     best, (prover, certificate) = optimum(graph, duplication), proven(graph, duplication)
     assert prover.proof.value <= best
-    tick, rng = prover.grid.clock.tick, random.Random(seed)
+    tick, rng = prover.grid.tick, random.Random(seed)
     for _ in range(10):
         forged = copy.deepcopy(certificate)
         evidence = forged["bounds"][0]

@@ -114,10 +114,10 @@ def test_a_named_instance_catches_a_rarer_bug_in_the_solver(name, old, new, grap
     ("name", "old", "new", "graph", "kind"),
     [
         ("proofs_check.bounds.claims:verify_claims", "start - 1", "start - 2", JOIN, "forgery"),
-        ("proofs_check.bounds.cluster:waiting_for", "time > latest", "time >= latest", JOIN, "forgery"),
+        ("proofs_check.bounds.cluster:waiting_for", "span > latest", "span >= latest", JOIN, "forgery"),
         ("proofs_check.bounds.entry:proven_bound", "not sides.impossible", "sides.need < sides.have", FAN, "forgery"),
         ("proofs_check.bounds.reasons:_timeline", "if adds_up:", "if True:", TWO_SPEEDS, "reasons"),
-        ("proofs_check.schedule:_late_inputs", "table.ends[source] and", "False and", FAN, "tampering"),
+        ("proofs_check.schedule:_check_inputs", "copy.start < arrival", "False", FAN, "tampering"),
         ("proofs_check.document:Node.text", "not self.value", "len(self.value.split()) != 1", FAN, "renaming"),
         (
             "proofs_check.document:Node.number",
