@@ -126,7 +126,7 @@ class Heads:
         jobs = sorted(instance.ancestors(job, least, since), key=instance.rank.__getitem__)
         alone = sum(grid.fastest[u] for u in jobs)
         transfer = max((max(grid.transfers(cargo)[2:], default=0) for _, cargo in grid.outputs[job]), default=0)
-        for own in sorted(reversed(self._usable(job)), key=lambda pool: grid.durations[pool][job]):
+        for own in sorted(self._usable(job), key=lambda pool: (grid.durations[pool][job], -pool)):
             if (ends := self._ends(job))[own] > min(ends) + transfer:
                 continue  # a result from a faster pool would be here sooner anyway
             zones = grid.around(own)

@@ -64,7 +64,7 @@ def _merged(instance: Instance, groups: Sequence[list[int]], most: int) -> list[
     distances = [np.linalg.norm(points - points[points.sum(axis=1).argmin()], axis=1)]
     while len(distances) < most:
         distances.append(np.linalg.norm(points - points[np.min(distances, axis=0).argmax()], axis=1))
-    pools = defaultdict(list)
+    pools: dict[int, list[int]] = defaultdict(list)
     for centre, group in zip(np.argmin(distances, axis=0).tolist(), groups, strict=True):
         pools[centre] += group
     return [sorted(pool) for pool in pools.values()]
