@@ -1,6 +1,7 @@
 """Exact times for a schedule whose own times were rounded."""
 
 import heapq
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
@@ -58,10 +59,18 @@ class Retiming:
 
     def _suppliers(self) -> list[list[int]]:
         """For each copy and each of its inputs, the copy that delivers it first by the given times."""
-        arrivals = Arrivals(self.instance)
+        arrivals, counts = Arrivals(self.instance), Counter(copy.job for copy in self.schedule)
+        only: dict[int, int] = {}  # where there is no choice, nothing need be timed
         for index, (job, machine, start) in enumerate(self.schedule):
-            arrivals.add(index, job, machine, start + self.durations[index])
-        return [[supply.copy for supply in arrivals.supplies(job, machine)] for job, machine, _ in self.schedule]
+            if counts[job] == 1:
+                only[job] = index
+            else:
+                arrivals.add(index, job, machine, start + self.durations[index])
+        return [
+            [only[source] for source in self.instance.predecessors[job] if source in only]
+            + [supply.copy for supply in arrivals.supplies(job, machine)]
+            for job, machine, _ in self.schedule
+        ]
 
     def _order(self, noise: Tolerance) -> list[int]:
         """By start, with each copy after its suppliers. Where starts differ only by noise, a tiny copy goes first.
