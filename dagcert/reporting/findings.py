@@ -69,9 +69,18 @@ def _lines(verdict: Verdict) -> tuple[Line, ...]:
     )
 
 
+def _fullest_verdict(certificate: Certificate, work_limit: bool) -> Verdict:
+    """With every violation, so that all can be marked, unless putting them into words is over the checker's meter."""
+    verdict = proofs_check.check(certificate, work_limit=work_limit)
+    if not verdict.unlisted:
+        return verdict
+    full = proofs_check.check(certificate, work_limit=work_limit, max_listed=None)
+    return full if full.status == verdict.status else verdict
+
+
 def certificate_findings(certificate: Certificate, title: str, work_limit: bool = True) -> Findings:
     """Have the checker judge a certificate, and read from it what there is to draw."""
-    verdict = proofs_check.check(certificate, work_limit=work_limit)
+    verdict = _fullest_verdict(certificate, work_limit)
     if any(violation.rule in MALFORMED for violation in verdict.violations):
         return Findings(title, "rejected", verdict)
     document = parsed(certificate)

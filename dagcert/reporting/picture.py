@@ -80,8 +80,9 @@ class Drawing:
 def _notes(findings: Findings) -> list[str]:
     violations = findings.verdict.violations
     notes = [f"{number}. {v.rule}: {v.message}" for number, v in enumerate(violations[:LISTED], 1)]
-    if len(violations) > LISTED:
-        notes.append(f"and {counted(len(violations) - LISTED, 'more violation')}; the HTML report lists all")
+    if (more := findings.verdict.violation_count - LISTED) > 0:
+        where = "" if findings.verdict.unlisted else "; the HTML report lists all"
+        notes.append(f"and {counted(more, 'more violation')}{where}")
     return [fitted(note, WIDTH - 2 * MARGIN) for note in notes]
 
 
