@@ -1,4 +1,5 @@
 import random
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
@@ -6,6 +7,7 @@ import pytest
 from dagcert.certify.audit.retiming import NamedCopy
 from dagcert.certify.audit.review import review
 from dagcert.certify.documents import instance_document
+from dagcert.solver.network import Link
 from dagcert.solver.timing import Clock, earliest_schedule
 from tests.support import bare_certificate, instance, random_instance, rules
 
@@ -22,11 +24,30 @@ def broken(graph, text, **options):
     return [violation.rule for violation in review(graph, copies(text), **options).violations]
 
 
+def on_a_platform(graph, rng):
+    """With hosts, unequal links, and times on the last machine, which may be 0 or forbidden."""
+    amounts = [Fraction(0), Fraction(1, 3), Fraction(2), Fraction(7)]
+    pairs = [(a, b) for a in graph.machines for b in graph.machines if a != b and rng.random() < 0.5]
+    choices = amounts + [None] * (len(graph.machines) > 1)
+    return replace(
+        graph,
+        hosts=tuple(rng.choice(["left", "right", None]) for _ in graph.machines),
+        times={job: {graph.machines[-1]: rng.choice(choices)} for job in graph.order[::2] if job},
+        data={edge[:2]: rng.choice(amounts) for edge in graph.edges},
+        links={pair: Link(rng.choice(amounts), rng.choice(amounts)) for pair in pairs},
+        default_link=Link(None, Fraction(1)),
+    )
+
+
 def random_schedule(seed):
-    """An instance and a tight valid schedule with duplicates, in shuffled order."""
-    rng, graph = random.Random(seed), random_instance(seed, jobs=12)
-    machines = range(len(graph.machines))
-    sequence = [(job, m) for job in graph.order for m in rng.sample(machines, rng.randint(1, min(2, len(machines))))]
+    """An instance, from seed 100 up on a platform, and a tight valid schedule with duplicates, in shuffled order."""
+    rng, graph = random.Random(seed), random_instance(seed, jobs=12, machines=4 if seed < 100 else 6)
+    graph = graph if seed < 100 else on_a_platform(graph, rng)
+    sequence = []
+    for job in graph.order:
+        machines = [m for m in range(len(graph.machines)) if graph.duration(job, m) is not None]
+        most = min(2 if seed < 100 else 3, len(machines))
+        sequence += [(job, m) for m in rng.sample(machines, rng.randint(1, most))]
     schedule = list(earliest_schedule(Clock(graph), sequence))
     rng.shuffle(schedule)
     return rng, graph, schedule
@@ -38,10 +59,11 @@ def named(graph, schedule, change):
 
 def checker_rules(graph, given):
     rows = [(job, machine, str(start)) for job, machine, start, _ in given]
-    return rules(bare_certificate(instance_document(graph), rows, -1)) - {"stated-makespan"}
+    version = {"format": f"dagcert-certificate/{1 if graph.plain else 2}"}
+    return rules(bare_certificate(instance_document(graph), rows, -1) | version) - {"stated-makespan"}
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", [*range(60), *range(100, 160)])
 def test_float_noise_is_removed(seed):
     rng, graph, schedule = random_schedule(seed)
     scale = graph.makespan(schedule) / 10**15
@@ -51,7 +73,7 @@ def test_float_noise_is_removed(seed):
     assert graph.makespan(found.schedule) <= graph.makespan(schedule)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", [*range(60), *range(100, 160)])
 def test_real_faults_get_the_checkers_verdict(seed):
     rng, graph, schedule = random_schedule(seed)
     given = named(graph, schedule, lambda time: time + rng.choice([0] * 12 + [-1, 1, 3]) * Fraction(1, 10**4))
@@ -99,6 +121,26 @@ def test_small_faults_add_up():
 def test_noise_may_swap_a_tiny_job_with_the_next():
     graph = instance({"long": 1, "tiny": "1e-18", "mark": 0}, "mark>tiny", [1, 1], 0)
     assert broken(graph, "long 0 5, tiny 0 5.000000000000001, mark 1 5.000000000000002") == []
+
+
+def test_the_first_result_to_arrive_need_not_be_the_first_to_end():
+    graph = instance({"a": 1, "b": 1}, "a>b", [1, 1, 1])
+    graph = replace(graph, links={("m0", "m2"): Link(Fraction(9))}, default_link=Link(Fraction(1)))
+    assert broken(graph, "a 0 0, a 1 3, b 2 4.99999999999999") == []
+    assert broken(graph, "a 0 0, a 1 3, b 2 4.9") == ["early-start"]
+
+
+def test_a_forgotten_latency_is_no_noise():
+    graph = replace(instance({"a": 1, "b": 1}, "a>b:1", [1, 1]), default_link=Link(Fraction(1, 10**9)))
+    assert broken(graph, "a 0 0, b 1 2") == ["early-start"]
+
+
+@pytest.mark.parametrize("others", ["b 0 0.1, c 0 0.3", "b 0 0.1, c 0 0.3, b 1 9 9.5"])
+def test_a_forbidden_machine(others):
+    graph = replace(CHAIN, times={1: {"m1": None}, 2: {"m0": None}})
+    found = review(graph, copies(f"a 0 0, c 1 3, {others}"))
+    assert {violation.rule for violation in found.violations} == {"forbidden-machine"}
+    assert (found.schedule, found.passing_tolerance) == (None, None)
 
 
 def test_a_wide_tolerance_keeps_the_order():

@@ -65,3 +65,37 @@ def grid(jobs, machines):
     graph = document({f"job{index}": 1 for index in range(jobs)}, edges, [1] * machines, 1)
     copies = [(f"job{index}", f"m{index % machines}", index // machines) for index in range(jobs)]
     return bare_certificate(graph, copies, -(-jobs // machines))
+
+
+PLATFORM = {
+    "format": "dagcert-instance/2",
+    "bandwidth": 1,
+    "machines": [
+        {"name": "core0", "kind": "cpu", "host": "<box>"},
+        {"name": "card", "kind": "gpu"},
+        {"name": "core1", "kind": "cpu", "host": "<box>"},
+    ],
+    "links": [
+        {"from": "cpu", "to": "gpu", "bandwidth": 4, "latency": 1},
+        {"from": "gpu", "to": "cpu", "bandwidth": 2, "latency": 1},
+    ],
+    "jobs": [
+        {"name": "load", "size": 3, "times": {"gpu": None}},
+        {"name": "fit", "size": 40, "times": {"card": 2}},
+        {"name": "save", "size": 1, "times": {"gpu": None}},
+    ],
+    "edges": [{"from": a, "to": b, "data": 8} for a, b in (("load", "fit"), ("load", "save"), ("fit", "save"))],
+}
+
+
+def on_hosts(copies=(("load", "core0", 0), ("fit", "card", 6), ("save", "core1", 13))):
+    """`fit` goes to the card and back over unequal links, while `load` reaches `save` within their host."""
+    return bare_certificate(PLATFORM, copies, 14) | {"format": "dagcert-certificate/2"}
+
+
+def cluster(hosts, cores, busy):
+    """One job on each of the first `busy` cores."""
+    graph = document({f"job{index}": 1 for index in range(busy)}) | {"format": "dagcert-instance/2"}
+    graph["machines"] = [{"name": f"m{index}", "host": f"node{index // cores}"} for index in range(hosts * cores)]
+    copies = [(f"job{index}", f"m{index}", 0) for index in range(busy)]
+    return bare_certificate(graph, copies, 1) | {"format": "dagcert-certificate/2"}

@@ -200,3 +200,21 @@ def test_lightness_alone_tells_things_apart(show, scheme):
     for pair in pairs:
         darker, lighter = sorted(luminance(page, *part) for part in pair)
         assert lighter / darker >= 4.5, pair
+
+
+def test_a_platform(show):
+    page = show(cases.on_hosts())
+    assert {"host <box>: 2 machines", "cpu, speed 1", "gpu"} <= set(labels(page, ".rows > text"))
+    find(page, "save")
+    details = page.inner_text(".details")
+    assert "13 to 14 on core1 (cpu, speed 1, host <box>)" in details
+    assert "load from core0 on this host, ready at 3" in details
+    assert "fit from card, arrives at 13 after a transfer of 5" in details
+    find(page, "fit")
+    assert "has its own time here, takes 2" in page.inner_text(".details")
+
+
+def test_the_last_of_many_hosts_can_be_reached(show):
+    page = show(cases.cluster(hosts=16, cores=64, busy=1024))
+    find(page, "job961")
+    assert "host node15: 64 machines" in labels(page, ".rows > text")
