@@ -19,9 +19,8 @@ from typing import Any
 from benchmarks.mutants import FOLDER, Mutant, loaded, mutants
 from benchmarks.verdicts import Case, observe, store, stored_cases
 from dagcert.certify.pipeline import solve_instance
-from dagcert.fuzz.campaign import Batch, explore
-from dagcert.fuzz.forgery import Forger
-from dagcert.fuzz.optimum import is_tiny
+from dagcert.fuzz.campaign import explore, own_batches
+from dagcert.fuzz.forgery import Forger, can_forge
 from dagcert.fuzz.properties import EFFORT
 from dagcert.fuzz.space import Space
 from dagcert.fuzz.tampering import restated, tampered
@@ -102,13 +101,14 @@ def fresh_cases(examples: int, seed: int) -> Iterator[Case]:
         changed = [tampered(honest, rng) for _ in range(10)]
         for certificate in changed:
             restated(certificate)
-        if any(example.instance.sizes) and is_tiny(example.instance):
+        if can_forge(honest):
             forger = Forger(honest, rng)
             changed += [*forger.bounds(), *forger.heads()]
         certificates.extend([honest, *changed])
         return Trial()
 
-    explore(judge, Batch(Space(7, 4, exact=True), examples, seed))
+    for batch in own_batches(Space(7, 4, exact=True), examples, seed, None):
+        explore(judge, batch)
     return ({"certificate": json.loads(text)} for text in sorted(map(json.dumps, certificates), key=len))
 
 
@@ -119,7 +119,7 @@ def _hang(*_: object) -> None:
 def main() -> int:
     """Print the survivors and the score."""
     parser = argparse.ArgumentParser(prog="python -m benchmarks.mutation", description=__doc__)
-    parser.add_argument("--examples", type=int, default=60, help="instances behind the fresh certificates")
+    parser.add_argument("--examples", type=int, default=120, help="instances behind the fresh certificates")
     parser.add_argument("--tries", type=int, default=200, help="fresh certificates per survivor")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--keep", action="store_true", help="store each fresh case that tells a survivor apart")

@@ -1,6 +1,6 @@
 """For testing a scheduler with pytest and Hypothesis: instances to draw, an assertion, and the true optimum."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -15,8 +15,9 @@ from dagcert.fuzz import optimum as exhaustive
 from dagcert.fuzz import strategies
 from dagcert.fuzz.space import Space
 from dagcert.fuzz.trials import Finding
+from dagcert.gates.fuzz import read_features
 from dagcert.gates.judges import compared, reviewed
-from dagcert.gates.scheduler import offered
+from dagcert.gates.offer import offered
 
 __all__ = ["assert_valid", "instances", "optimum"]
 
@@ -29,16 +30,20 @@ def instances(
     equal_speeds: bool = False,
     positive_sizes: bool = False,
     exact: bool = False,
+    platform: str | Iterable[str] = (),
 ) -> SearchStrategy[dict[str, Any]]:
     """A Hypothesis strategy for native instances as parsed JSON, as `dagcert fuzz` sends them to a scheduler.
 
     Every edge has its "delay". Numbers are ints and floats; with `exact` there are also strings such as "7/3".
+    `platform` names some of "links", "hosts" and "times". With any, each instance is of version 2, each job has its
+    "durations" by machine, and each edge its "transfers" by sender and receiver.
     """
     for name, limit in (("max_jobs", max_jobs), ("max_machines", max_machines)):
         if not isinstance(limit, int) or limit < 1:
             raise InputError(f"{name} is {limit!r}; give a whole number, 1 or more")
-    space = Space(max_jobs, max_machines, one_delay, equal_speeds, positive_sizes, exact)
-    return strategies.instances(space).map(lambda instance: offered(instance, exact))
+    features = read_features(platform, "platform")
+    space = Space(max_jobs, max_machines, one_delay, equal_speeds, positive_sizes, exact, features)
+    return strategies.instances(space).map(lambda instance: offered(instance, exact, tables=bool(features)))
 
 
 def assert_valid(

@@ -4,14 +4,14 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from itertools import cycle
+from itertools import cycle, zip_longest
 from typing import NamedTuple
 
 import hypothesis
 from hypothesis import strategies as st
 
 from dagcert.fuzz.shrinking import shrink
-from dagcert.fuzz.space import Space
+from dagcert.fuzz.space import FEATURES, Space
 from dagcert.fuzz.strategies import instances
 from dagcert.fuzz.trials import GAP, RATIO, Example, Finding, Judge, Trial
 from dagcert.solver.model import Instance
@@ -89,6 +89,14 @@ def batches(space: Space, examples: int, seed: int, duplication: bool | None) ->
     return [
         Batch(space, min(size, examples - first), seed * 10**9 + first, duplication, next(turns)) for first in firsts
     ]
+
+
+def own_batches(space: Space, examples: int, seed: int, duplication: bool | None) -> list[Batch]:
+    """Half of the examples plain, and half with every feature of a platform, the batches taking turns."""
+    plain = batches(space, (examples + 1) // 2, seed, duplication)
+    others = batches(replace(space, platform=FEATURES), examples // 2, seed, duplication)
+    others = [batch._replace(seed=batch.seed + 5 * 10**8) for batch in others]
+    return [batch for pair in zip_longest(plain, others) for batch in pair if batch]
 
 
 class _Stop(BaseException):

@@ -1,39 +1,54 @@
 """Directed attacks on the rules for lower bounds: the least false claim, with the best evidence that can be found."""
 
-import math
+from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
 from random import Random
 
-from dagcert.certify.documents import Document, exact, parse_number, stated_instance
-from dagcert.fuzz.truth import sped_up, true_head, true_optimum
+from dagcert.certify.documents import Document, exact, stated_instance
+from dagcert.fuzz.optimum import is_tiny
+from dagcert.fuzz.relaxations import in_classes, in_pools
+from dagcert.fuzz.truth import pool_head, true_optimum
 from dagcert.solver.derived import mirrored
-from dagcert.solver.model import Instance
 
 
-def _tick(instance: Instance) -> Fraction:
-    times = [size / speed for size in instance.sizes for speed in instance.speeds] + [e.delay for e in instance.edges]
-    scale = math.lcm(*(time.denominator for time in times))
-    return Fraction(math.gcd(*(int(time * scale) for time in times)), scale)
+def can_forge(certificate: Document) -> bool:
+    """Whether a true certificate has a bound to start from, and the exhaustive search can tell what is false."""
+    has_heads = any("heads" in entry for entry in certificate["bounds"][:1])
+    return has_heads and is_tiny(stated_instance(certificate["instance"]))
 
 
 class Forger:
-    """Makes false certificates from a true one, on a tiny instance that has a positive size.
+    """Makes false certificates from a true one that passes `can_forge`.
 
-    They keep the true heads, on which a false step can build, unless they put the machines into other classes.
+    They keep the true heads, on which a false step can build, unless they put the machines into other classes or pools.
     """
 
     def __init__(self, certificate: Document, rng: Random) -> None:
         self.rng, self.honest = rng, certificate["bounds"][0]
         self.frame = {key: value for key, value in certificate.items() if key != "theorem"}
         instance = stated_instance(certificate["instance"])
-        self.tops = [parse_number(top) for top in self.honest["speeds"]]
-        if rng.random() < 0.25:
-            self.tops = [top for top in self.tops[:-1] if rng.random() < 0.5] + [self.tops[-1] * rng.choice((1, 2))]
+        relax, share = (in_pools, 0.5) if "pools" in self.honest else (in_classes, 0.25)
+        regroup = rng.random() < share
+        self.relaxed = relax(instance, self.honest, rng if regroup else None)
+        if regroup:
             self.honest = {"rule": "critical", "jobs": list(instance.jobs), "heads": []}
-        self.honest = self.honest | {"speeds": [exact(top) for top in self.tops]}
-        self.instance = sped_up(instance, self.tops)
-        self.tick = _tick(self.instance)
+        self.honest = self.honest | self.relaxed.keys
+        self.instance, self.tick = self.relaxed.instance, self.relaxed.tick
+
+    def _above(self, time: Fraction) -> str:
+        """The least whole number of ticks that is more than a time."""
+        return exact((time // self.tick + 1) * self.tick)
+
+    def _on_grid(self, time: Fraction) -> str:
+        return exact(time // self.tick * self.tick)
+
+    def _around(self, own: int) -> list[int]:
+        """The pool of each row of prices in a claim on a pool: those beyond its host, then those on it."""
+        host, pools = self.instance.network.host, self.relaxed.pools
+        counts = [Counter(host[machine] for machine in pool) for pool in pools]
+        beyond = [k for k, pool in enumerate(pools) if any(counts[k][each] < len(pool) for each in counts[own])]
+        return beyond + [k for k in range(len(pools)) if any(counts[k][each] for each in counts[own])]
 
     def _certificate(self, entry: Document) -> Document:
         return self.frame | {"bounds": [entry], "lower_bound": entry["value"]}
@@ -53,16 +68,16 @@ class Forger:
         """A bound one tick above the optimum: with the honest evidence, and by each rule on some set of jobs."""
         rng, jobs = self.rng, self.instance.jobs
         best = true_optimum(self.instance, self.frame["duplication"])
-        false = self.honest | {"value": exact(best + self.tick)}
+        false = self.honest | {"value": self._above(best)}
         yield self._certificate(false)
         plain = {key: value for key, value in false.items() if key not in ("times", "prices")}
         yield self._certificate(plain | {"rule": "critical", "jobs": list(jobs)})
         for rule in ("energy", "prices", "prices"):
             chosen = rng.sample(jobs, rng.choice((len(jobs), rng.randint(1, len(jobs)))))
-            evidence = self._prices(self.tops, best) if rule == "prices" else {}
+            evidence = self._prices(self.relaxed.speeds, best) if rule == "prices" else {}
             yield self._certificate(plain | {"rule": rule, "jobs": chosen, **evidence})
         if "tails" in false and (shorter := true_optimum(self.instance, True)) < best:
-            yield self._certificate(false | {"value": exact(shorter + self.tick)}) | {"duplication": True}
+            yield self._certificate(false | {"value": self._above(shorter)}) | {"duplication": True}
 
     def weaker_bounds(self) -> Iterator[Document]:
         """Each rule without prices on some jobs, at values from the optimum down. Those that it proves are true."""
@@ -81,17 +96,16 @@ class Forger:
         side = "heads" if self.frame["duplication"] else rng.choice(("heads", "tails"))
         graph, claims = self.instance if side == "heads" else mirrored(self.instance), self.honest.get(side, [])
         job = rng.choice([target for _, target, _ in graph.edges] or [0])
-        machine = rng.randrange(len(graph.speeds))
-        speed, first = graph.speeds[machine], true_head(graph, job, machine)
-        subject = {"job": graph.jobs[job], "speed": exact(speed), "start": exact(first + self.tick)}
-        pools = [*sorted(set(graph.speeds[:machine] + graph.speeds[machine + 1 :])), speed]
-        forged = [
-            claim | subject for claim in claims if (claim["job"], claim["speed"]) == (graph.jobs[job], exact(speed))
-        ]
+        own = rng.randrange(len(self.relaxed.pools))
+        pool, about = self.relaxed.pools[own], {"job": graph.jobs[job], **self.relaxed.labels[own]}
+        first = pool_head(graph, job, pool)
+        subject = about | {"start": self._above(first)}
+        speeds = [self.relaxed.speeds[other] for other in self._around(own)]
+        forged = [claim | subject for claim in claims if about.items() <= claim.items()]
         for rule in ("cluster", "window", "prices", "prices"):
-            since = rng.choice((Fraction(0), true_head(graph, rng.randrange(len(graph.jobs)), machine)))
-            evidence = self._prices(pools, first) if rule == "prices" else {}
-            forged.append({**subject, "rule": rule, "since": exact(since), **evidence})
+            since = rng.choice((Fraction(0), pool_head(graph, rng.randrange(len(graph.jobs)), pool)))
+            evidence = self._prices(speeds, first) if rule == "prices" else {}
+            forged.append({**subject, "rule": rule, "since": self._on_grid(since), **evidence})
         for claim in forged:
-            entry = {"rule": "critical", "value": "0", "speeds": self.honest["speeds"], "jobs": [graph.jobs[job]]}
+            entry = {"rule": "critical", "value": "0", **self.relaxed.keys, "jobs": [graph.jobs[job]]}
             yield self._certificate(entry | {"heads": [], side: [*claims, claim]})

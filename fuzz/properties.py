@@ -12,7 +12,7 @@ from dagcert.certify.bounds.prover import Prover
 from dagcert.certify.documents import Document, parse_number
 from dagcert.certify.pipeline import certificate_for, solve_instance
 from dagcert.fuzz.exact_lp import lp_optimum
-from dagcert.fuzz.forgery import Forger
+from dagcert.fuzz.forgery import Forger, can_forge
 from dagcert.fuzz.optimum import is_tiny
 from dagcert.fuzz.reasons import false_figures
 from dagcert.fuzz.symmetries import renamed, scaled
@@ -114,9 +114,9 @@ class Case:
             "renaming": (self.renaming, 0.05),
             "tampering": (self.tampering, 0.1),
         }
-        if any(instance.sizes) and is_tiny(instance):
+        if can_forge(self.certificate):
             probes |= {"forgery": (self.forgery, 0.3), "reasons": (self.reasons, 0.2), "prices": (self.prices, 0.05)}
-            if len(instance.jobs) <= 4 and len(set(instance.speeds)) <= 2:
+            if "theorem" in self.certificate and len(instance.jobs) <= 4 and len(set(instance.speeds)) <= 2:
                 probes["linear-program"] = self.linear_program, 0.1
         return probes
 

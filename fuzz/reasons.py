@@ -6,9 +6,11 @@ from dataclasses import replace
 from fractions import Fraction
 
 from dagcert.certify.documents import Document, parse_number, stated_instance
+from dagcert.fuzz.definitions import run_time, usable
 from dagcert.fuzz.optimum import is_tiny
 from dagcert.fuzz.truth import true_head, true_optimum
-from dagcert.solver.model import Edge, Instance
+from dagcert.solver.derived import with_jobs
+from dagcert.solver.model import ELSEWHERE, Instance
 from proofs_check import Verdict
 
 _TIMELINE = re.compile(
@@ -26,11 +28,10 @@ def _reached(jobs: Collection[int], neighbours: Sequence[Sequence[int]]) -> set[
     return set(found)
 
 
-def _part(instance: Instance, jobs: Collection[int], edges: bool = True) -> Instance:
-    kept = sorted(jobs)
-    inside = [Edge(kept.index(u), kept.index(v), delay) for u, v, delay in instance.edges if u in jobs and v in jobs]
-    names, sizes = tuple(instance.jobs[job] for job in kept), tuple(instance.sizes[job] for job in kept)
-    return replace(instance, jobs=names, sizes=sizes, edges=tuple(inside) * edges)
+def _ended(instance: Instance, job: int) -> Instance:
+    """The instance in which a job takes no time, wherever it may run."""
+    times = {instance.machines[machine]: Fraction(0) for machine in usable(instance, job)}
+    return replace(instance, times={**instance.times, job: {**times, ELSEWHERE: None}})
 
 
 def _in_the_schedule(instance: Instance, certificate: Document, jobs: list[int]) -> dict[str, Fraction]:
@@ -40,7 +41,7 @@ def _in_the_schedule(instance: Instance, certificate: Document, jobs: list[int])
     for copy in certificate["schedule"]["copies"]:
         if (job := instance.jobs.index(copy["job"])) in starts:
             starts[job].append(start := parse_number(copy["start"]))
-            ends[job].append(start + instance.sizes[job] / instance.speeds[instance.machines.index(copy["machine"])])
+            ends[job].append(start + (run_time(instance, job, instance.machines.index(copy["machine"])) or 0))
     first, done, makespan = (
         min(map(min, starts.values())),
         max(map(min, ends.values())),
@@ -53,16 +54,15 @@ def _at_best(instance: Instance, duplication: bool, jobs: list[int]) -> dict[str
     """The least that any schedule needs for each figure, by exhaustive search."""
     before, after = _reached(jobs, instance.predecessors), _reached(jobs, instance.successors)
 
-    def rest(job: int) -> Fraction:
-        ended = replace(instance, sizes=tuple(size * (other != job) for other, size in enumerate(instance.sizes)))
-        return true_optimum(_part(ended, _reached([job], instance.successors)), duplication)
+    def least(whole: Instance, part: Collection[int]) -> Fraction:
+        return true_optimum(with_jobs(whole, sorted(part)), duplication)
 
     return {
-        "start": min(true_head(instance, job, machine) for job in jobs for machine in range(len(instance.machines))),
-        "span": true_optimum(_part(instance, jobs, edges=False), duplication),
-        "done": true_optimum(_part(instance, before), duplication),
-        "rest": min(map(rest, jobs)),
-        "end": true_optimum(_part(instance, before | after), duplication),
+        "start": min(true_head(instance, job, machine) for job in jobs for machine in usable(instance, job)),
+        "span": least(replace(instance, edges=(), data={}), set(jobs)),
+        "done": least(instance, before),
+        "rest": min(least(_ended(instance, job), _reached([job], instance.successors)) for job in jobs),
+        "end": least(instance, before | after),
     }
 
 

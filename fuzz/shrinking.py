@@ -4,12 +4,20 @@ Hypothesis shrinks the choices behind an instance, for as long as its clock allo
 reaches across graph families, repeats exactly, and lets a caller limit the tries that cost a whole time limit.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import chain
+from typing import TypeVar
 
+from dagcert.fuzz.definitions import is_sound
 from dagcert.fuzz.space import Space
-from dagcert.solver.model import Edge, Instance
+from dagcert.solver.derived import simplest, with_jobs, with_machine_names
+from dagcert.solver.model import ELSEWHERE, Edge, Instance
+from dagcert.solver.network import Link
+
+Key = TypeVar("Key")
+Value = TypeVar("Value")
 
 
 def _subsets(count: int) -> Iterator[list[int]]:
@@ -21,15 +29,11 @@ def _subsets(count: int) -> Iterator[list[int]]:
         width //= 2
 
 
-def _with_jobs(instance: Instance, kept: Sequence[int], edges: Sequence[Edge]) -> Instance:
-    place = {job: index for index, job in enumerate(kept)}
-    delays = {(place[u], place[v]): delay for u, v, delay in edges if u in place and v in place}
-    return replace(
-        instance,
-        jobs=tuple(f"j{index}" for index in range(len(kept))),
-        sizes=tuple(instance.sizes[job] for job in kept),
-        edges=tuple(Edge(u, v, delay) for (u, v), delay in sorted(delays.items())),
-    )
+def _fewer(entries: Mapping[Key, Value]) -> Iterator[dict[Key, Value]]:
+    """None of the entries, and then ever more of them."""
+    items = list(entries.items())
+    for kept in chain([[]] if items else [], _subsets(len(items))):
+        yield dict(items[index] for index in kept)
 
 
 def _plainer(values: Sequence[Fraction], together: bool) -> Iterator[tuple[Fraction, ...]]:
@@ -43,28 +47,116 @@ def _plainer(values: Sequence[Fraction], together: bool) -> Iterator[tuple[Fract
                         yield (*values[:index], new, *values[index + 1 :])
 
 
-def _smaller(instance: Instance, space: Space) -> Iterator[Instance]:
-    """The instances one step simpler, the boldest first. They stay within the space."""
-    edges = instance.edges
+def _with_jobs(instance: Instance, kept: Sequence[int]) -> Instance:
+    part = with_jobs(instance, kept)
+    return replace(part, jobs=tuple(f"j{index}" for index in range(len(kept))), edges=tuple(sorted(part.edges)))
+
+
+def _bridged(instance: Instance, job: int) -> Instance:
+    """Without the job, whose inputs go straight to its successors."""
+    edges, data = {edge[:2]: edge for edge in instance.edges}, dict(instance.data)
+    for source in instance.predecessors[job]:
+        for target in instance.successors[job]:
+            if (source, target) not in edges:
+                edges[source, target] = edges[source, job]._replace(target=target)
+                data |= {(source, target): data[source, job]} if (source, job) in data else {}
+    others = [other for other in range(len(instance.jobs)) if other != job]
+    return _with_jobs(replace(instance, edges=tuple(edges.values()), data=data), others)
+
+
+def _tidied(instance: Instance) -> Instance:
+    """Without the entries for machines, kinds and edges that are gone."""
+    known, edges = {*instance.machines, *instance.kinds, ELSEWHERE}, {edge[:2] for edge in instance.edges}
+    return replace(
+        instance,
+        times={job: {key: own[key] for key in own if key in known} for job, own in instance.times.items()},
+        links={ends: link for ends, link in instance.links.items() if known.issuperset(ends)},
+        data={ends: data for ends, data in instance.data.items() if ends in edges},
+    )
+
+
+def _with_machines(instance: Instance, kept: Sequence[int]) -> Instance:
+    def chosen(values: tuple[Value, ...]) -> tuple[Value, ...]:
+        return values and tuple(values[machine] for machine in kept)
+
+    part = replace(instance, machines=chosen(instance.machines), speeds=chosen(instance.speeds))
+    part = replace(part, kinds=chosen(instance.kinds), hosts=chosen(instance.hosts))
+    return with_machine_names(_tidied(part), [f"m{index}" for index in range(len(kept))])
+
+
+def _fewer_parts(instance: Instance) -> Iterator[Instance]:
     for kept in filter(None, _subsets(len(instance.jobs))):
-        yield _with_jobs(instance, kept, edges)
+        yield _with_jobs(instance, kept)
     for job in range(len(instance.jobs)):
-        if bridges := [Edge(u, w, d) for u, v, d in edges if v == job for w in instance.successors[job]]:
-            yield _with_jobs(
-                instance, [other for other in range(len(instance.jobs)) if other != job], (*bridges, *edges)
-            )
+        if instance.predecessors[job] and instance.successors[job]:
+            yield _bridged(instance, job)
     for kept in filter(None, _subsets(len(instance.machines))):
-        names = tuple(f"m{index}" for index in range(len(kept)))
-        yield replace(instance, machines=names, speeds=tuple(instance.speeds[machine] for machine in kept))
-    for kept in _subsets(len(edges)):
-        yield replace(instance, edges=tuple(edges[index] for index in kept))
-    for sizes in _plainer(instance.sizes, False):
-        yield replace(instance, sizes=sizes)
+        yield _with_machines(instance, kept)
+    for kept in _subsets(len(instance.edges)):
+        yield replace(instance, edges=tuple(instance.edges[index] for index in kept))
+
+
+def _fewer_labels(labels: tuple[str | None, ...]) -> Iterator[tuple[str | None, ...]]:
+    for kept in _fewer({machine: label for machine, label in enumerate(labels) if label}):
+        yield tuple(map(kept.get, range(len(labels))))
+
+
+def _with_times(instance: Instance, times: Mapping[tuple[int, str], Fraction | None]) -> Instance:
+    """These entries in place of its own. A job that loses the mark of having no size gets the size 1."""
+    entries: dict[int, dict[str, Fraction | None]] = {}
+    for (job, key), time in times.items():
+        entries.setdefault(job, {})[key] = time
+    sized = {job for job, own in instance.times.items() if ELSEWHERE in own and (job, ELSEWHERE) not in times}
+    sizes = tuple(Fraction(1) if job in sized else size for job, size in enumerate(instance.sizes))
+    return replace(instance, sizes=sizes, times=entries)
+
+
+def _plainer_links(link: Link) -> Iterator[Link]:
+    """Without one of its figures, or with a plainer one. A bandwidth stays a short decimal."""
+    latency, slowness = link
+    yield from (Link(None, slowness), Link(latency, None))
+    for (plainer,) in _plainer([latency] if latency else [], False):
+        yield Link(plainer, slowness)
+    for (plainer,) in _plainer([] if slowness is None else [slowness], False):
+        if 10**6 % plainer == 0:
+            yield Link(latency, plainer)
+
+
+def _simpler_platforms(instance: Instance) -> Iterator[Instance]:
+    times = {(job, key): time for job, own in instance.times.items() for key, time in own.items()}
+    yield from (_with_times(instance, fewer) for fewer in _fewer(times))
+    yield from (replace(instance, hosts=hosts) for hosts in _fewer_labels(instance.hosts))
+    yield from (replace(instance, links=links) for links in _fewer(instance.links))
+    yield from (replace(instance, data=data) for data in _fewer(instance.data))
+    yield from (replace(instance, kinds=kinds) for kinds in _fewer_labels(instance.kinds))
+    yield from (replace(instance, default_link=link) for link in _plainer_links(instance.default_link))
+    for ends, link in instance.links.items():
+        yield from (replace(instance, links={**instance.links, ends: plainer}) for plainer in _plainer_links(link))
+    for amounts in _plainer(list(instance.data.values()), False):
+        yield replace(instance, data=dict(zip(instance.data, amounts, strict=True)))
+    stated = {place: time for place, time in times.items() if time is not None}
+    for values in _plainer(list(stated.values()), False):
+        yield _with_times(instance, times | dict(zip(stated, values, strict=True)))
+
+
+def _plainer_numbers(instance: Instance, space: Space) -> Iterator[Instance]:
+    sized = [job for job in range(len(instance.jobs)) if ELSEWHERE not in instance.times.get(job, ())]
+    for sizes in _plainer([instance.sizes[job] for job in sized], False):
+        new = dict(zip(sized, sizes, strict=True))
+        yield replace(instance, sizes=tuple(new.get(job, size) for job, size in enumerate(instance.sizes)))
     for speeds in _plainer(instance.speeds, space.equal_speeds):
         yield replace(instance, speeds=speeds)
-    for delays in _plainer([edge.delay for edge in edges], space.one_delay):
-        yield replace(instance, edges=tuple(Edge(u, v, d) for (u, v, _), d in zip(edges, delays, strict=True)))
-    yield _with_jobs(instance, instance.order, edges)
+    for delays in _plainer([edge.delay for edge in instance.edges], space.one_delay):
+        edges = tuple(Edge(u, v, delay) for (u, v, _), delay in zip(instance.edges, delays, strict=True))
+        yield replace(instance, edges=edges)
+
+
+def _smaller(instance: Instance, space: Space) -> Iterator[Instance]:
+    """The instances one step simpler, the boldest first. They stay within the space, and load as they are."""
+    steps = _fewer_parts(instance), _simpler_platforms(instance), _plainer_numbers(instance, space)
+    for candidate in map(_tidied, chain(*steps, [_with_jobs(instance, instance.order)])):
+        if (candidate.plain or is_sound(candidate)) and space.holds(candidate := simplest(candidate)):
+            yield candidate
 
 
 def shrink(instance: Instance, space: Space, fails: Callable[[Instance], bool], steps: int = 500) -> Instance:

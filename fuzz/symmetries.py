@@ -8,18 +8,22 @@ from dagcert.certify.documents import Document, exact, parse_number
 from dagcert.fuzz.tampering import at, clone, paths
 
 _TIMES = {"size", "delay", "start", "end", "since", "times", "makespan", "lower_bound", "value", "lp_value"}
-_TIMES |= {"bound", "additive"}
+_TIMES |= {"bound", "additive", "data", "latency"}
+_BY_MACHINE = ("links", "times")
 _TIMED_LEMMAS = {"band-predecessors", "assigned-load", "no-idle-wait", "duplicated-load", "chain-length", "makespan"}
 
 
 def scaled(certificate: Document, factor: Fraction) -> Document:
-    """The certificate for all sizes and delays times a factor. A cut is quadratic in them, so its multiplier falls."""
+    """The certificate for all sizes, times, delays, data and latencies times a factor.
+
+    A cut is quadratic in them, so its multiplier falls.
+    """
     result: Document = clone(certificate)
     for path in paths(certificate):
         value, keys = at(certificate, path), [key for key in path if isinstance(key, str)]
-        if isinstance(value, dict | list) or ("lemmas" in keys and keys[-2] not in _TIMED_LEMMAS):
+        if isinstance(value, dict | list | None) or ("lemmas" in keys and keys[-2] not in _TIMED_LEMMAS):
             continue
-        if keys[-1] in _TIMES:
+        if keys[-1] in _TIMES or keys[:3] == ["instance", "jobs", "times"]:
             at(result, path[:-1])[path[-1]] = exact(parse_number(value) * factor)
         elif keys[-2:] == ["cuts", "multiplier"]:
             at(result, path[:-1])[path[-1]] = exact(parse_number(value) / factor)
@@ -31,8 +35,8 @@ def renamed(certificate: Document, names: Mapping[str, str]) -> Document:
 
     def walk(value: Any, is_job: bool) -> Any:
         if isinstance(value, dict):
-            keys = ("job", "jobs", "from", "to", "ancestors", "rounds", *(("name",) if "size" in value else ()))
-            return {key: walk(member, key in keys) for key, member in value.items()}
+            keys = ("job", "jobs", "from", "to", "ancestors", "rounds", *(("name",) if is_job else ()))
+            return {key: member if key in _BY_MACHINE else walk(member, key in keys) for key, member in value.items()}
         if isinstance(value, list):
             return [walk(member, is_job) for member in value]
         return names[value] if is_job else value

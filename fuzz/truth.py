@@ -1,13 +1,13 @@
 """Whether the claims of a certificate are true, judged by the definitions and by exhaustive search."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 from itertools import combinations
 
 from dagcert.certify.documents import Document, parse_number, stated_instance
-from dagcert.fuzz.definitions import run_time, transfer, usable
+from dagcert.fuzz.definitions import run_time, transfer
 from dagcert.fuzz.optimum import earliest_start, is_tiny, optimum
 from dagcert.solver.derived import mirrored
 from dagcert.solver.model import Instance
@@ -21,21 +21,20 @@ def sped_up(instance: Instance, tops: list[Fraction]) -> Instance:
     return replace(instance, speeds=tuple(min(top for top in tops if top >= speed) for speed in instance.speeds))
 
 
-def pool_head(instance: Instance, job: int, pool: Collection[int]) -> Fraction | None:
-    """The least start of a job on any machine of a pool, or None if it may use none of them."""
-    return min(
-        (true_head(instance, job, machine) for machine in usable(instance, job) if machine in pool), default=None
-    )
+def pool_head(instance: Instance, job: int, pool: Iterable[int]) -> Fraction:
+    """The least start of a job on any machine of a pool."""
+    return min(true_head(instance, job, machine) for machine in pool)
 
 
-def _claimed_head(graph: Instance, entry: Document, claim: Document) -> Fraction | None:
+def _claimed_head(graph: Instance, entry: Document, claim: Document) -> Fraction:
     """The true value of the head that a claim is about."""
     job = graph.jobs.index(claim["job"])
     if "pools" in entry:
         pool = entry["pools"][int(parse_number(claim["pool"]))]
         return pool_head(graph, job, [graph.machines.index(name) for name in pool])
     fast = sped_up(graph, [parse_number(top) for top in entry["speeds"]])
-    return true_head(fast, job, fast.speeds.index(parse_number(claim["speed"])))
+    top = parse_number(claim["speed"])
+    return pool_head(fast, job, [machine for machine, speed in enumerate(fast.speeds) if speed == top])
 
 
 def false_claims(certificate: Document) -> Iterator[str]:
@@ -55,7 +54,7 @@ def false_claims(certificate: Document) -> Iterator[str]:
         for side, graph in (("heads", instance), ("tails", mirrored(instance))):
             for claim in entry.get(side, []):
                 first = _claimed_head(graph, entry, claim)
-                if first is not None and parse_number(claim["start"]) > first:
+                if parse_number(claim["start"]) > first:
                     yield f"{side}: by {claim['rule']}, {claim['job']} waits for {claim['start']}, but {first} will do"
 
 

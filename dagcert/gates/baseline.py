@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -48,7 +48,23 @@ def fingerprint(instance: Instance) -> str:
         sorted(zip(instance.machines, map(exact, instance.speeds), strict=True)),
         sorted((jobs[source], jobs[target], exact(delay)) for source, target, delay in instance.edges),
     )
-    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()[:16]
+    return hashlib.sha256(json.dumps((*parts, *_platform(instance))).encode()).hexdigest()[:16]
+
+
+def _platform(instance: Instance) -> list[list[str]]:
+    """The kinds, hosts, times, data and links, each in a fixed order. A plain instance has none."""
+    if instance.plain:
+        return []
+    jobs, machines = instance.jobs, instance.machines
+    parts: tuple[Iterable[tuple[str | Fraction | None, ...]], ...] = (
+        zip(machines, instance.kinds, strict=False),
+        zip(machines, instance.hosts, strict=False),
+        ((jobs[job], *entry) for job, entries in instance.times.items() for entry in entries.items()),
+        ((jobs[source], jobs[target], data) for (source, target), data in instance.data.items()),
+        ((*ends, *link) for ends, link in instance.links.items()),
+        [instance.default_link],
+    )
+    return [sorted(json.dumps(record, default=exact) for record in part) for part in parts]
 
 
 def read_baseline(path: str) -> Baseline:

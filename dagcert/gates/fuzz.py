@@ -3,7 +3,7 @@
 import contextlib
 import hashlib
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -15,8 +15,10 @@ from dagcert.certify.documents import dumps, instance_document
 from dagcert.errors import InputError
 from dagcert.formats.text.files import write_text
 from dagcert.fuzz.campaign import HANG, Batch, Failure, Tally, explore, smallest
+from dagcert.fuzz.space import FEATURES
 from dagcert.fuzz.trials import Example, Judge, Trial
 from dagcert.gates import command_lines
+from dagcert.gates.offer import offered
 from dagcert.gates.pools import Deserted, Pool
 from dagcert.gates.processes.worker import Lost
 
@@ -36,6 +38,17 @@ class Saved(NamedTuple):
     file: str
     replay: str
     certificate: str | None = None
+
+
+def read_features(given: str | Iterable[str], place: str) -> tuple[str, ...]:
+    """The features of a platform, from their names or from a text such as "links,hosts". "none" is none."""
+    if not isinstance(given, Iterable):
+        raise InputError(f"{place} is {given!r}; name some of {', '.join(FEATURES)}, or none")
+    names = [name.strip() for name in given.split(",")] if isinstance(given, str) else list(given)
+    for name in () if names == ["none"] else names:
+        if name not in FEATURES:
+            raise InputError(f"{place} has {name!r}; name some of {', '.join(FEATURES)} with commas between, or none")
+    return tuple(feature for feature in FEATURES if feature in names)
 
 
 def _explore(judge: Judge, batch: Batch) -> Tally:
@@ -92,12 +105,13 @@ def check_folder(folder: str) -> None:
         raise InputError(f"{folder}: cannot write there ({error.strerror}); give --out another folder") from None
 
 
-def save(failure: Failure, folder: str, options: Sequence[str]) -> Saved:
-    """Write the instance, a script that replays it with the options, and any certificate.
+def save(failure: Failure, folder: str, options: Sequence[str], tables: bool = False) -> Saved:
+    """Write the instance, with any tables, a script that replays it with the options, and any certificate.
 
     The name follows from the content, so no campaign replaces another's failure.
     """
-    text = dumps(instance_document(failure.example.instance))
+    instance = failure.example.instance
+    text = dumps(offered(instance, exact=True, tables=True) if tables else instance_document(instance))
     digest = hashlib.sha256(repr((text, *options)).encode()).hexdigest()[:8]
     stem = Path(folder) / f"{failure.finding.kind}-{digest}"
     try:

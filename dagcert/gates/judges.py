@@ -15,8 +15,9 @@ from dagcert.formats.text.encoding import decode
 from dagcert.formats.text.json_syntax import parse_json
 from dagcert.fuzz.properties import examine
 from dagcert.fuzz.trials import RATIO, Example, Finding, Trial
+from dagcert.gates.offer import offered
 from dagcert.gates.processes.worker import Lost, Worker
-from dagcert.gates.scheduler import Scheduler, offered, run_scheduler
+from dagcert.gates.scheduler import Scheduler, run_scheduler
 from dagcert.solver.budget import Budget
 from dagcert.solver.model import Instance, Schedule
 
@@ -76,18 +77,22 @@ class OwnJudge:
 
 @dataclass(frozen=True)
 class SchedulerJudge:
-    """Audits a scheduler's answers. With `exact` it may be sent fractions, and the default tolerance is 0."""
+    """Audits a scheduler's answers. With `exact` it may be sent fractions, and the default tolerance is 0.
+
+    With `tables`, even a plain instance is sent with its tables of durations and transfers.
+    """
 
     scheduler: Scheduler
     seconds: float
     exact: bool = False
     tolerance: Fraction | None = None
     max_ratio: Fraction | None = None
+    tables: bool = False
 
     def schedule(self, instance: Instance, duplication: bool) -> Schedule | Finding:
         """The scheduler's schedule in exact times, or why there is no valid one."""
         try:
-            answer = run_scheduler(self.scheduler, offered(instance, self.exact), self.seconds)
+            answer = run_scheduler(self.scheduler, offered(instance, self.exact, self.tables), self.seconds)
         except Lost as lost:
             return Finding(lost.kind, lost.message)
         tolerance = Fraction(0) if self.exact and self.tolerance is None else self.tolerance

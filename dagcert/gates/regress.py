@@ -23,6 +23,13 @@ from dagcert.solver.model import Instance, Schedule
 NOT_GRAPHS = (".cert.json", ".sh", ".cmd", ".py", ".pyc", ".md", ".rst", ".html", ".svg", "~")
 
 
+class Case(NamedTuple):
+    """An instance of the corpus, and the judge of the scheduler that gets it, unless that is our own."""
+
+    instance: Instance
+    judge: SchedulerJudge | None
+
+
 class Change(NamedTuple):
     """One instance, then and now. `status` is "failed" exactly when there are faults."""
 
@@ -90,20 +97,23 @@ def measure(
         return Finding(lost.kind, lost.message)
 
 
+def _measure_case(settings: Settings, seconds: float | None, case: Case) -> Entry | Finding:
+    return measure(settings, case.judge, seconds, case.instance)
+
+
 def measure_all(
-    instances: Mapping[str, Instance],
+    cases: Mapping[str, Case],
     settings: Settings,
-    judge: SchedulerJudge | None,
     seconds: float | None,
     pool: Pool,
     report: Callable[[str], None],
 ) -> dict[str, Entry | Finding]:
     """Measure each instance on the pool."""
     results: dict[str, Entry | Finding] = {}
-    with contextlib.closing(pool(partial(measure, settings, judge, seconds), list(instances.values()))) as outcomes:
-        for name, outcome in zip(instances, outcomes, strict=True):
+    with contextlib.closing(pool(partial(_measure_case, settings, seconds), list(cases.values()))) as outcomes:
+        for name, outcome in zip(cases, outcomes, strict=True):
             results[name] = Finding(outcome.kind, outcome.message) if isinstance(outcome, Lost) else outcome
-            report(f"{len(results)} of {len(instances)} instances")
+            report(f"{len(results)} of {len(cases)} instances")
     return results
 
 

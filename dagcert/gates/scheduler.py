@@ -1,17 +1,15 @@
-"""Somebody else's scheduler: how it is named, what it is sent, and how it is run."""
+"""Somebody else's scheduler: how it is named, and how it is run."""
 
 import json
 import os
 import shutil
-from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
-from dagcert.certify.documents import Document, instance_document, plain
+from dagcert.certify.documents import Document
 from dagcert.errors import InputError
 from dagcert.gates import command_lines
 from dagcert.gates.processes.worker import Lost, Worker
-from dagcert.solver.model import Instance
 
 LOAD_SECONDS = 60.0  # importing a file may take this long, however short the time limit of a case
 
@@ -45,27 +43,6 @@ def name_scheduler(function: str | None, command: str | None) -> Scheduler | Non
     if not words or not shutil.which(words[0]):
         raise InputError(f"--command is {command!r}, which starts with no program that can be run; check its path")
     return Scheduler(os.getcwd(), words=tuple(words))
-
-
-def offered(instance: Instance, exact: bool) -> Document:
-    """The instance as a scheduler gets it: each edge has its delay, and "delay" is there unless they differ."""
-
-    def number(value: Fraction) -> int | float | str:
-        written = plain(value)
-        try:
-            return written if exact or not isinstance(written, str) else float(value)
-        except OverflowError:
-            raise InputError("the instance has a number that no float can hold; use --exact") from None
-
-    document = instance_document(instance)
-    for machine, speed in zip(document["machines"], instance.speeds, strict=True):
-        machine["speed"] = number(speed)
-    for job, size in zip(document["jobs"], instance.sizes, strict=True):
-        job["size"] = number(size)
-    for entry, edge in zip(document["edges"], instance.edges, strict=True):
-        entry["delay"] = number(edge.delay)
-    delays = {edge.delay for edge in instance.edges} or {Fraction(0)}
-    return document | ({"delay": number(*delays)} if len(delays) == 1 else {})
 
 
 @cache

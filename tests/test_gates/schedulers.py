@@ -6,6 +6,8 @@ import signal
 import sys
 import time
 from graphlib import TopologicalSorter
+from itertools import permutations
+from statistics import fmean
 
 
 def correct(instance, delay=lambda edge: edge["delay"], speed=lambda machine: machine["speed"]):
@@ -43,6 +45,58 @@ def assumes_equal_speeds(instance):
 
 def one_machine(instance):
     return correct(instance | {"machines": instance["machines"][:1]})
+
+
+def by_tables(
+    instance, time=lambda job, name: job["durations"][name], transfer=lambda edge, a, b: edge["transfers"][a][b]
+):
+    """It reads nothing but the tables."""
+    jobs = {job["name"]: job for job in instance["jobs"]}
+    inputs = {job: [edge for edge in instance["edges"] if edge["to"] == job] for job in jobs}
+    free, placed, copies = {machine["name"]: 0.0 for machine in instance["machines"]}, {}, []
+    for job in TopologicalSorter({job: [edge["from"] for edge in inputs[job]] for job in jobs}).static_order():
+        options = []
+        for name, start in free.items():
+            for edge in inputs[job]:
+                sender, end = placed[edge["from"]]
+                start = max(start, end + transfer(edge, sender, name))
+            if (duration := time(jobs[job], name)) is not None:
+                options.append((start + duration, start, name))
+        end, start, name = min(options)
+        free[name], placed[job] = end, (name, end)
+        copies.append({"job": job, "machine": name, "start": start, "end": end})
+    return {"copies": copies}
+
+
+def resolves_links(instance, rate=lambda own, all_rates: own):
+    """It works out each transfer from the links."""
+    machines, stated = instance["machines"], {(link["from"], link["to"]): link for link in instance.get("links", [])}
+    links = {}
+    for a, b in permutations(machines, 2):
+        if "host" not in a or a["host"] != b.get("host"):
+            ends = [(x.get(key), y.get(key)) for key in ("name", "kind") for x, y in ((a, b), (b, a))]
+            own = next((stated[pair] for pair in ends if pair in stated), {})
+            links[a["name"], b["name"]] = {"latency": 0, "bandwidth": "inf"} | instance | own
+    rates = [float(link["bandwidth"]) for link in links.values()]
+
+    def transfer(edge, sender, receiver):
+        if (link := links.get((sender, receiver))) is None:
+            return 0
+        return edge["delay"] + link["latency"] + edge.get("data", 0) / rate(float(link["bandwidth"]), rates)
+
+    return by_tables(instance, transfer=transfer)
+
+
+def uses_the_mean_bandwidth(instance):
+    return resolves_links(instance, rate=lambda own, all_rates: fmean(all_rates))
+
+
+def ignores_null(instance):
+    return by_tables(instance, time=lambda job, name: 1 if job["durations"][name] is None else job["durations"][name])
+
+
+def reads_links_backward(instance):
+    return by_tables(instance, transfer=lambda edge, sender, receiver: edge["transfers"][receiver][sender])
 
 
 def moody(instance):

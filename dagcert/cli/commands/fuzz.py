@@ -14,10 +14,16 @@ from dagcert.cli.output import json_option, progress
 from dagcert.errors import InputError
 
 SCHEDULER_SECONDS, OWN_SECONDS = 10, 300  # our first example may have to compile the search
+EXAMPLES = 500
 
 
 @click.command("fuzz")
-@click.option("--examples", type=click.IntRange(1, 10**8), default=500, metavar="N", help="How many.  [default: 500]")
+@click.option(
+    "--examples",
+    type=click.IntRange(1, 10**8),
+    metavar="N",
+    help=f"How many.  [default: {EXAMPLES}; for our solver as many again on platforms]",
+)
 @click.option("--seed", type=click.IntRange(0), metavar="N", help="Repeat a campaign.  [default: a new one, printed]")
 @click.option("--out", default="fuzz-failures", show_default=True, metavar="DIR", help="Where failures are written.")
 @click.option("--replay", metavar="FILE", help="Judge this one instance instead of running a campaign.")
@@ -26,6 +32,12 @@ SCHEDULER_SECONDS, OWN_SECONDS = 10, 300  # our first example may have to compil
 @click.option("--one-delay", is_flag=True, help="Put the same delay on all edges.")
 @click.option("--equal-speeds", is_flag=True, help="Give all machines the same speed.")
 @click.option("--positive-sizes", is_flag=True, help="Give no job the size 0.")
+@click.option(
+    "--platform",
+    metavar="FEATURES",
+    help="Draw any of links,hosts,times, and send tables of durations and transfers.  "
+    "[default: none; for our solver all, on half of the examples]",
+)
 @click.option("--max-jobs", type=click.IntRange(1, 200), default=12, metavar="N", help="[default: 12]")
 @click.option("--max-machines", type=click.IntRange(1, 200), default=5, metavar="N", help="[default: 5]")
 @click.option(
@@ -37,18 +49,25 @@ SCHEDULER_SECONDS, OWN_SECONDS = 10, 300  # our first example may have to compil
 @run_options
 @json_option
 def command(
-    examples: int, seed: int | None, out: str, replay: str | None, junit: str | None, as_json: bool, **options: Any
+    examples: int | None,
+    seed: int | None,
+    out: str,
+    replay: str | None,
+    junit: str | None,
+    as_json: bool,
+    **options: Any,
 ) -> int:
     """Search for small instances on which a scheduler fails: yours, or else dagcert's solver and checker.
 
     Each failure is shrunk, and written with the command that replays it. Ctrl-C keeps what was found so far.
     """
     from dagcert.cli.campaign_summary import report_campaign
-    from dagcert.fuzz.campaign import batches
+    from dagcert.fuzz.campaign import batches, own_batches
     from dagcert.fuzz.space import Space
     from dagcert.fuzz.trials import Example
     from dagcert.gates import fuzz as fuzzing  # Hypothesis is slow to load
     from dagcert.gates.judges import OwnJudge
+    from dagcert.gates.offer import asks_for_tables
     from dagcert.gates.pools import open_pool
 
     seconds = read_timeout(options["timeout"], SCHEDULER_SECONDS)
@@ -56,7 +75,9 @@ def command(
     if theirs is None and options["max_ratio"] is not None:
         raise InputError("--max-ratio compares your scheduler with ours; add --scheduler or --command")
     ours = OwnJudge(read_timeout(options["timeout"], OWN_SECONDS), every_probe=replay is not None)
-    judge = replace(theirs, max_ratio=read_ratio(options["max_ratio"])) if theirs else ours
+    features = () if options["platform"] is None else fuzzing.read_features(options["platform"], "--platform")
+    tables = theirs is not None and (bool(features) or (replay is not None and asks_for_tables(replay)))
+    judge = replace(theirs, max_ratio=read_ratio(options["max_ratio"]), tables=tables) if theirs else ours
     check_output(junit, replay, theirs.scheduler.file if theirs else None)
     duplication = not options["no_duplication"]
     if seed is None:
@@ -66,15 +87,16 @@ def command(
             campaign = fuzzing.run_examples(judge, [Example(load(replay), duplication, seed)], pool)
         else:
             fuzzing.check_folder(out)
-            limits: dict[str, Any] = {name: options[name] for name in Space.__annotations__ if name in options} | (
-                {} if theirs else {"exact": True}
-            )
-            plan = batches(Space(**limits), examples, seed, None if duplication and not theirs else duplication)
+            limits = {name: options[name] for name in Space.__annotations__}
+            space = replace(Space(**limits), exact=options["exact"] or not theirs, platform=features)
+            planner, usual = (batches, EXAMPLES) if theirs or options["platform"] else (own_batches, 2 * EXAMPLES)
+            plan = planner(space, examples or usual, seed, None if duplication and not theirs else duplication)
             campaign = fuzzing.run_campaign(judge, plan, pool, report)
     saved = {}
     for kind, failure in campaign.tally.failures.items() if replay is None else ():
         words = _repeated(options) + ([] if theirs else ["--seed", str(failure.example.seed)])
-        saved[kind] = fuzzing.save(failure, out, words + ["--no-duplication"] * (not failure.example.duplication))
+        words += ["--no-duplication"] * (not failure.example.duplication)
+        saved[kind] = fuzzing.save(failure, out, words, tables)
     return report_campaign(campaign, saved, seed, junit, as_json)
 
 

@@ -1,6 +1,7 @@
 """`dagcert regress`."""
 
 import os
+from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, get_args
 
@@ -36,6 +37,7 @@ SCHEDULER_SECONDS = 600
     metavar="S",
     help=f"An instance hangs after S seconds.  [default: {SCHEDULER_SECONDS}; for our solver never]",
 )
+@click.option("--tables", is_flag=True, help="Send the scheduler durations and transfers for plain graphs too.")
 @run_options
 @graph_options
 @json_option
@@ -49,11 +51,14 @@ def command(
     from dagcert.cli.regression_summary import changes_document, junit_cases, print_changes
     from dagcert.gates.baseline import Baseline, Entry, read_baseline, write_baseline  # the solver is slow to load
     from dagcert.gates.junit import write_junit
+    from dagcert.gates.offer import asks_for_tables
     from dagcert.gates.pools import open_pool
-    from dagcert.gates.regress import compare, corpus_files, measure_all
+    from dagcert.gates.regress import Case, compare, corpus_files, measure_all
 
     seconds, slack = read_timeout(options["timeout"], SCHEDULER_SECONDS), _read_slack(options["slack"])
     judge = scheduler_judge(options["scheduler"], options["program"], options["exact"], options["tolerance"], seconds)
+    if options["tables"] and judge is None:
+        raise InputError("--tables is for your scheduler; add --scheduler or --command")
     if not update and not os.path.exists(baseline):
         raise InputError(f"{baseline}: there is no such baseline; check the path, or create it with --update")
     if junit is not None and os.path.realpath(junit) == os.path.realpath(baseline):
@@ -65,9 +70,12 @@ def command(
     check_output(junit, judge.scheduler.file if judge else None, *(os.path.join(folder, name) for name in before))
     if not files and (update or not before):
         raise InputError(f"{folder}: holds no graph; put instances there, or name another folder")
-    instances = {name: load(path, **reading) for name, path in files.items()}
+    cases = {
+        name: Case(load(path, **reading), judge and replace(judge, tables=options["tables"] or asks_for_tables(path)))
+        for name, path in files.items()
+    }
     with open_pool(options["workers"], options["dask"]) as pool, progress() as report:
-        after = measure_all(instances, settings, judge, None if judge else options["timeout"], pool, report)
+        after = measure_all(cases, settings, None if judge else options["timeout"], pool, report)
     names = sorted({*before, *after})
     changes = [compare(name, before.get(name), after.get(name), slack, own_solver=judge is None) for name in names]
     verified = {name: entry for name, entry in after.items() if isinstance(entry, Entry)}

@@ -5,6 +5,8 @@ from typing import Any
 
 from dagcert.errors import InputError
 from dagcert.formats.graphs.draft import UNSTATED, Draft
+from dagcert.formats.graphs.resolved_tables import check_tables
+from dagcert.formats.options import Overrides
 from dagcert.formats.platforms.platform import Platform, read_slowness
 from dagcert.formats.text.json_syntax import entries, expect_format, foreign_record, record
 from dagcert.formats.text.names import read_name
@@ -15,8 +17,8 @@ from dagcert.solver.network import ZERO, Link
 _KEYS = {  # those that version 1 requires, those that it allows, and those that version 2 adds
     "instance": (["format", "jobs"], ["machines", "edges", "delay"], ["links", "bandwidth", "latency"]),
     "machine": (["name", "speed"], [], ["kind", "host"]),
-    "job": (["name", "size"], [], ["times"]),
-    "edge": (["from", "to"], ["delay"], ["data"]),
+    "job": (["name", "size"], [], ["times", "durations"]),
+    "edge": (["from", "to"], ["delay"], ["data", "transfers"]),
 }
 
 
@@ -41,6 +43,11 @@ def read_instance(document: object, source: str) -> Draft:
         edge = _record(entry, place, "edge", version)
         data = None if version == 1 else draft.data_size(edge.get("data"), f'{place}: "data"') or ZERO
         draft.add_edge(edge["from"], edge["to"], place, edge.get("delay"), data)
+    if any("durations" in job for job in fields["jobs"]) or any(
+        "transfers" in edge for edge in fields.get("edges", [])
+    ):
+        jobs, edges = (list(entries(fields.get(key, []), f"{source}: {key}")) for key in ("jobs", "edges"))
+        check_tables(draft.instance(Overrides()), jobs, edges)
     return draft
 
 

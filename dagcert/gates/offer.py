@@ -1,0 +1,76 @@
+"""An instance as somebody else's scheduler gets it."""
+
+import os
+import re
+from collections.abc import Callable
+from fractions import Fraction
+from functools import cache, partial
+
+from dagcert.certify.documents import Document, instance_document, parse_exact, plain
+from dagcert.errors import InputError
+from dagcert.formats.text.files import StrPath, read_bytes
+from dagcert.solver.model import Instance
+
+MOST_TRANSFERS = 10**7  # about 200 MB of JSON
+
+Spelling = Callable[[Fraction], int | float | str]
+
+_NUMBERS = ("speed", "size", "data", "latency", "bandwidth")
+
+
+def _spelled(value: Fraction, exact: bool) -> int | float | str:
+    written = plain(value)
+    try:
+        return written if exact or not isinstance(written, str) else float(value)
+    except OverflowError:
+        raise InputError("the instance has a number that no float can hold; use --exact") from None
+
+
+def _respell(record: Document, keys: tuple[str, ...], number: Spelling) -> None:
+    for key in keys:
+        if isinstance(text := record.get(key), str) and text != "inf":
+            record[key] = number(parse_exact(text))
+
+
+def _add_tables(document: Document, instance: Instance, number: Spelling) -> None:
+    """Each job's time on every machine, and each edge's transfer from every machine to every machine."""
+    names, machines = instance.machines, range(len(instance.machines))
+    if len(instance.edges) * len(names) ** 2 > MOST_TRANSFERS:
+        raise InputError(
+            f"{len(instance.edges):,} edges on {len(names):,} machines make tables of over {MOST_TRANSFERS:,} "
+            "transfers, too many to send to a scheduler; use a smaller instance, or judge its schedule with audit"
+        )
+    for job, entry in enumerate(document["jobs"]):
+        times = {names[machine]: instance.duration(job, machine) for machine in machines}
+        entry["durations"] = {name: None if time is None else number(time) for name, time in times.items()}
+    for edge, entry in zip(instance.edges, document["edges"], strict=True):
+        entry["transfers"] = {
+            names[sender]: {names[receiver]: number(instance.transfer(edge, sender, receiver)) for receiver in machines}
+            for sender in machines
+        }
+
+
+def asks_for_tables(path: StrPath) -> bool:
+    """Whether a file is of version 2. Its instance may yet be plain, as a shrunk failure often is."""
+    if not os.path.isfile(path):  # a pipe cannot be read again
+        return False
+    narrow = read_bytes(path).replace(b"\0", b"")  # in UTF-16 too
+    return re.search(rb'"format"\s*:\s*"dagcert-instance\\?/2"', narrow) is not None
+
+
+def offered(instance: Instance, exact: bool, tables: bool = False) -> Document:
+    """Each edge has its delay, and "delay" is there unless they differ. Without `exact`, fractions become floats.
+
+    With `tables`, and on any platform that is not plain, it is version 2 with "durations" and "transfers".
+    """
+    number, document = cache(partial(_spelled, exact=exact)), instance_document(instance)
+    for record in (document, *document["machines"], *document.get("links", ()), *document["jobs"], *document["edges"]):
+        _respell(record, _NUMBERS, number)
+        _respell(times := record.get("times", {}), tuple(times), number)
+    for entry, edge in zip(document["edges"], instance.edges, strict=True):
+        entry["delay"] = number(edge.delay)
+    if tables or not instance.plain:
+        document["format"] = "dagcert-instance/2"
+        _add_tables(document, instance, number)
+    delays = {edge.delay for edge in instance.edges} or {Fraction(0)}
+    return document | ({"delay": number(*delays)} if len(delays) == 1 else {})
