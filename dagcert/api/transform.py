@@ -18,10 +18,11 @@ from proofs_check import Violation
 class InvalidScheduleError(InputError):
     """A schedule that was read, but that breaks rules and so cannot be transformed."""
 
-    def __init__(self, source: str, violations: tuple[Violation, ...]) -> None:
+    def __init__(self, source: str, violations: tuple[Violation, ...], replaced: str | None = None) -> None:
         faults = "".join(f"\n  {violation.rule}: {violation.message}" for violation in violations[:10])
         more = f"\n  and {len(violations) - 10} more" if len(violations) > 10 else ""
         remedy = "correct these faults or, if its times are rounded, add --tolerance"
+        remedy = f"{replaced}, and it may have been made for the file as it is" if replaced else remedy
         super().__init__(f"{source}: the schedule is invalid; {remedy}{faults}{more}")
         self.violations = violations
 
@@ -59,7 +60,7 @@ def _valid_schedule(
     if beyond := next((violation for violation in found.violations if violation.rule == "limit"), None):
         raise InputError(f"{case.source}: {beyond.message}")
     if found.schedule is None:
-        raise InvalidScheduleError(case.source, found.violations)
+        raise InvalidScheduleError(case.source, found.violations, case.replaced)
     return case.instance, found.schedule
 
 

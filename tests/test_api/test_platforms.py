@@ -44,3 +44,8 @@ def test_times_per_machine_are_refused(transform):
 def test_slow_machines_are_dropped_only_with_equal_links():
     with pytest.raises(dagcert.InputError, match="hosts or links make it differ"):
         dagcert.drop_slow_machines(COPIES, instance=SIZED)
+
+
+def test_an_override_is_named_where_a_schedule_fails_under_it():
+    with pytest.warns(dagcert.InputWarning), pytest.raises(dagcert.InputError, match="replaced by --bandwidth"):
+        dagcert.deduplicate(COPIES, instance=SIZED, bandwidth=1)

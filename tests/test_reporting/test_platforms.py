@@ -53,7 +53,8 @@ def test_the_table_names_hosts_and_is_still_a_schedule(tmp_path):
         ("save", "<box>", "cpu"),
         ("fit", "", "gpu"),
     ]
-    assert dagcert.audit(tmp_path / "plan.csv", instance=cases.PLATFORM, effort="quick").makespan == 14
+    with pytest.warns(dagcert.InputWarning, match="columns are not read"):
+        assert dagcert.audit(tmp_path / "plan.csv", instance=cases.PLATFORM, effort="quick").makespan == 14
 
 
 def test_the_trace_has_a_process_per_host(tmp_path):
