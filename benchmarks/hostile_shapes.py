@@ -235,6 +235,46 @@ def conversion(n: int, delay: str) -> Document:
     return _frame(n, [(0, 1)], delay, conversion=section | {"rounds": [[name] for name in _names(n)]})
 
 
+def _on_a_platform(document: Document, **keys: object) -> Document:
+    instance = document["instance"] | {"format": "dagcert-instance/2", "bandwidth": 1, **keys}
+    return document | {"format": "dagcert-certificate/2", "instance": instance}
+
+
+def _pooled(pools: Sequence[Sequence[str]]) -> Document:
+    return {"rule": "critical", "value": 0, "pools": pools, "jobs": ["0"], "heads": []}
+
+
+@shape
+def sites(n: int, delay: str) -> Document:
+    links = [{"from": name, "to": "0", "bandwidth": index + 1} for index, name in enumerate(_names(n))]
+    return _on_a_platform(_frame(2, [(0, 1)], delay, [1] * n), links=links)
+
+
+@shape
+def links_and_cargoes(n: int, delay: str) -> Document:
+    names = _names(40)
+    links = [
+        {"from": a, "to": b, "bandwidth": 1 + int(a + b, 16), "latency": int(a + b, 16)} for a in names for b in names
+    ]
+    document = _frame(n, _layers(n, 1), delay, [1] * 40, bounds=[_pooled([[name] for name in names])])
+    edges = [edge | {"data": index} for index, edge in enumerate(document["instance"]["edges"])]
+    return _on_a_platform(document, links=links, edges=edges)
+
+
+@shape
+def own_times(n: int, delay: str) -> Document:
+    jobs = [{"name": name, "times": {name: 1}} for name in _names(n)]
+    return _on_a_platform(_frame(n, [(0, 1)], delay, [1] * n, bounds=[_pooled([_names(n)])]), jobs=jobs)
+
+
+@shape
+def hosts(n: int, delay: str) -> Document:
+    machines = [{"name": name, "host": f"{index // 100}"} for index, name in enumerate(_names(300))]
+    entry = _pooled([_names(300)[first::100] for first in range(100)])
+    claims = [{"job": f"{n - 1:x}", "pool": 0, "start": 1, "rule": rule, "since": 0} for rule in ("cluster", "window")]
+    return _on_a_platform(_frame(n, _layers(n, 1), delay, bounds=[entry | {"heads": claims * 50}]), machines=machines)
+
+
 @shape
 def copies_everywhere(n: int, delay: str) -> Document:
     side = math.isqrt(n) + 1

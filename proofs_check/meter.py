@@ -74,6 +74,8 @@ def charge_kept(count: int, longest: int) -> None:
 
 def _charged(operation: Callable[..., Any]) -> Any:
     def method(left: Any, right: Any) -> Any:
+        if right is None:
+            return NotImplemented
         bits = left.numerator.bit_length() + left.denominator.bit_length()
         other_bits = right.numerator.bit_length() + right.denominator.bit_length()
         charge(60 + (bits + other_bits) // 40 + bits * other_bits // 16_000)
