@@ -9,8 +9,9 @@ import numpy as np
 from dagcert.solver.arrays import Floats, Ints
 from dagcert.solver.budget import Budget
 from dagcert.solver.compiled import compiled, inner
-from dagcert.solver.search.graph import BITS, MASK, NEVER, Graph, uniform
+from dagcert.solver.search.graph import BITS, MASK, NEVER, Graph, is_plain, uniform
 from dagcert.solver.search.moves import MOST_ADDED, Lookup, change
+from dagcert.solver.search.results import waste
 from dagcert.solver.search.window import WATCHED, Tables, enter, judge, make_tables, run, survey, undo
 
 NARROWEST, WIDEST = 40, 160  # windows, in copies
@@ -18,6 +19,7 @@ SPARE = 64  # copies by which a window may grow
 MOVES_PER_COPY = 7
 COLD = 0.003  # the last temperature; the mean job takes 1 on the fastest machine
 THRIFT = 0.01  # the cost of a copy's size per machine, which makes copies that do not help go away
+ECONOMY = 4.0  # the most that wasted capacity costs at the start of a run, per unit of the platform's capacity
 
 
 class Candidate(NamedTuple):
@@ -35,6 +37,7 @@ class _Step(NamedTuple):
     moves: int
     temperature: float
     softness: float
+    economy: float  # the cost of wasted capacity
     duplication: bool
 
 
@@ -56,6 +59,14 @@ def _size(sizes: Floats, codes: Ints, length: int) -> float:
     total = 0.0
     for position in range(np.uint64(length)):
         total += sizes[np.uint64(codes[position] >> BITS)]
+    return total
+
+
+@inner
+def _waste(graph: Graph, codes: Ints, length: int) -> float:
+    total = 0.0
+    for position in range(np.uint64(length)):
+        total += waste(graph, codes[position] >> BITS, codes[position] & MASK)
     return total
 
 
@@ -90,6 +101,8 @@ def _anneal_window(
         if timed == count:
             longest, new_cost = judge(graph, tables, candidate, count, exits, step.softness)
             new_cost += THRIFT * _size(graph.sizes, candidate, count) / len(graph.paces)
+            if step.economy:
+                new_cost += step.economy * _waste(graph, candidate, count)
             work += (exits + min(len(graph.paces), WATCHED + count)) // 2
         undo(graph, tables, candidate, timed)
         if longest < NEVER and new_cost <= cost - step.temperature * math.log(1 - uniform(state)):
@@ -126,7 +139,7 @@ class Annealer:
     def tidy(self, codes: Ints, lateness: float = 0.0) -> Candidate:
         """Drop the useless copies of a legal sequence, and sort by a time between earliest (0) and latest (1) start."""
         while True:
-            makespan = self._step(codes, _Step(0, 0, 0, 0.0, 0.0, False))[2]
+            makespan = self._step(codes, _Step(0, 0, 0, 0.0, 0.0, 0.0, False))[2]
             starts, tails = self.tables.starts[: len(codes)], self.tables.tails[: len(codes)]
             if tails.min() >= 0:
                 break
@@ -136,15 +149,24 @@ class Annealer:
 
     def anneal(self, start: Candidate, work: float, target: float, budget: Budget) -> Candidate:
         """Cool down once from a random temperature. Stops early at a makespan of `target`."""
-        rng = self.rng
-        hot, softness = 0.015 * 10 ** rng.random(), 0.03 * 30 ** rng.random()
+        graph, rng = self.graph, self.rng
+        hot, softness = 0.015 * (10 if is_plain(graph) else 60) ** rng.random(), 0.03 * 30 ** rng.random()
+        economy = ECONOMY * rng.random() ** 2 / float((1 / graph.paces).sum()) if len(graph.loads) else 0.0
         best, codes, done = start, self.tidy(start.codes).codes, 0.0
         while done < work and best.makespan > target and not budget.over:
             temperature = hot * (COLD / hot) ** (done / work)
             width = min(len(codes), int(NARROWEST * (WIDEST / NARROWEST) ** rng.random()))
             low = min(max(rng.randint(-width // 2, len(codes) - width // 2), 0), len(codes) - width)
             moves = max(MOVES_PER_COPY * max(width, NARROWEST), len(codes))
-            step = _Step(low, low + width, moves, temperature, softness + 3 * temperature, self.duplication)
+            step = _Step(
+                low,
+                low + width,
+                moves,
+                temperature,
+                softness + 3 * temperature,
+                economy * (1 - done / work),
+                self.duplication,
+            )
             length, best_length, longest, spent = self._step(codes, step)
             done += (spent + 10 * len(codes)) * self.density + 8000
             before, after = codes[:low], codes[low + width :]

@@ -44,6 +44,7 @@ class Encoding:
             sizes=times.min(axis=1),
             fastest=np.unique(model, return_index=True)[1][times.argmin(axis=1)],
             times=times,
+            loads=(times / paces[models]).min(axis=1) if rows else np.zeros(0),
             paces=paces[models][model],
             model=model,
             host=host,

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from dagcert.solver.arrays import Floats, Ints
 from dagcert.solver.compiled import inner
 
@@ -20,6 +22,7 @@ class Graph(NamedTuple):
     sizes: Floats  # each job's least time
     fastest: Ints  # and a machine on which it takes that
     times: Floats  # per job and model
+    loads: Floats  # each job's least time over pace; empty if all times are size times pace
     paces: Floats  # per machine, its times over the least times
     model: Ints
     host: Ints
@@ -35,6 +38,32 @@ class Graph(NamedTuple):
     data: Floats
     output_start: Ints
     outputs: Ints
+
+
+def is_plain(graph: Graph) -> bool:
+    """Whether the machines differ in speed alone. If not there is more to choose, and the search tries more."""
+    return not len(graph.loads) and len(graph.latencies) == 1 and len(graph.shape) == len(graph.paces)
+
+
+def mirrored(graph: Graph) -> Graph:
+    """Every edge and link reversed, and the jobs numbered from the last."""
+    jobs = len(graph.sizes)
+    targets = np.repeat(np.arange(jobs), np.diff(graph.input_start))
+    edges = np.lexsort((-targets, -graph.inputs))
+    return graph._replace(
+        sizes=graph.sizes[::-1].copy(),
+        fastest=graph.fastest[::-1].copy(),
+        times=graph.times[::-1].copy(),
+        loads=graph.loads[::-1].copy(),
+        latencies=graph.latencies.T.copy(),
+        slownesses=graph.slownesses.T.copy(),
+        input_start=len(edges) - graph.output_start[::-1],
+        inputs=jobs - 1 - targets[edges],
+        delays=graph.delays[edges],
+        data=graph.data[edges],
+        output_start=len(edges) - graph.input_start[::-1],
+        outputs=jobs - 1 - graph.inputs[::-1],
+    )
 
 
 @inner

@@ -7,7 +7,7 @@ import numpy as np
 from dagcert.solver.arrays import Floats, Ints
 from dagcert.solver.compiled import compiled, inner
 from dagcert.solver.search.graph import BITS, NEVER, Graph
-from dagcert.solver.search.results import Results, arrival, duration, no_results, note
+from dagcert.solver.search.results import Results, arrival, duration, no_results, note, over_link, waste
 
 PATIENCE = 3  # further ancestors to try after the last one that helped
 
@@ -19,7 +19,9 @@ class _Board(NamedTuple):
     ends: Floats
     counts: Ints
     in_use: Ints  # per host, its number of copies
+    economy: float  # the charge for wasted capacity
     results: Results
+    ahead: Floats  # per job and host, what the choice of the host costs the jobs that follow; or empty
     trial: Ints  # jobs, in rising order
     trial_machines: Ints
     trial_starts: Floats
@@ -122,7 +124,8 @@ def _choose(graph: Graph, board: _Board, job: int, hosts: Ints, thrift: float, c
     for host in hosts:
         if ready + graph.sizes[job] >= best:
             break
-        if ready + _least_time(graph, job, host) >= best:
+        ahead = board.ahead[job, host] if len(board.ahead) else 0.0
+        if ready + _least_time(graph, job, host) + ahead >= best:
             continue
         if not board.in_use[host] and graph.shape[host] == idle_shape:
             board.work[0] += idle_work
@@ -130,7 +133,9 @@ def _choose(graph: Graph, board: _Board, job: int, hosts: Ints, thrift: float, c
         board.trial[0], own_best, work_before = job, NEVER, board.work[0]
         count = improved = min(1, len(chosen))  # not the literal 1, for which numba would compile _try twice
         while True:
-            cost = _try(graph, board, host, count)
+            cost = _try(graph, board, host, count) + ahead
+            if board.economy:
+                cost += board.economy * waste(graph, job, board.trial_machines[count - 1])
             for index in range(count - 1):
                 cost += thrift * duration(graph, board.trial[index], board.trial_machines[index])
             if cost < own_best:
@@ -182,10 +187,34 @@ def _fill(
     return length
 
 
-def list_schedule(graph: Graph, order: Ints, hosts: Ints, depth: int, thrift: float) -> tuple[Ints, int]:
+@compiled
+def _look_ahead(graph: Graph, hosts: Ints, weight: float, ahead: Floats) -> None:
+    """Fill `ahead`, which is all 0, with weighted path lengths from each job's end, less that from its best host.
+
+    As in PEFT no machine is ever busy. A successor either stays on the host or goes to its own best.
+    """
+    for job in range(len(ahead) - 1, -1, -1):
+        best, away, least = NEVER, graph.fastest[job], NEVER
+        for host in hosts:
+            least = min(least, ahead[job, host])
+            if ahead[job, host] + _least_time(graph, job, host) < best:
+                best, away = ahead[job, host] + _least_time(graph, job, host), graph.host_start[host]
+        best = best if best < NEVER else least + graph.sizes[job]
+        for host in hosts:
+            stay = ahead[job, host] + _least_time(graph, job, host)
+            for edge in range(graph.input_start[job], graph.input_start[job + 1]):
+                leave = best + graph.delays[edge] + over_link(graph, graph.data[edge], graph.host_start[host], away)
+                ahead[graph.inputs[edge], host] = max(ahead[graph.inputs[edge], host], min(stay, leave))
+            ahead[job, host] = weight * (ahead[job, host] - least)
+
+
+def list_schedule(
+    graph: Graph, order: Ints, hosts: Ints, depth: int, thrift: float, foresight: float = 0.0, economy: float = 0.0
+) -> tuple[Ints, int]:
     """Place the jobs in a topological order on some of the hosts: the sequence, and the work done.
 
     A job may bring up to `depth` copies of ancestors along. Each is charged `thrift` times its duration.
+    `foresight` is the weight of what a host means for the jobs that follow, and `economy` that of wasted capacity.
     """
     jobs, machines = len(order), len(graph.paces)
     board = _Board(
@@ -193,7 +222,9 @@ def list_schedule(graph: Graph, order: Ints, hosts: Ints, depth: int, thrift: fl
         ends=np.empty((machines, jobs)),
         counts=np.zeros(machines, np.int64),
         in_use=np.zeros(len(graph.shape), np.int64),
+        economy=economy,
         results=no_results(graph),
+        ahead=np.zeros((jobs if foresight else 0, len(graph.shape))),
         trial=np.empty(depth + 1, np.int64),
         trial_machines=np.empty(depth + 1, np.int64),
         trial_starts=np.empty(depth + 1),
@@ -201,6 +232,9 @@ def list_schedule(graph: Graph, order: Ints, hosts: Ints, depth: int, thrift: fl
         awaited=np.empty(depth + 1, np.int64),
         work=np.zeros(1, np.int64),
     )
+    if foresight:
+        _look_ahead(graph, hosts, foresight, board.ahead)
+        board.work[0] += len(hosts) * (jobs + len(graph.inputs))
     room = jobs * min(len(hosts), depth + 1)
     codes, starts = np.empty(room, np.int64), np.empty(room)
     length = _fill(graph, board, order, hosts, thrift, np.empty(depth + 1, np.int64), codes, starts)

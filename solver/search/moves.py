@@ -216,6 +216,8 @@ def change(graph: Graph, lookup: Lookup, codes: Ints, length: int, duplication: 
     elif choice < 0.79 or (choice < 0.86 and lookup.position[job] != position):
         is_sink = graph.output_start[job] == graph.output_start[job + 1]
         return 0 if is_sink else _remove(codes, length, position)  # the last copy of any other job will be missed
+    elif len(graph.latencies) > 1 and choice > 0.97:  # a copy may help on a third host, which has a faster link
+        return _insert(codes, length, position + 1, job << BITS | machine)
     else:
         if uniform(random) < 0.3:
             codes[position] = job << BITS | machine

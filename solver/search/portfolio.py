@@ -9,13 +9,14 @@ from dagcert.solver.model import Instance, Schedule
 from dagcert.solver.reduction import essential
 from dagcert.solver.search.annealing import Annealer, Candidate
 from dagcert.solver.search.encoding import Encoding
-from dagcert.solver.search.listing import list_schedule
+from dagcert.solver.search.graph import is_plain
 from dagcert.solver.search.recipes import Recipes, by_components
 from dagcert.solver.timing import Clock, earliest_schedule, in_time_order, without_useless_copies
 
 WORK = 2e8  # at normal effort; a unit is about the timing of one copy
 WORK_PER_PAIR = 2e5  # a small graph gets no more than this times the square of its jobs
 LISTING_SHARE = 0.1
+PLATFORM_WORK, PLATFORM_LISTING_SHARE = 1.5, 0.2  # unequal links, hosts and times leave more to choose
 ROUNDS = 4
 CHAIN_WORK_PER_JOB = 2.5e5  # less than this per job is too little for a run of annealing
 MOST_CHAINS = 12
@@ -30,6 +31,7 @@ class Portfolio:
         self.graph, self.rng = self.encoding.graph, random.Random(seed)
         jobs = len(instance.jobs)
         self.work = min(WORK * budget.allowance(jobs), WORK_PER_PAIR * jobs**2 * budget.effort)
+        self.work *= 1 if is_plain(self.graph) else PLATFORM_WORK
         self.chains = max(1, min(MOST_CHAINS, int(self.work / ROUNDS / CHAIN_WORK_PER_JOB / jobs)))
         self.rounds_left = ROUNDS
         self.annealer = Annealer(self.graph, duplication, self.rng)
@@ -52,11 +54,12 @@ class Portfolio:
         """List schedules under many priorities, sets of hosts and appetites for duplication."""
         self.budget.report("list scheduling")
         self._offer(self.annealer.tidy(self.encoding.encode(in_time_order(self.instance, self.schedule))))
-        graph, work = self.graph, self.work * LISTING_SHARE
-        for tried, (order, hosts, depth, thrift) in enumerate(Recipes(graph, self.rng)):
+        graph, work = self.graph, self.work * (LISTING_SHARE if is_plain(graph) else PLATFORM_LISTING_SHARE)
+        recipes = Recipes(graph, self.rng)
+        for tried, recipe in enumerate(recipes):
             if tried and (self._done(bound) or (work < 0 and tried >= 3)):
                 break
-            codes, spent = list_schedule(graph, order, hosts, depth if self.duplication else 0, thrift)
+            codes, spent = recipes.follow(recipe, self.duplication)
             self._offer(self.annealer.tidy(codes))
             work -= spent + 30_000
         if not self._done(bound):

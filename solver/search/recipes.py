@@ -3,22 +3,28 @@
 import random
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from dagcert.solver.arrays import Floats, Ints
-from dagcert.solver.search.graph import BITS, NEVER, Graph
-from dagcert.solver.search.listing import bottom_levels
+from dagcert.solver.search.graph import BITS, MASK, NEVER, Graph, is_plain, mirrored
+from dagcert.solver.search.listing import bottom_levels, list_schedule
 
 
 class Recipe(NamedTuple):
-    """The arguments of `list_schedule`."""
+    """How to make one list schedule. The jobs go by upward rank, on times between the least and the mean."""
 
-    order: Ints
     hosts: Ints
     depth: int
     thrift: float
+    transfer_weight: float  # in the ranks
+    noise: float = 0.0
+    mean_weight: float = 0.5  # 0 for the least times and 1 for the mean; with noise, a random one
+    foresight: float = 0.0
+    economy: float = 0.0
+    backward: bool = False  # from the last job to the first, which allows no duplication
 
 
 class Recipes:
@@ -28,28 +34,58 @@ class Recipes:
         self.graph, self.rng = graph, rng
         self.noise_source = np.random.default_rng(rng.getrandbits(62))
         self.hosts = np.arange(len(graph.shape))
-        paces = graph.paces[np.unique(graph.model, return_index=True)[1]]
-        self.is_related = all(
-            np.array_equal(times, graph.sizes * pace) for times, pace in zip(graph.times.T, paces, strict=True)
-        )
-        self.is_plain = self.is_related and len(graph.latencies) == 1 and len(self.hosts) == len(graph.paces)
+        self.is_related, self.is_plain = not len(graph.loads), is_plain(graph)
 
     def __iter__(self) -> Iterator[Recipe]:
         graph, rng, hosts = self.graph, self.rng, self.hosts
-        yield Recipe(self._order(hosts, 0.5), hosts, 8, 0.0)
-        yield Recipe(self._order(hosts, 1.0), hosts, 0, 0.0)
-        yield Recipe(self._order(hosts, 0.0), hosts, 8, 0.5)
+        yield Recipe(hosts, 8, 0.0, 0.5)
+        yield Recipe(hosts, 0, 0.0, 1.0, mean_weight=0.5 if self.is_plain else 1.0)  # HEFT
+        yield Recipe(hosts, 8, 0.5, 0.0)
         if not self.is_plain:
-            yield Recipe(self._ranked(self._mean_times(hosts), self._mean_transfers(hosts)), hosts, 0, 0.0)  # HEFT
+            yield Recipe(hosts, 8, 0.0, 1.0, foresight=1.0)
+            yield Recipe(hosts, 0, 0.0, 1.0, backward=True)
         paces = graph.paces[graph.host_start[:-1]]
         fewer = {count for count in range(1, len(hosts)) if paces[count] > 1.3 * paces[count - 1]}
         for count in sorted(fewer | {len(hosts) >> halvings for halvings in range(1, len(hosts).bit_length())})[::-1]:
-            yield Recipe(self._order(hosts[:count], 0.5), hosts[:count], 8, 0.2)
+            yield Recipe(hosts[:count], 8, 0.2, 0.5)
         while True:
             count = len(hosts) if rng.random() < 0.5 else rng.randint(1, len(hosts))
-            some = (hosts if self.is_plain or rng.random() < 0.5 else self._around_a_host())[:count]
             depth, thrift = rng.choice([0, 2, 8, 24]), rng.choice([0.0, 0.0, 0.2, 0.5, 1.0])
-            yield Recipe(self._order(some, rng.random(), 0.4 * rng.random()), some, depth, thrift)
+            recipe = Recipe(hosts[:count], depth, thrift, rng.random(), 0.4 * rng.random())
+            if not self.is_plain:
+                recipe = recipe._replace(
+                    hosts=(hosts if rng.random() < 0.5 else self._around_a_host())[:count],
+                    foresight=rng.random() if rng.random() < 0.5 else 0.0,
+                    economy=0.0 if self.is_related else rng.choice([0.0, 0.3, 1.0, 3.0]),
+                    backward=rng.random() < 0.4,
+                )
+            yield recipe
+
+    def follow(self, recipe: Recipe, duplication: bool) -> tuple[Ints, int]:
+        """The sequence that a recipe gives, and the work done."""
+        graph = self._mirror if recipe.backward else self.graph
+        depth = recipe.depth if duplication and not recipe.backward else 0
+        order = self._order(graph, recipe)
+        codes, work = list_schedule(graph, order, recipe.hosts, depth, recipe.thrift, recipe.foresight, recipe.economy)
+        if recipe.backward:
+            codes = ((len(order) - 1 - (codes >> BITS)) << BITS | codes & MASK)[::-1].copy()
+        return codes, work
+
+    @cached_property
+    def _mirror(self) -> Graph:
+        return mirrored(self.graph)
+
+    def _order(self, graph: Graph, recipe: Recipe) -> Ints:
+        machines = np.flatnonzero(np.isin(graph.host, recipe.hosts, kind="table"))
+        weight = self.rng.random() if recipe.noise else recipe.mean_weight
+        if self.is_related:
+            times = graph.sizes * graph.paces[machines].mean() ** weight
+        else:
+            times = graph.sizes ** (1 - weight) * _mean_times(graph, machines) ** weight
+        times *= self.noise_source.lognormal(0, recipe.noise, len(times))
+        levels = np.zeros(len(times))
+        bottom_levels(graph, times, recipe.transfer_weight * _mean_transfers(graph, recipe.hosts), levels)
+        return np.argsort(-levels, kind="stable")
 
     def _around_a_host(self) -> Ints:
         """The hosts by their distance from a random one, which is more often a strong one."""
@@ -62,43 +98,23 @@ class Recipes:
         distance[centre] = -1
         return np.lexsort((-strength, distance))
 
-    def _machines(self, hosts: Ints) -> Ints:
-        chosen = np.zeros(len(self.hosts), bool)
-        chosen[hosts] = True
-        return np.flatnonzero(chosen[self.graph.host])
 
-    def _mean_times(self, hosts: Ints) -> Floats:
-        """Each job's mean over the machines of the hosts that it may use, or else its least time."""
-        graph = self.graph
-        weights = np.bincount(graph.model[self._machines(hosts)], minlength=graph.times.shape[1]) * (
-            graph.times < NEVER
-        )
-        counts = weights.sum(axis=1)
-        return np.where(counts, (weights * graph.times).sum(axis=1) / np.maximum(counts, 1), graph.sizes)
+def _mean_times(graph: Graph, machines: Ints) -> Floats:
+    """Each job's mean over those of the machines that it may use, or else its least time."""
+    weights = np.bincount(graph.model[machines], minlength=graph.times.shape[1]) * (graph.times < NEVER)
+    counts = weights.sum(axis=1)
+    return np.where(counts, (weights * graph.times).sum(axis=1) / np.maximum(counts, 1), graph.sizes)
 
-    def _mean_transfers(self, hosts: Ints) -> Floats:
-        """Each edge's transfer over the mean link between the hosts."""
-        graph = self.graph
-        sites = np.bincount(graph.site[graph.host_start[hosts]], minlength=len(graph.latencies))
-        pairs = np.outer(sites, sites) - np.diag(sites)
-        shares = pairs / max(1, pairs.sum())
-        latency, slowness = float((shares * graph.latencies).sum()), float((shares * graph.slownesses).sum())
-        return graph.delays + latency + graph.data * slowness
 
-    def _order(self, hosts: Ints, transfer_weight: float, noise: float = 0.0) -> Ints:
-        """The jobs by their upward rank, on times between the least and the mean."""
-        graph, power = self.graph, self.rng.random() if noise else 0.5
-        if self.is_related:
-            times = graph.sizes * graph.paces[self._machines(hosts)].mean() ** power
-        else:
-            times = graph.sizes ** (1 - power) * self._mean_times(hosts) ** power
-        times *= self.noise_source.lognormal(0, noise, len(times))
-        return self._ranked(times, transfer_weight * self._mean_transfers(hosts))
-
-    def _ranked(self, times: Floats, transfers: Floats) -> Ints:
-        levels = np.zeros(len(times))
-        bottom_levels(self.graph, times, transfers, levels)
-        return np.argsort(-levels, kind="stable")
+def _mean_transfers(graph: Graph, hosts: Ints) -> Floats:
+    """Each edge's transfer over the mean link between the hosts."""
+    if len(graph.latencies) == 1:
+        return graph.delays
+    sites = np.bincount(graph.site[graph.host_start[hosts]], minlength=len(graph.latencies))
+    pairs = np.outer(sites, sites) - np.diag(sites)
+    shares = pairs / max(1, pairs.sum())
+    latency, slowness = float((shares * graph.latencies).sum()), float((shares * graph.slownesses).sum())
+    return graph.delays + latency + graph.data * slowness
 
 
 def by_components(graph: Graph) -> Ints:

@@ -35,6 +35,12 @@ def duration(graph: Graph, job: int, machine: int) -> float:
 
 
 @inner
+def waste(graph: Graph, job: int, machine: int) -> float:
+    """How much more of the platform's capacity a job takes on a machine than on the one that suits it best."""
+    return float(duration(graph, job, machine) / graph.paces[np.uint64(machine)] - graph.loads[np.uint64(job)])
+
+
+@inner
 def over_link(graph: Graph, data: float, sender: int, receiver: int) -> float:
     """What the link between two machines adds to an edge's delay."""
     sites = np.uint64(graph.site[np.uint64(sender)]), np.uint64(graph.site[np.uint64(receiver)])

@@ -2,7 +2,9 @@ import os
 import random
 import signal
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -14,13 +16,74 @@ from dagcert.certify.pipeline import certificate_for
 from dagcert.fuzz.optimum import optimum
 from dagcert.solver.budget import Budget
 from dagcert.solver.compiled import compiling_within
+from dagcert.solver.derived import mirrored
+from dagcert.solver.model import ELSEWHERE, Edge, Instance
+from dagcert.solver.network import Link
 from dagcert.solver.reduction import essential
 from dagcert.solver.search.annealing import Annealer
 from dagcert.solver.search.encoding import Encoding
+from dagcert.solver.search.graph import mirrored as mirrored_graph
 from dagcert.solver.search.listing import list_schedule
 from dagcert.solver.search.portfolio import Portfolio
+from dagcert.solver.search.recipes import Recipes
 from dagcert.solver.timing import Clock, earliest_schedule, without_useless_copies
 from tests.support import EXAMPLE, instance, random_instance
+
+PLATFORMS = ["links", "hosts", "times", "links hosts times"]
+
+
+def random_platform(seed, features, jobs, machines):
+    rng, graph = random.Random(seed), random_instance(seed, jobs, machines)
+    names = graph.machines
+    graph = replace(graph, kinds=tuple(rng.choice("abc") for _ in names))
+    if "links" in features:
+        ends = [*sorted(set(graph.kinds)), *names[:3]]
+        pairs = [(a, b) for a in ends for b in ends if (a in names) == (b in names) and rng.random() < 0.7]
+        links = {pair: Link(Fraction(rng.randrange(3)), Fraction(rng.randrange(9), 4)) for pair in pairs}
+        data = {edge[:2]: Fraction(rng.randrange(6)) for edge in graph.edges}
+        graph = replace(graph, links=links, data=data, default_link=Link(None, Fraction(1)))
+    if "hosts" in features:
+        graph = replace(graph, hosts=tuple(rng.choice(["g", "h", "i", None]) for _ in names))
+    if "times" in features:
+        choices = [None, None, *map(Fraction, (0, 1, 2, 7))]
+        times = {
+            job: {kind: rng.choice(choices) for kind in graph.kinds} | {rng.choice(names): rng.choice(choices[2:])}
+            for job in graph.order
+            if rng.random() < 0.8
+        }
+        graph = replace(graph, times=times)
+    return graph
+
+
+def platform(times, edges, **fields):
+    """Jobs with a time per machine, and edges (source, target, data) that have no delay."""
+    machines = tuple(f"m{index}" for index in range(len(times[0])))
+    rows = [
+        {name: Fraction(time) for name, time in zip(machines, row, strict=True) if time is not None} for row in times
+    ]
+    return Instance(
+        tuple(f"j{job}" for job in range(len(times))),
+        (Fraction(0),) * len(times),
+        machines,
+        (Fraction(1),) * len(machines),
+        tuple(Edge(source, target, Fraction(0)) for source, target, _ in edges),
+        times={job: row | {ELSEWHERE: None} for job, row in enumerate(rows)},
+        data={(source, target): Fraction(data) for source, target, data in edges},
+        default_link=Link(None, Fraction(1)),
+        **fields,
+    )
+
+
+def searched(graph, duplication):
+    """The makespan that the search reaches from each job on the last machine that it may use."""
+    allowed = [[i for i in range(len(graph.machines)) if graph.duration(job, i) is not None] for job in graph.order]
+    start = earliest_schedule(Clock(graph), [(job, own[-1]) for job, own in zip(graph.order, allowed, strict=True)])
+    portfolio = Portfolio(graph, start, duplication, 0, Budget(0.3))
+    portfolio.construct(Fraction(0))
+    while portfolio.rounds_left:
+        portfolio.improve(Fraction(0))
+    assert proofs_check.check(certificate_for(graph, portfolio.schedule, [], duplication)).ok
+    return portfolio.makespan
 
 
 @pytest.mark.parametrize("duplication", [True, False])
@@ -46,6 +109,70 @@ def test_annealing_in_windows_keeps_the_sequence_legal_and_its_makespan_true(see
     assert proofs_check.check(certificate_for(graph, schedule, [], duplication)).ok
     assert found.makespan <= start.makespan
     assert float(graph.makespan(schedule) / encoding.unit) == pytest.approx(found.makespan)
+
+
+@pytest.mark.parametrize("features", PLATFORMS)
+@pytest.mark.parametrize(
+    ("seed", "jobs", "machines"), [(0, 9, 4), (1, 30, 8), (2, 250, 12), (3, 250, 12), (5, 120, 200)]
+)
+def test_on_a_platform_each_sequence_is_legal_and_its_makespan_true(features, seed, jobs, machines):
+    graph, duplication = random_platform(seed, features, jobs, machines), bool(seed % 2)
+    encoding, clock = Encoding(essential(graph)), Clock(graph)
+    annealer = Annealer(encoding.graph, duplication, random.Random(seed))
+    recipes = Recipes(encoding.graph, random.Random(seed))
+    found = [annealer.tidy(recipes.follow(recipe, duplication)[0]) for recipe in islice(recipes, 20)]
+    found.append(annealer.anneal(max(found, key=lambda candidate: candidate.makespan), 2e6, 0.0, Budget()))
+    for candidate in found[::-4]:
+        schedule = earliest_schedule(clock, encoding.decode(candidate.codes))
+        assert encoding.scaled(graph.makespan(schedule)) == pytest.approx(candidate.makespan)
+        assert proofs_check.check(certificate_for(graph, schedule, [], duplication)).ok
+
+
+@pytest.mark.parametrize("features", PLATFORMS)
+def test_the_mirrored_graph_is_that_of_the_mirrored_instance(features):
+    graph = random_platform(4, features, 30, 8)
+    encoding, sequence = Encoding(graph), np.arange(len(graph.jobs))
+    mirror = mirrored_graph(encoding.graph)
+    codes = list_schedule(mirror, sequence, np.arange(len(mirror.shape)), 0, 0.0)[0]
+    found = Annealer(mirror, False, random.Random(0)).tidy(codes)
+    copies = [(graph.order[-1 - graph.rank[job]], machine) for job, machine in encoding.decode(found.codes)]
+    exact = graph.makespan(earliest_schedule(Clock(mirrored(graph)), copies))
+    assert encoding.scaled(exact) == pytest.approx(found.makespan)
+
+
+def test_a_host_shares_one_copy_among_its_cores():
+    graph = platform([[1] * 4] + [[5] * 4] * 4, [(0, job, 20) for job in range(1, 5)], hosts=("g", "h", "g", "h"))
+    assert (searched(graph, True), searched(graph, False)) == (6, 11)
+
+
+def test_a_link_has_a_direction():
+    links = {("m0", "m2"): Link(None, Fraction(9)), ("m2", "m0"): Link(None, Fraction(0))}
+    assert searched(platform([[1, 2, None], [None, None, 1]], [(0, 1, 1)], links=links), False) == 4
+
+
+def test_a_copy_goes_where_its_link_is_fast_if_it_may_not_run_beside_its_consumer():
+    links = {("m0", "m2"): Link(None, Fraction(0)), ("m1", "m3"): Link(None, Fraction(0))}
+    times = [[1, 1, None, None], [None, None, 1, None], [None, None, None, 1]]
+    graph = platform(times, [(0, 1, 7), (0, 2, 7)], links=links)
+    assert (searched(graph, True), searched(graph, False)) == (2, 9)
+
+
+def test_transfers_matter_when_every_job_can_take_no_time():
+    assert searched(platform([[0, 3], [2, 0], [0, 4]], [(0, 1, 5), (1, 2, 5)]), True) == 2
+
+
+def test_a_slow_machine_is_kept_for_the_job_that_needs_it(monkeypatch):
+    monkeypatch.setattr("dagcert.solver.search.encoding.MAX_CELLS", 3)
+    graph = platform([[1, 2, 50], [1, 2, 50], [None, None, 3]], [])
+    assert Encoding(graph).machines == [0, 2]
+    assert searched(graph, False) == 3
+
+
+def test_list_scheduling_looks_ahead():
+    encoding = Encoding(platform([[1, 2], [30, 1]], [(0, 1, 20)]))
+    for foresight, machine in [(0.0, 0), (1.0, 1)]:
+        codes = list_schedule(encoding.graph, np.arange(2), np.arange(2), 0, 0.0, foresight)[0]
+        assert encoding.decode(codes) == [(0, machine), (1, 1)]
 
 
 def test_list_scheduling_duplicates_a_whole_chain():
