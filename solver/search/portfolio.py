@@ -54,7 +54,7 @@ class Portfolio:
         """List schedules under many priorities, sets of hosts and appetites for duplication."""
         self.budget.report("list scheduling")
         self._offer(self.annealer.tidy(self.encoding.encode(in_time_order(self.instance, self.schedule))))
-        graph, work = self.graph, self.work * (LISTING_SHARE if is_plain(graph) else PLATFORM_LISTING_SHARE)
+        graph, work = self.graph, self.work * (LISTING_SHARE if is_plain(self.graph) else PLATFORM_LISTING_SHARE)
         recipes = Recipes(graph, self.rng)
         for tried, recipe in enumerate(recipes):
             if tried and (self._done(bound) or (work < 0 and tried >= 3)):
