@@ -10,6 +10,7 @@ from dagcert.fuzz.optimum import is_tiny
 from dagcert.fuzz.relaxations import in_classes, in_pools
 from dagcert.fuzz.truth import pool_head, true_optimum
 from dagcert.solver.derived import mirrored
+from dagcert.solver.model import Instance
 
 
 def can_forge(certificate: Document) -> bool:
@@ -91,12 +92,17 @@ class Forger:
                 yield self._certificate(plain | {"rule": rule, "jobs": chosen, "value": value})
 
     def heads(self) -> Iterator[Document]:
-        """A head or tail one tick above the earliest start: with the honest evidence, and by each rule."""
+        """One job's head or tail on each pool, at the first tick above its earliest start there."""
         rng = self.rng
         side = "heads" if self.frame["duplication"] else rng.choice(("heads", "tails"))
-        graph, claims = self.instance if side == "heads" else mirrored(self.instance), self.honest.get(side, [])
+        graph = self.instance if side == "heads" else mirrored(self.instance)
         job = rng.choice([target for _, target, _ in graph.edges] or [0])
-        own = rng.randrange(len(self.relaxed.pools))
+        for own in range(len(self.relaxed.pools)):
+            yield from self._false_heads(side, graph, job, own)
+
+    def _false_heads(self, side: str, graph: Instance, job: int, own: int) -> Iterator[Document]:
+        """With the honest evidence, and by each rule."""
+        rng, claims = self.rng, self.honest.get(side, [])
         pool, about = self.relaxed.pools[own], {"job": graph.jobs[job], **self.relaxed.labels[own]}
         first = pool_head(graph, job, pool)
         subject = about | {"start": self._above(first)}

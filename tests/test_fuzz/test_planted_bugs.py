@@ -9,11 +9,13 @@ from random import Random
 
 import pytest
 
+import dagcert
 from dagcert.fuzz.campaign import Batch, Failure, explore, smallest
+from dagcert.fuzz.forgery import Forger
 from dagcert.fuzz.properties import Case, Failed, examine
 from dagcert.fuzz.space import Space
 from dagcert.fuzz.trials import Example
-from tests.support import instance
+from tests.support import document, instance, rules
 
 RUN = "dagcert.solver.paper.algorithm1:_Run."
 FAN = instance({"a": 1, "b": 1, "c": 1}, "a>b a>c", [1, 1], 1)
@@ -132,6 +134,58 @@ def test_the_probes_catch_a_bug_in_the_checker(name, old, new, graph, kind):
     probe, _ = Case(Example(graph, True, 0)).probes()[kind]
     with planted(name, old, new), pytest.raises(Failed, match=kind):
         [probe(Random(seed)) for seed in range(500)]
+
+
+def platform(graph, machines, **keys):
+    """A plain document on other machines, with one unit of data on each edge."""
+    edges = [edge | {"data": 1} for edge in graph["edges"]]
+    machines = [{"name": f"m{index}", **machine} for index, machine in enumerate(machines)]
+    return dagcert.load(graph | {"format": "dagcert-instance/2", "machines": machines, "edges": edges, **keys})
+
+
+ONE_WAY = platform(
+    document({"a": 1, "b": 1, "c": 1}, "a>b b>c"),
+    [{}, {}],
+    links=[{"from": "m0", "to": "m1", "bandwidth": 1}, {"from": "m1", "to": "m0", "bandwidth": "1/5"}],
+    jobs=[{"name": name, "times": {machine: 1}} for name, machine in (("a", "m0"), ("b", "m1"), ("c", "m1"))],
+)
+HOSTS = platform(document(dict.fromkeys("abv", 2), "a>v b>v"), [{"host": "box"}, {"host": "box"}, {}], bandwidth="1/5")
+NEAR_AND_FAR = platform(
+    document(dict.fromkeys("abv", 4), "a>v b>v"),
+    [{}, {}, {}],
+    bandwidth="1/3",
+    links=[{"from": "m0", "to": "m1", "bandwidth": 1}],
+)
+BOUNDS = "proofs_check.bounds."
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "graph"),
+    [
+        pytest.param("grid:Grid._set_routes", "(sender, receiver)", "(receiver, sender)", ONE_WAY, id="link backward"),
+        pytest.param("grid:Grid.mirrored", "zip(*self.inward, strict=True)", "self.inward", ONE_WAY, id="no mirror"),
+        pytest.param("pools:Surroundings.__init__", "max(host.total()", "min(host.total()", HOSTS, id="few cores"),
+        pytest.param("pools:Surroundings.__init__", "max(host[pool]", "min(host[pool]", HOSTS, id="few on the host"),
+        pytest.param(
+            "pools:least_links", "min(network.links[i].slow", "max(network.links[i].slow", NEAR_AND_FAR, id="worst link"
+        ),
+        pytest.param("claims:least_transfer", "return min(", "return max(", NEAR_AND_FAR, id="largest transfer"),
+    ],
+)
+def test_forgeries_catch_a_bug_in_the_bounds_on_a_platform(name, old, new, graph):
+    case = Case(Example(graph, False, 0))
+    with planted(BOUNDS + name, old, new), pytest.raises(Failed, match="forgery"):
+        [case.forgery(Random(seed)) for seed in range(200)]
+
+
+@pytest.mark.parametrize("graph", [ONE_WAY, HOSTS, NEAR_AND_FAR])
+def test_without_a_bug_a_platform_passes_and_forgeries_fail_for_their_evidence(graph):
+    """A forgery that is off the checker's grid, or malformed, would test nothing."""
+    assert examine(Example(graph, False, 0), every_probe=True).finding is None
+    certificate = Case(Example(graph, True, 0)).certificate
+    forgers = [Forger(certificate, Random(seed)) for seed in range(6)]
+    broken = set().union(*(rules(forged) for forger in forgers for forged in (*forger.bounds(), *forger.heads())))
+    assert broken - {"empty-set"} == {"critical", "energy", "prices", "cluster", "window"}
 
 
 def test_a_failure_of_our_own_is_shrunk():
