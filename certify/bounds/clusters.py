@@ -3,7 +3,8 @@
 import heapq
 import math
 from bisect import insort
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from operator import itemgetter
 
 from dagcert.certify.bounds.grid import Grid, Row
 
@@ -26,7 +27,9 @@ class Clusters:
         self.cores, self.patience = grid.cores[own], PATIENCE * min(grid.cores[own], 4)
         self._mates = [starts[pool] for pool in grid.mates[own]]
         self.starts, self.durations = starts[own], grid.durations[own]
+        self._on_host: Callable[[Row], int] = itemgetter(own)  # an input's first arrival at any machine of the host
         if len(self._mates) > 1:
+            self._on_host = lambda row: min(map(row.__getitem__, grid.mates[own]))
             self.starts = list(starts[own])
             self.durations = list(map(min, *(grid.durations[pool] for pool in grid.mates[own])))
         self.steps = 0  # the work of `descend` so far
@@ -69,8 +72,8 @@ class Clusters:
             self.steps += len(inputs[source]) + len(members) // (4 if self.cores == 1 else 1)
             lead, idle = tail + durations[source], idle + 1
             for u, row in inputs[source]:
-                if row[own] + lead > best:
-                    heapq.heappush(pending, (-row[own] - lead, u, lead))
+                if (start := self._on_host(row) + lead) > best:
+                    heapq.heappush(pending, (-start, u, lead))
             if source not in tails:
                 insort(members, (self.starts[source], durations[source]))
                 since = min(since, self.least[source])
@@ -112,7 +115,7 @@ class Clusters:
                 for u, row in inputs[source]:
                     if u not in consumers:
                         heapq.heappush(pending, (-rank[u], u))
-                    consumers.setdefault(u, []).append((row[own], behind))
+                    consumers.setdefault(u, []).append((self._on_host(row), behind))
         return None
 
     def _forced(self, consumers: list[tuple[int, frozenset[int]]], latest: int) -> tuple[int, frozenset[int]] | None:

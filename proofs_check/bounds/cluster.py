@@ -69,12 +69,13 @@ def forced_jobs(host: Host, job: int, latest: int, since: int) -> list[tuple[int
     pending: list[tuple[int, int]] = []
 
     def ask_inputs(consumer: int, batch: Batch) -> None:
-        charge_kept(2 * len(heads.arrivals[consumer]) + 10 + len(host.pools), heads.grid.never)
+        pools = [host.own] if consumer == job else host.pools  # a forced job may be on any machine of the host
+        charge_kept((1 + len(pools)) * len(heads.arrivals[consumer]) + 10 + len(host.pools), heads.grid.never)
         for source, arrival in heads.arrivals[consumer]:
             if heads.least[source] >= since:
                 if source not in consumers:
                     heapq.heappush(pending, (-rank[source], source))
-                consumers.setdefault(source, []).append((arrival[host.own], batch))
+                consumers.setdefault(source, []).append((min(map(arrival.__getitem__, pools)), batch))
 
     ask_inputs(job, Batch(0, 0, 0))
     while pending:

@@ -156,6 +156,13 @@ NEAR_AND_FAR = platform(
     bandwidth="1/3",
     links=[{"from": "m0", "to": "m1", "bandwidth": 1}],
 )
+BETTER_LINKED_MATE = platform(
+    document({"a": 1, "b": 1, "c": 1, "v": 1}, "a>b b>v c>v", delay=1),
+    [{"host": "box"}, {"host": "box"}, {}],
+    bandwidth="inf",
+    links=[{"from": "m0", "to": "m2", "latency": 1}],
+    jobs=[{"name": "a", "times": {"m2": 1}}, *({"name": name, "size": 1} for name in "bcv")],
+)
 BOUNDS = "proofs_check.bounds."
 
 
@@ -169,6 +176,7 @@ BOUNDS = "proofs_check.bounds."
         pytest.param(
             "pools:least_links", "min(network.links[i].slow", "max(network.links[i].slow", NEAR_AND_FAR, id="worst link"
         ),
+        pytest.param("cluster:forced_jobs", "if consumer == job", "if True", BETTER_LINKED_MATE, id="own link for all"),
         pytest.param("claims:least_transfer", "return min(", "return max(", NEAR_AND_FAR, id="largest transfer"),
     ],
 )
@@ -178,7 +186,7 @@ def test_forgeries_catch_a_bug_in_the_bounds_on_a_platform(name, old, new, graph
         [case.forgery(Random(seed)) for seed in range(200)]
 
 
-@pytest.mark.parametrize("graph", [ONE_WAY, HOSTS, NEAR_AND_FAR])
+@pytest.mark.parametrize("graph", [ONE_WAY, HOSTS, NEAR_AND_FAR, BETTER_LINKED_MATE])
 def test_without_a_bug_a_platform_passes_and_forgeries_fail_for_their_evidence(graph):
     """A forgery that is off the checker's grid, or malformed, would test nothing."""
     assert examine(Example(graph, False, 0), every_probe=True).finding is None
