@@ -13,10 +13,11 @@ Document = dict[str, Any]
 
 
 class Proof(NamedTuple):
-    """A lower bound on the optimum, and its evidence as it stands in a certificate."""
+    """A lower bound on the optimum, its evidence, and the first version of certificates that can hold that."""
 
     value: Fraction
     evidence: Document
+    version: int = 1
 
 
 def exact(value: Fraction | int) -> str:

@@ -30,7 +30,7 @@ class Solved:
 def certificate_for(instance: Instance, schedule: Schedule, proofs: Sequence[Proof], duplication: bool) -> Document:
     """A certificate without a theorem section."""
     return {
-        "format": f"dagcert-certificate/{1 if instance.plain else 2}",
+        "format": f"dagcert-certificate/{max([1 if instance.plain else 2, *(proof.version for proof in proofs)])}",
         "makespan": exact(instance.makespan(schedule)),
         "lower_bound": exact(max((proof.value for proof in proofs), default=0)),
         "duplication": duplication,
