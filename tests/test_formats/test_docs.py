@@ -18,8 +18,11 @@ def examples(page):
 
 @pytest.mark.parametrize("text", examples("reference/formats.md"))
 def test_a_graph_example(read, text):
-    with pytest.warns(dagcert.InputWarning, match="no sizes") if text.startswith("source,") else nullcontext():
-        instance = read(text, machines=2, delay=1)
+    options = {"@TASK": {"bandwidth": 1}, '{"format": "dagcert-instance/2"': {}}
+    chosen = next((own for start, own in options.items() if text.startswith(start)), {"machines": 2, "delay": 1})
+    unsized = text.startswith(("source,", "job,cut"))
+    with pytest.warns(dagcert.InputWarning, match="no sizes") if unsized else nullcontext():
+        instance = read(text, **chosen)
     assert len(instance.jobs) in (2, 3)
     assert instance.edges
 
