@@ -16,7 +16,7 @@ from dagcert.solver.timing import Clock, earliest_schedule, in_time_order, witho
 WORK = 2e8  # at normal effort; a unit is about the timing of one copy
 WORK_PER_PAIR = 2e5  # a small graph gets no more than this times the square of its jobs
 LISTING_SHARE = 0.1
-PLATFORM_WORK, PLATFORM_LISTING_SHARE = 1.5, 0.2  # unequal links, hosts and times leave more to choose
+PLATFORM_WORK, PLATFORM_LISTING_SHARE = 1.25, 0.2  # unequal links, hosts and times leave more to choose
 ROUNDS = 4
 CHAIN_WORK_PER_JOB = 2.5e5  # less than this per job is too little for a run of annealing
 MOST_CHAINS = 12
