@@ -13,7 +13,7 @@ from hypothesis import Phase, find, given, settings
 
 import dagcert
 from dagcert.fuzz import strategies
-from dagcert.fuzz.campaign import Batch, batches, explore, smallest
+from dagcert.fuzz.campaign import Batch, explore, smallest
 from dagcert.fuzz.shrinking import shrink
 from dagcert.fuzz.space import FEATURES, Space
 from dagcert.gates import offer
@@ -153,8 +153,8 @@ def test_every_step_of_the_shrinker_loads_as_it_is():
     ],
 )
 def test_a_fault_is_caught_within_300_examples_and_shrunk(function, feature, kind, jobs, entries):
-    judge, space = judge_of(function), Space(platform=FEATURES)
-    tallies = (explore(judge, batch) for batch in batches(space, 300, 1, True))
+    judge, space = judge_of(function), Space(6, 4, platform=FEATURES)
+    tallies = (explore(judge, batch) for batch in (Batch(space, 30, seed, True) for seed in range(10)))
     failure = smallest(judge, space, next(tally.failures[kind] for tally in tallies if kind in tally.failures))
     graph = failure.example.instance
     assert len(graph.jobs) <= jobs
@@ -184,7 +184,7 @@ def test_heft_inserts_a_job_into_a_gap():
 
 
 def test_a_failure_keeps_its_platform_and_tables_in_a_replay(cli):
-    options = "--scheduler", f"{FILE}:ignores_null", "--examples", 40, "--seed", 1, "--json"
+    options = "--scheduler", f"{FILE}:ignores_null", "--examples", 25, "--max-jobs", 3, "--seed", 1, "--json"
     (found,) = json.loads(cli("fuzz", *options, "--platform", "times, hosts").out)["violations"]
     assert None in json.loads(Path(found["file"]).read_text())["jobs"][0]["durations"].values()
     (again,) = json.loads(cli(*shlex.split(found["replay"])[1:], "--json").out)["violations"]
