@@ -275,6 +275,65 @@ def hosts(n: int, delay: str) -> Document:
     return _on_a_platform(_frame(n, _layers(n, 1), delay, bounds=[entry | {"heads": claims * 50}]), machines=machines)
 
 
+def _clauses(
+    jobs: int, machines: int, delay: str, atoms: Sequence[Document], steps: Sequence[str], entries: int = 1
+) -> Document:
+    """A fork on equal machines, and proofs that stop short of the empty clause, or that claim just 0."""
+    entry = _entry(rule="clauses", value=delay if entries == 1 else 0, jobs=_names(jobs), atoms=atoms, steps=steps)
+    document = _frame(jobs, [(0, job) for job in range(1, jobs)], delay, [1] * machines, bounds=[entry] * entries)
+    return document | {"format": "dagcert-certificate/2"}
+
+
+def _atoms(kind: str, jobs: Sequence[str], times: Sequence[object], **place: str) -> Document:
+    return {"kind": kind, "jobs": jobs, "at_least": times, **place}
+
+
+@shape
+def clause_entries(n: int, delay: str) -> Document:
+    return _clauses(2, 200, delay, [], [": chosen 0"], entries=n + 1)
+
+
+@shape
+def clause_tables(n: int, delay: str) -> Document:
+    return _clauses(n, 200, delay, [], [": chosen 0"])
+
+
+@shape
+def clause_atoms(n: int, delay: str) -> Document:
+    return _clauses(2, 2, delay, [_atoms("start", ["0"], [1] * n)], [":"])
+
+
+@shape
+def long_hints(n: int, delay: str) -> Document:
+    atoms = [_atoms("start", ["0"], [delay, f"-{delay}"])]
+    return _clauses(2, 2, delay, atoms, ["-2 " * n + "-1 : chosen 0", "-2 :" + " 0" * n])
+
+
+@shape
+def short_hints(n: int, delay: str) -> Document:
+    atoms = [_atoms("start", ["0"], [delay])]
+    return _clauses(2, 2, delay, atoms, ["-1 : chosen 0", ":" + " 0" * n])
+
+
+@shape
+def transfer_premises(n: int, delay: str) -> Document:
+    document = _clauses(2, 150, delay, [_atoms("lag", ["0", "1"], [0])], ["1 1: transfer 0 1"] * n)
+    document["bounds"][0]["value"] = "9" * 9 + delay.partition("/")[0]
+    return document
+
+
+@shape
+def capacity_premises(n: int, delay: str) -> Document:
+    atoms = [_atoms("load", _names(300), [delay], machine="0")]
+    return _clauses(300, 2, delay, atoms, ["-1 -1: capacity 0"] * n)
+
+
+@shape
+def load_premises(n: int, delay: str) -> Document:
+    atoms = [_atoms("load", _names(2000), [0], machine="0")]
+    return _clauses(2000, 1, delay, atoms, ["1 1: load 0 0"] * n)
+
+
 @shape
 def copies_everywhere(n: int, delay: str) -> Document:
     side = math.isqrt(n) + 1

@@ -21,6 +21,7 @@ from benchmarks.verdicts import Case, observe, store, stored_cases
 from dagcert.certify.pipeline import solve_instance
 from dagcert.fuzz.campaign import explore, own_batches
 from dagcert.fuzz.forgery import Forger, can_forge
+from dagcert.fuzz.premises import Witness
 from dagcert.fuzz.properties import EFFORT
 from dagcert.fuzz.space import Space
 from dagcert.fuzz.tampering import restated, tampered
@@ -103,7 +104,7 @@ def fresh_cases(examples: int, seed: int) -> Iterator[Case]:
             restated(certificate)
         if can_forge(honest):
             forger = Forger(honest, rng)
-            changed += [*forger.bounds(), *forger.heads()]
+            changed += [*forger.bounds(), *forger.heads(), *Witness(honest, rng).forgeries(1)]
         certificates.extend([honest, *changed])
         return Trial()
 
@@ -123,12 +124,15 @@ def main() -> int:
     parser.add_argument("--tries", type=int, default=200, help="fresh certificates per survivor")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--keep", action="store_true", help="store each fresh case that tells a survivor apart")
+    parser.add_argument("--only", default="", help="mutate the files whose paths hold this text")
     options = parser.parse_args()
+    if not (files := sorted(file for file in FOLDER.rglob("*.py") if options.only in str(file.relative_to(FOLDER)))):
+        parser.error(f"no path in {FOLDER.name} holds {options.only!r}")
     signal.signal(signal.SIGVTALRM, _hang)
     stored, total = Cases(stored_cases()), 0
     survivors: list[Mutant] = []
     gc.freeze()  # so that no long collection passes for a hang
-    for file in sorted(FOLDER.rglob("*.py")):
+    for file in files:
         own = list(mutants(file))
         alive = [mutant for mutant in own if stored.killer(mutant) is None]
         print(f"{file.relative_to(FOLDER)}: {len(own) - len(alive)} of {len(own)} killed", flush=True)

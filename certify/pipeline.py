@@ -1,11 +1,13 @@
 """From an instance to a certificate."""
 
+import contextlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 from dagcert.certify.bounds.prover import Prover
 from dagcert.certify.documents import Document, Proof, exact, instance_document, schedule_document
+from dagcert.certify.exact.stage import ExactStage, has_hope
 from dagcert.certify.paper.evidence import PaperResult, paper_result
 from dagcert.solver.budget import Budget
 from dagcert.solver.model import Copy, Instance, Schedule
@@ -18,13 +20,19 @@ CUT_SHORT = "the search was stopped early; this is the best schedule and bound f
 class Solved:
     """A schedule, its certificate, which nobody has checked yet, and remarks for the user.
 
-    `proof` is the best lower bound, fit for the "bounds" of any certificate on the instance.
+    `proof` is the best lower bound without clauses, and `clauses` a better one with them.
     """
 
     schedule: Schedule
     certificate: Document
     proof: Proof | None = None
     notes: tuple[str, ...] = ()
+    clauses: Proof | None = None
+
+    @property
+    def proofs(self) -> list[Proof]:
+        """The best bound and the one to fall back on, fit for the "bounds" of any certificate on the instance."""
+        return [proof for proof in (self.proof, self.clauses) if proof]
 
 
 def certificate_for(instance: Instance, schedule: Schedule, proofs: Sequence[Proof], duplication: bool) -> Document:
@@ -53,16 +61,19 @@ def solve_instance(
     budget.report("lower bound")
     prover = Prover(instance, duplication, budget.share(0.4))
     schedule = paper.schedule if paper and algorithm == "paper" else _first_schedule(instance, paper)
+    clauses = None
     if algorithm == "best" and instance.makespan(schedule) > prover.proof.value:
-        schedule = _search(instance, schedule, prover, duplication, seed, budget)
-    proofs = [prover.proof] if prover.proof.value else []
-    certificate, proof = certificate_for(instance, schedule, proofs, duplication), prover.proof
+        schedule, clauses = _search(instance, schedule, prover, duplication, seed, budget)
+    proof = max(prover.proof, paper.dual, key=lambda candidate: candidate.value) if paper else prover.proof
+    clauses = clauses if clauses and clauses.value > proof.value else None
+    bound = (clauses or proof).value
+    proofs = [own for own in (prover.proof, clauses) if own and own.value]
+    certificate = certificate_for(instance, schedule, proofs, duplication)
     if paper:
-        proof = max(proof, paper.dual, key=lambda candidate: candidate.value)
-        certificate |= {"lower_bound": exact(proof.value), "theorem": paper.theorem}
-    cut_short = budget.over and instance.makespan(schedule) > proof.value
+        certificate |= {"lower_bound": exact(bound), "theorem": paper.theorem}
+    cut_short = budget.over and instance.makespan(schedule) > bound
     notes = (*(paper.notes if paper else ()), *[CUT_SHORT] * cut_short)
-    return Solved(schedule, certificate, proof if proof.value else None, notes)
+    return Solved(schedule, certificate, proof if proof.value else None, notes, clauses)
 
 
 def _first_schedule(instance: Instance, paper: PaperResult | None) -> Schedule:
@@ -83,19 +94,30 @@ def _first_schedule(instance: Instance, paper: PaperResult | None) -> Schedule:
 
 def _search(
     instance: Instance, start: Schedule, prover: Prover, duplication: bool, seed: int, budget: Budget
-) -> Schedule:
-    """Work on the schedule and the bound in turn, until they meet or the work is done."""
+) -> tuple[Schedule, Proof | None]:
+    """Work on the schedule and the bound in turn, until they meet or the work is done. The proof is one by clauses."""
     from dagcert.solver.compiled import compiling_within
     from dagcert.solver.search.portfolio import Portfolio
 
-    portfolio = Portfolio(instance, start, duplication, seed, budget)
-    with compiling_within(budget):
+    portfolio, stage = Portfolio(instance, start, duplication, seed, budget), None
+    with compiling_within(budget), contextlib.ExitStack() as stack:
         portfolio.construct(prover.proof.value)
         portfolio.improve(prover.proof.value)
         if not budget.over and portfolio.makespan > prover.proof.value:
             budget.report("lower bound from prices")
             prover.tighten(portfolio.makespan, budget.share(0.4))
+            if portfolio.makespan > prover.proof.value and has_hope(instance, duplication, budget):
+                stage = stack.enter_context(
+                    contextlib.closing(ExactStage(prover, portfolio.schedule, duplication, budget))
+                )
+                stage.glance()
+                if instance.makespan(stage.schedule) == stage.bound:
+                    return stage.schedule, stage.proof
             while portfolio.rounds_left:
                 portfolio.improve(prover.proof.value)
             prover.confirm(portfolio.makespan, budget)
-    return portfolio.schedule
+            if stage:
+                stage.finish(portfolio.schedule)
+    if stage:
+        return min(stage.schedule, portfolio.schedule, key=instance.makespan), stage.proof
+    return portfolio.schedule, None

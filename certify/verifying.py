@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import proofs_check
-from dagcert.certify.documents import Document, dumps, exact
+from dagcert.certify.documents import Document, dumps, exact, parse_exact
 from dagcert.solver.budget import Budget
 from dagcert.solver.model import Instance
 
@@ -21,13 +21,19 @@ class Verified(NamedTuple):
 
 def _versions(instance: Instance, certificate: Document) -> Iterator[tuple[Document, tuple[str, ...]]]:
     """The certificate, and then true ones that are ever cheaper to check."""
-    yield certificate, ()
+    notes: tuple[str, ...] = ()
+    yield certificate, notes
     from dagcert.certify.bounds.prover import Prover  # the solver's libraries are slow to load
 
+    if (bounds := [entry for entry in certificate["bounds"] if entry["rule"] != "clauses"]) != certificate["bounds"]:
+        entries = [*bounds, certificate["theorem"]["dual"]] if "theorem" in certificate else bounds
+        value = max((parse_exact(entry["value"]) for entry in entries), default=0)
+        certificate = certificate | {"bounds": bounds, "lower_bound": exact(value)}
+        yield certificate, (notes := (OVER + "the proof by clauses is left out",))
     bare = {key: value for key, value in certificate.items() if key != "theorem"}
     if "theorem" in certificate:
         bounds = [*certificate["bounds"], certificate["theorem"]["dual"]]
-        yield bare | {"bounds": bounds}, (OVER + "the paper's section is left out",)
+        yield bare | {"bounds": bounds}, (*notes, OVER + "the paper's section is left out")
     if (proof := Prover(instance, certificate["duplication"], Budget(stop=lambda: True)).proof).value:
         simple = {"bounds": [proof.evidence], "lower_bound": exact(proof.value)}
         yield bare | simple, (OVER + "it holds only the simplest bounds",)

@@ -1,5 +1,6 @@
 """What must hold of dagcert's solver and checker on every instance."""
 
+import contextlib
 import json
 import traceback
 from collections.abc import Callable
@@ -9,19 +10,24 @@ from random import Random
 
 import proofs_check
 from dagcert.certify.bounds.prover import Prover
-from dagcert.certify.documents import Document, parse_number
+from dagcert.certify.documents import Document, Proof, parse_number
+from dagcert.certify.exact.stage import ExactStage
 from dagcert.certify.pipeline import certificate_for, solve_instance
+from dagcert.fuzz.definitions import usable
 from dagcert.fuzz.exact_lp import lp_optimum
 from dagcert.fuzz.forgery import Forger, can_forge
 from dagcert.fuzz.optimum import is_tiny
+from dagcert.fuzz.premises import Witness, is_stopped, overstated
 from dagcert.fuzz.reasons import false_figures
 from dagcert.fuzz.symmetries import renamed, scaled
 from dagcert.fuzz.tampering import restated, tampered
 from dagcert.fuzz.trials import GAP, Example, Finding, Trial
 from dagcert.fuzz.truth import false_claims
 from dagcert.solver.budget import Budget
+from dagcert.solver.timing import Clock, earliest_schedule
 
 EFFORT = 0.003  # enough to close the LP and to enter every stage of the search
+CLAUSE_EFFORT = 0.1
 FACTORS = (Fraction(3), Fraction(1, 7), Fraction(10**12), Fraction(1, 10**9))
 ODD_NAMES = ("m0", "0", "1/2", "a b", "a,b", "a>b", " ", "<&>", '"', "\n", "é", "e\u0301", "job", "\U0001f600")
 
@@ -94,6 +100,29 @@ class Case:
         self.true("prices", certificate, self.accepted("prices", certificate))
         self.forgery(rng, certificate)
 
+    def clauses(self, rng: Random) -> None:
+        """From a poor schedule and the simplest heads, the SAT solver's proof is true, and proves no tick more."""
+        instance, duplication = self.instance, self.duplication
+        poor = earliest_schedule(Clock(instance), [(job, rng.choice(usable(instance, job))) for job in instance.order])
+        prover = Prover(instance, duplication, Budget(stop=lambda: True))
+        prover.proof = Proof(Fraction(0), {})  # so that clauses must prove it all
+        with contextlib.closing(ExactStage(prover, poor, duplication, Budget(CLAUSE_EFFORT))) as stage:
+            stage.finish(poor)
+        proofs = [stage.proof] if stage.proof else []
+        certificate = certificate_for(instance, stage.schedule, proofs, duplication)
+        self.true("clauses", certificate, verdict := self.accepted("clauses", certificate))
+        for forged in overstated(certificate) if stage.proof and verdict.ratio == 1 else ():
+            if proofs_check.check(forged):
+                raise _fail("clauses", "the checker accepts a bound above the makespan", forged)
+        if verdict := restated(changed := tampered(certificate, rng)):
+            self.true("clauses", changed, verdict)
+
+    def premises(self, rng: Random) -> None:
+        """No schema gives a clause that is false of some valid schedule."""
+        for forged in Witness(self.certificate, rng).forgeries(2):
+            if not is_stopped(forged):
+                raise _fail("premises", "the checker does not stop a premise that a valid schedule breaks", forged)
+
     def linear_program(self, _: Random) -> None:
         """dual <= LP on all machines with the dual's delay, and LP <= primal on the kept machines with ρ."""
         theorem, speeds = self.certificate["theorem"], self.instance.speeds
@@ -113,9 +142,11 @@ class Case:
             "scaling": (self.scaling, 0.05),
             "renaming": (self.renaming, 0.05),
             "tampering": (self.tampering, 0.1),
+            "clauses": (self.clauses, 0.2 if is_tiny(instance) else 0.03),
         }
         if can_forge(self.certificate):
             probes |= {"forgery": (self.forgery, 0.3), "reasons": (self.reasons, 0.2), "prices": (self.prices, 0.05)}
+            probes["premises"] = self.premises, 0.03
             if "theorem" in self.certificate and len(instance.jobs) <= 4 and len(set(instance.speeds)) <= 2:
                 probes["linear-program"] = self.linear_program, 0.1
         return probes

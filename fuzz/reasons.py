@@ -18,7 +18,10 @@ _TIMELINE = re.compile(
     r"(?: and needs? (?P<span>\S+) more(?:, then others need (?P<rest>\S+))?|, .* last until (?P<end>\S+) or later)",
     re.DOTALL,
 )
-_WITHOUT_TIMES = re.compile(r"no job starts before 0|in less time, .*|the linear program's value .*", re.DOTALL)
+_WITHOUT_TIMES = re.compile(
+    r"no job starts before 0|in less time, .*|the linear program's value .*|every way to place and order the jobs .*",
+    re.DOTALL,
+)
 
 
 def _reached(jobs: Collection[int], neighbours: Sequence[Sequence[int]]) -> set[int]:

@@ -8,7 +8,7 @@ from dagcert.certify.documents import Document, exact, parse_number
 from dagcert.fuzz.tampering import at, clone, paths
 
 _TIMES = {"size", "delay", "start", "end", "since", "times", "makespan", "lower_bound", "value", "lp_value"}
-_TIMES |= {"bound", "additive", "data", "latency"}
+_TIMES |= {"bound", "additive", "data", "latency", "at_least"}
 _BY_MACHINE = ("links", "times")
 _TIMED_LEMMAS = {"band-predecessors", "assigned-load", "no-idle-wait", "duplicated-load", "chain-length", "makespan"}
 

@@ -57,12 +57,15 @@ class Prover:
                 chain.append(link)
         return sorted(chain, key=instance.rank.__getitem__)
 
+    def margins(self) -> Document:
+        """The keys by which an entry proves the heads and tails of `windows`."""
+        return self.grid.partition() | {key: list(side.claims.values()) for key, side in self.sides.items()}
+
     def _offer(self, ticks: int, rule: str, jobs: list[int], **evidence: object) -> None:
         if ticks > self.ticks:
             grid, self.ticks = self.grid, ticks
-            document: Document = {"rule": rule, "value": grid.time(ticks), **grid.partition()}
+            document: Document = {"rule": rule, "value": grid.time(ticks), **self.margins()}
             document |= {"jobs": [grid.instance.jobs[job] for job in jobs], **evidence}
-            document |= {key: list(side.claims.values()) for key, side in self.sides.items()}
             self.proof = Proof(ticks * grid.tick, document)
 
     def tighten(self, makespan: Fraction, budget: Budget) -> None:

@@ -70,7 +70,7 @@ def _certified(instance: Instance, schedule: Schedule, budget: Budget, duplicati
 
     solved = solve_instance(instance, budget, duplication=duplication)
     budget.report("checking the certificate")
-    certificate = certificate_for(instance, schedule, [solved.proof] if solved.proof else [], duplication)
+    certificate = certificate_for(instance, schedule, solved.proofs, duplication)
     return checked_result(instance, schedule, certificate | sections, solved.notes)
 
 

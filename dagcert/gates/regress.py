@@ -75,7 +75,7 @@ def _certified(instance: Instance, settings: Settings, theirs: Schedule | None) 
         return Finding("crash", f"dagcert's solver failed with {type(error).__name__}: {error}")
     certificate = solved.certificate
     if theirs is not None:
-        certificate = certificate_for(instance, theirs, [solved.proof] if solved.proof else [], settings.duplication)
+        certificate = certificate_for(instance, theirs, solved.proofs, settings.duplication)
     verdict = verified(instance, certificate).verdict
     if verdict.makespan is None or verdict.lower_bound is None:
         return Finding(verdict.violations[0].rule, verdict.violations[0].message)

@@ -9,6 +9,8 @@ from ..problem import Problem
 from ..violations import Rejected, broken
 from .claims import proven_heads
 from .classes import speed_classes
+from .clauses.refutation import clause_bound
+from .clauses.setting import Margins
 from .dual import dual_bound
 from .grid import Grid
 from .outcome import Bound, Sides
@@ -19,6 +21,7 @@ from .tails import Zone, chosen_tails
 from .windows import Lane, Windows, energy, overruns
 
 KEYS = {"lp-dual": "", "critical": "", "energy": "", "prices": "times prices"}
+KEYS_SINCE_2 = {"clauses": "atoms steps"}
 
 Table = Sequence[Sequence[int]]  # per pool, a time per job
 
@@ -33,6 +36,7 @@ class Frame:
         else:
             tops, pools = speed_classes(fields["speeds"], problem.speeds, "classes")
         self.grid, self.pool_key = Grid(problem, pools, tops), "pool" if "pools" in fields else "speed"
+        self.pools = pools
         self._unclaimed: dict[Grid, Table] = {}
 
     @cached_property
@@ -88,6 +92,9 @@ def shorter_schedule(rule: str, windows: Windows, latest: int, evidence: dict[st
 def proven_bound(rule: str, fields: dict[str, Node], frame: Frame, duplication: bool) -> Bound:
     """The entry's value, if a schedule that ends one tick earlier is impossible."""
     grid = frame.grid
+    if rule == "clauses":
+        heads, tails = frame.heads(grid, fields["heads"]), frame.tails(fields, duplication)
+        return clause_bound(grid.problem, fields, Margins(frame.pools, heads, tails, grid.tick), duplication)
     jobs, value = fields["jobs"].names(grid.problem.job_index), grid.ticks(fields["value"])
     heads, tails = frame.heads(frame.grid, fields["heads"]), frame.tails(fields, duplication)
     windows = job_windows(grid, jobs, heads, tails, value - 1)
@@ -101,13 +108,13 @@ def proven_bound(rule: str, fields: dict[str, Node], frame: Frame, duplication: 
 def proven_bounds(node: Node, problem: Problem, duplication: bool, version: int) -> list[Bound]:
     """The lower bound of each entry, in a certificate of the given version."""
     frames: dict[str, Frame] = {}
-    bounds = []
+    bounds, keys = [], KEYS | KEYS_SINCE_2 if version > 1 else KEYS
     for item in node.items(empty=True):
-        if (rule := item.rule(KEYS)) == "lp-dual":
+        if (rule := item.rule(keys)) == "lp-dual":
             bounds.append(dual_bound(item, problem))
             continue
         key = "pools" if version > 1 and "pools" in item.members() else "speeds"
-        fields = item.fields(f"rule value {key} jobs heads {KEYS[rule]}", "tails")
+        fields = item.fields(f"rule value {key} jobs heads {keys[rule]}", "tails")
         if (partition := _spelled(fields[key], key)) not in frames:
             frames[partition] = Frame(fields, problem)
         bounds.append(proven_bound(rule, fields, frames[partition], duplication))

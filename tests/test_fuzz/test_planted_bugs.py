@@ -213,4 +213,4 @@ def test_without_a_bug_the_command_runs_clean(cli):
 
 def test_without_a_bug_every_probe_passes():
     trial = examine(Example(JOIN, False, 0), every_probe=True)
-    assert (trial.finding, len(trial.tested)) == (None, 9)
+    assert (trial.finding, len(trial.tested)) == (None, 11)

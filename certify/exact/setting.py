@@ -1,0 +1,58 @@
+"""An instance in exact ticks, machine by machine, with its proven heads and tails."""
+
+from collections.abc import Sequence
+
+from dagcert.certify.bounds.grid import CLOSED, FREE, Grid, Windows
+from dagcert.solver.model import Instance
+
+
+def single_jobs(instance: Instance, duplication: bool) -> list[bool]:
+    """The jobs that need just one copy: a sink does, and so does a job whose only successor does."""
+    single = [True] * len(instance.jobs)
+    for job in reversed(instance.order if duplication else ()):
+        successors = instance.successors[job]
+        single[job] = len(successors) <= 1 and all(single[successor] for successor in successors)
+    return single
+
+
+class Setting:
+    """`durations`, `heads` and `tails` have a row per job, and each edge's `transfers` a row per sending machine.
+
+    Every number here must be just what the checker derives.
+    """
+
+    def __init__(self, windows: Windows, duplication: bool) -> None:
+        self.instance = instance = windows.grid.instance
+        self.jobs, self.machines = range(len(instance.jobs)), range(len(instance.machines))
+        self.grid = grid = Grid(instance, [[machine] for machine in self.machines])
+        self.durations = list(zip(*grid.durations, strict=True))
+        self.heads, self.tails = (self._by_machine(windows.grid, table) for table in (windows.heads, windows.tails))
+        self._routes = [[FREE if route == CLOSED else route for route in row] for row in zip(*grid.inward, strict=True)]
+        times = list(map(grid.transfers, range(len(grid.cargoes))))
+        tables = [[[own[route] for route in row] for row in self._routes] for own in times]
+        self.transfers = {edge[:2]: tables[own] for edge, own in zip(instance.edges, instance.cargoes[1], strict=True)}
+        self.ancestors = [set(instance.ancestors(job, instance.rank, 0)) for job in self.jobs]
+        self.single = single_jobs(instance, duplication)
+        self.one_copy = all(self.single)
+        self.paths = [
+            min(map(sum, zip(*rows, strict=True))) for rows in zip(self.heads, self.durations, self.tails, strict=True)
+        ]
+        self.order = sorted(self.jobs, key=lambda job: (not self.single[job], -self.paths[job], -grid.fastest[job]))
+        self.interchangeable: list[list[int]] = []
+        for machine in self.machines:
+            if group := next((group for group in self.interchangeable if self._alike(group[0], machine)), None):
+                group.append(machine)
+            else:
+                self.interchangeable.append([machine])
+
+    def _by_machine(self, pooled: Grid, table: Sequence[Sequence[int]]) -> list[list[int]]:
+        numerator, denominator = (pooled.tick / self.grid.tick).as_integer_ratio()
+        rows = {machine: row for pool, row in zip(pooled.pools, table, strict=True) for machine in pool}
+        return [[-(-rows[machine][job] * numerator // denominator) for machine in self.machines] for job in self.jobs]
+
+    def _alike(self, first: int, second: int) -> bool:
+        """Whether swapping two machines changes nothing."""
+        swapped = [{first: second, second: first}.get(machine, machine) for machine in self.machines]
+        return self.grid.durations[first] == self.grid.durations[second] and self._routes == [
+            [self._routes[sender][receiver] for receiver in swapped] for sender in swapped
+        ]

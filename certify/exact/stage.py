@@ -1,0 +1,114 @@
+"""Closing the gap between a schedule and a bound with the SAT solver, within a counted budget."""
+
+from fractions import Fraction
+
+from dagcert.certify.bounds.prover import Prover
+from dagcert.certify.documents import Document, Proof
+from dagcert.certify.exact.question import Question
+from dagcert.certify.exact.setting import Setting, single_jobs
+from dagcert.solver.budget import Budget
+from dagcert.solver.model import Instance, Schedule
+from dagcert.solver.timing import Clock, earliest_schedule, without_useless_copies
+
+WORK = 1.25e7  # at normal effort; a unit is about one propagation
+WORK_PER_RULE = 2000  # with less than this there is no hope
+MOST_RULES = 30_000  # at any effort
+BUILDING_SHARE = 0.3  # of the work that a question may have, for its first clauses
+# Of the work: when `glance` stops, when `finish` turns to raising the bound, and when it begins no further question.
+GLANCE_SHARE, CLOSING_SHARE, LAST_SHARE = 0.25, 0.7, 0.9
+VERSION = 2  # of the certificate
+
+
+def has_hope(instance: Instance, duplication: bool, budget: Budget) -> bool:
+    """Whether the budget allows enough work for each of the formula's rules, which are estimated here."""
+    jobs, machines = len(instance.jobs), len(instance.machines)
+    orders = 1 + machines // 8 if all(single_jobs(instance, duplication)) else machines
+    rules = jobs**2 * orders + 4 * jobs * machines + (jobs + len(instance.edges)) * machines**2 // 20
+    return rules <= min(MOST_RULES, WORK * budget.effort / WORK_PER_RULE)
+
+
+class ExactStage:
+    """Holds the best schedule that it has been given or has found, and its best proof if that beats the prover's.
+
+    It uses the heads and tails that the prover has when it is made. Close it after use.
+    """
+
+    def __init__(self, prover: Prover, schedule: Schedule, duplication: bool, budget: Budget) -> None:
+        self.prover, self.schedule, self.budget = prover, schedule, budget
+        self.setting, self._margins = Setting(prover.windows, duplication), prover.margins()
+        self.proof: Proof | None = None
+        self._work, self._spent = WORK * budget.effort, 0
+        self._question: Question | None = None
+        paths = self.setting.paths
+        if max(paths) > self._low:  # the prover's pools hid this, and a formula needs every job to fit somewhere
+            self._prove(max(paths), {"atoms": [], "steps": [f": chosen {paths.index(max(paths))}"]})
+
+    @property
+    def bound(self) -> Fraction:
+        """The best lower bound, the prover's included."""
+        return max(self.prover.proof.value, (self.proof or self.prover.proof).value)
+
+    @property
+    def _low(self) -> int:
+        return -(-self.bound // self.setting.grid.tick)
+
+    @property
+    def _high(self) -> int:
+        return -(-self.setting.instance.makespan(self.schedule) // self.setting.grid.tick)
+
+    @property
+    def _used(self) -> int:
+        return self._spent + (self._question.work if self._question else 0)
+
+    def close(self) -> None:
+        """Free the solver."""
+        if self._question:
+            self._spent = self._used
+            self._question.solver.close()
+            self._question = None
+
+    def glance(self) -> None:
+        """Try with a small part of the work, which is enough for most small instances."""
+        self._descend(GLANCE_SHARE)
+
+    def finish(self, schedule: Schedule) -> None:
+        """Go on from the better of two schedules. If the gap stays, raise the bound by a third of it at a time."""
+        self.schedule = min(self.schedule, schedule, key=self.setting.instance.makespan)
+        self._descend(CLOSING_SHARE)
+        too_hard = self._high - 1
+        while self._low < (too_hard := min(too_hard, self._high)) and self._may_go_on(LAST_SHARE):
+            deadline, left = self._low + (too_hard - self._low) // 3, self._work - self._used
+            if not self._settles(deadline, self._used + 0.7 * left, BUILDING_SHARE * left):
+                too_hard = deadline
+
+    def _descend(self, share: float) -> None:
+        """Ask for a schedule that is one tick shorter, until there is none."""
+        while self._low < self._high and self._may_go_on(share):
+            if not self._settles(self._high - 1, share * self._work, BUILDING_SHARE * self._work):
+                break
+
+    def _may_go_on(self, share: float) -> bool:
+        return self._used < share * self._work and not self.budget.over
+
+    def _settles(self, deadline: int, until: float, building: float) -> bool:
+        """Whether a schedule or a proof is found before the work that is used reaches `until`."""
+        self.budget.report("searching all schedules")
+        if not self._question or self._question.deadline != deadline:
+            self.close()
+            try:
+                self._question = Question(self.setting, deadline, building)
+            except OSError:  # there is no folder for the solver's log
+                self._work = 0
+                return False
+        answer = self._question.answer(max(until, self._used + 1) - self._spent, self.budget)
+        if isinstance(answer, list):
+            clock = Clock(self.setting.instance)
+            self.schedule = earliest_schedule(clock, without_useless_copies(clock, answer))
+        elif answer:
+            self._prove(deadline + 1, answer)
+        return answer is not None
+
+    def _prove(self, ticks: int, evidence: Document) -> None:
+        grid, order = self.setting.grid, [self.setting.instance.jobs[job] for job in self.setting.order]
+        entry = {"rule": "clauses", "value": grid.time(ticks), **self._margins, "jobs": order, **evidence}
+        self.proof = Proof(ticks * grid.tick, entry, VERSION)

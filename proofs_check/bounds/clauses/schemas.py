@@ -1,0 +1,97 @@
+"""The schemas of premises. Each states a law of the assumed schedule, and returns whether the facts break it."""
+
+from collections.abc import Callable
+
+from ...meter import charge_sums
+from .atoms import ANYWHERE, Quantity
+from .facts import Facts
+
+
+def chosen(facts: Facts, job: int) -> bool:
+    """The job's chosen copy leaves room for its tail: start(v, i) + t(v, i) <= due(v, i) for some machine i."""
+    durations, dues = facts.setting.durations[job], facts.setting.dues[job]
+    return all(start + durations[machine] > dues[machine] for machine, start in facts.earliest(job).items())
+
+
+def first(facts: Facts, job: int, place: int) -> bool:
+    """The first start in a place is that of some copy there, and so is the first end."""
+    return any(facts.first(kind, job, place) > facts.most(kind, (job,), place) for kind in ("start", "end"))
+
+
+def lag(facts: Facts, job: int, other: int, place: int) -> bool:
+    """end(u, place) + lag(u, v, place) <= start(v, place)."""
+    least = facts.first("end", job, place) + facts.least("lag", (job, other), place)
+    return least > facts.most("start", (other,), place)
+
+
+def transfer(facts: Facts, source: int, target: int) -> bool:
+    """For an edge, lag(u, v) >= δ(i, j) for some machine i that has u and some machine j that has v."""
+    if (source, target) not in facts.setting.grid.graph.edges:
+        return False
+    senders, most = facts.earliest(source), facts.most("lag", (source, target), ANYWHERE)
+    rows = (facts.setting.transfers(source, target, receiver) for receiver in facts.earliest(target))
+    return all(row[sender] > most for row in rows for sender in senders)
+
+
+def arrival(facts: Facts, source: int, target: int, machine: int) -> bool:
+    """For an edge, and a copy of v on j: start(u, i) + t(u, i) + δ(i, j) <= start(v, j) for some i that has u."""
+    if (source, target) not in facts.setting.grid.graph.edges or not facts.runs(target, machine):
+        return False
+    durations, transfers = facts.setting.durations[source], facts.setting.transfers(source, target, machine)
+    most = facts.most("start", (target,), machine)
+    return all(start + durations[sender] + transfers[sender] > most for sender, start in facts.earliest(source).items())
+
+
+def overlap(facts: Facts, job: int, other: int, machine: int) -> bool:
+    """Two copies of positive length on a machine i take turns: lag(u, v, i) >= 0 or lag(v, u, i) >= 0.
+
+    For two single jobs the same holds of the lags anywhere. No lag of a job to itself is ever known to be negative.
+    """
+    setting, pair = facts.setting, (job, other)
+    places = [machine, ANYWHERE] if setting.single[job] and setting.single[other] else [machine]
+    return all(facts.runs(own, machine) and setting.durations[own][machine] > 0 for own in pair) and any(
+        facts.most("lag", pair, place) < 0 and facts.most("lag", pair[::-1], place) < 0 for place in places
+    )
+
+
+def load(facts: Facts, whole: Quantity, part: Quantity) -> bool:
+    """For K ⊂ J: load(J, i) >= load(K, i) + Σ t(v, i) over the v in J - K that run on i. Any other K counts as none."""
+    setting, machine = facts.setting, whole.place
+    charge_sums(4 * (len(whole.jobs) + len(part.jobs)), setting.longest)
+    rest, total = set(whole.jobs), 0
+    if part.place == machine and rest > set(part.jobs):
+        rest, total = rest - set(part.jobs), max(0, facts.least(*part))
+    charge_sums(10 * len(rest), setting.longest)
+    return total + sum(setting.durations[job][machine] for job in rest if facts.runs(job, machine)) > facts.most(*whole)
+
+
+def capacity(facts: Facts, whole: Quantity) -> bool:
+    """load(J, i) <= the last closing time less the earliest start, of those jobs in J that i may have."""
+    machine = whole.place
+    starts = {job: own[machine] for job in whole.jobs if machine in (own := facts.earliest(job))}
+    last = max((facts.setting.closes[job][machine] for job in starts), default=0)
+    return facts.least(*whole) > last - min(starts.values(), default=0)
+
+
+def ordering(facts: Facts, machine: int, later: int) -> bool:
+    """Of two interchangeable machines, the earlier has the first job in the order that just one of them has."""
+    if machine >= later or not facts.setting.interchangeable(machine, later):
+        return False
+    for job in facts.setting.order:
+        lacks, has = machine not in facts.earliest(job), facts.runs(job, later)
+        if lacks == has:
+            return has
+    return False
+
+
+SCHEMAS: dict[str, tuple[Callable[..., bool], tuple[str, ...]]] = {
+    "chosen": (chosen, ("job",)),
+    "first": (first, ("job", "place")),
+    "lag": (lag, ("job", "job", "place")),
+    "transfer": (transfer, ("job", "job")),
+    "arrival": (arrival, ("job", "job", "machine")),
+    "overlap": (overlap, ("job", "job", "machine")),
+    "load": (load, ("load", "load")),
+    "capacity": (capacity, ("load",)),
+    "ordering": (ordering, ("machine", "machine")),
+}

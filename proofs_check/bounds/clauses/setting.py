@@ -1,0 +1,80 @@
+"""What is known of the assumed schedule before the first step of a proof."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from ...document import Node
+from ...graph import Graph
+from ...meter import charge, charge_kept, charge_products, charge_sums
+from ...problem import Problem
+from ..grid import CLOSED, FREE, Grid
+
+
+class Margins(NamedTuple):
+    """Proven heads and tails: for each pool a time per job, in multiples of a tick."""
+
+    pools: Sequence[Sequence[int]]
+    heads: Sequence[Sequence[int]]
+    tails: Sequence[Sequence[int]]
+    tick: Fraction
+
+
+def single_jobs(graph: Graph, duplication: bool) -> list[bool]:
+    """The jobs that need just one copy: a sink does, and so does a job whose only successor does."""
+    single = [True] * len(graph.order)
+    for job in reversed(graph.order if duplication else []):
+        successors = graph.successors[job]
+        single[job] = len(successors) <= 1 and all(single[successor] for successor in successors)
+    return single
+
+
+class Setting:
+    """A schedule of whole ticks that ends before `horizon`, on a grid with a pool per machine, which loses nothing.
+
+    Each job that is `single` has one copy, and interchangeable machines are sorted by the jobs of `order`.
+    `durations`, `heads`, `dues` and `closes` have a row per job and a time per machine. A job's chosen copy ends by
+    its due time, and every copy by its closing time.
+    """
+
+    def __init__(self, problem: Problem, fields: dict[str, Node], margins: Margins, duplication: bool) -> None:
+        self.machines = range(len(problem.machines))
+        charge(60 * len(self.machines) ** 2 + 100 * len(problem.jobs) + 100 * len(problem.cargoes))
+        self.grid = Grid(problem, [[machine] for machine in self.machines], problem.speeds)
+        self.horizon, self.order = self.grid.ticks(fields["value"]), fields["jobs"].names(problem.job_index)
+        self.longest = self.grid.never + abs(self.horizon)
+        self.single = single_jobs(problem.graph, duplication)
+        self.durations = list(zip(*self.grid.durations, strict=True))
+        self.routes = [[FREE if route == CLOSED else route for route in row] for row in self.grid.inward]
+        self.heads, latest = self._by_machine(margins, margins.heads), self.horizon - 1
+        self.dues = [[latest - tail for tail in row] for row in self._by_machine(margins, margins.tails)]
+        self.closes = [
+            dues if single else [latest] * len(dues) for dues, single in zip(self.dues, self.single, strict=True)
+        ]
+
+    def _by_machine(self, margins: Margins, table: Sequence[Sequence[int]]) -> list[list[int]]:
+        """The pools' times for each job and machine, rounded up to the ticks of this grid."""
+        numerator, denominator = (margins.tick / self.grid.tick).as_integer_ratio()
+        cells, largest = len(self.durations) * len(self.machines), max(map(max, table))
+        charge_products(3 * cells, largest + denominator, numerator + denominator)
+        charge_kept(2 * cells, self.longest + largest * numerator)
+        rows = {machine: row for pool, row in zip(margins.pools, table, strict=True) for machine in pool}
+        jobs = range(len(self.durations))
+        return [[-(-rows[machine][job] * numerator // denominator) for machine in self.machines] for job in jobs]
+
+    def transfers(self, source: int, target: int, receiver: int) -> list[int]:
+        """The time of an edge's result from each machine to the receiver."""
+        times = self.grid.transfers(self.grid.graph.edges[source, target])
+        charge_sums(10 + 3 * len(self.machines), self.longest)
+        return [times[route] for route in self.routes[receiver]]
+
+    def interchangeable(self, first: int, second: int) -> bool:
+        """Whether swapping two machines changes no job's time, and no route between any two machines."""
+        charge_sums(len(self.durations) + 10 * len(self.machines), self.longest)
+        swapped = list(self.machines)
+        swapped[first], swapped[second] = second, first
+        return self.grid.durations[first] == self.grid.durations[second] and all(
+            self.routes[first][other] == self.routes[second][image]
+            and self.routes[other][first] == self.routes[image][second]
+            for other, image in enumerate(swapped)
+        )
