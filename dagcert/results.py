@@ -84,8 +84,9 @@ class Audit:
     read; an end that was not stated is computed, or equals the start if the job or machine is unknown.
 
     Only a valid schedule has `result`, with its exact times and its certificate, `largest_move`, the furthest that
-    a start moved to become exact, and `solver_makespan`, which dagcert's own schedule reaches. An invalid one has
-    `passing_tolerance` if a small tolerance would pass it. `replaced` says what options changed in the graph's file.
+    a start moved to become exact, and `solver_result`, dagcert's own schedule, which reaches `solver_makespan`. An
+    invalid one has `passing_tolerance` if a small tolerance would pass it. `replaced` says what options changed in
+    the graph's file.
     """
 
     instance: Instance
@@ -97,6 +98,7 @@ class Audit:
     solver_makespan: Fraction | None = None
     result: Result | None = None
     replaced: str | None = None
+    solver_result: Result | None = field(default=None, repr=False)
 
     @property
     def valid(self) -> bool:
@@ -125,3 +127,8 @@ class Audit:
     def ratio(self) -> Fraction | None:
         """Makespan over lower bound."""
         return None if self.result is None else self.result.ratio
+
+    @property
+    def optimum(self) -> Fraction | None:
+        """The least makespan, if the bound proves the given schedule or dagcert's own optimal."""
+        return self.lower_bound if self.lower_bound in (self.makespan, self.solver_makespan) else None

@@ -8,6 +8,8 @@ from hypothesis.strategies import SearchStrategy
 
 from dagcert.api.check import Ratio, read_ratio
 from dagcert.api.load import GraphSource, load
+from dagcert.api.solve import solve
+from dagcert.decimals import at_least, at_most
 from dagcert.errors import InputError
 from dagcert.formats.options import Number
 from dagcert.formats.text.numbers import read_amount
@@ -20,6 +22,8 @@ from dagcert.gates.judges import compared, reviewed
 from dagcert.gates.offer import offered
 
 __all__ = ["assert_valid", "instances", "optimum"]
+
+MOST_JOBS = 20  # up to which `optimum` makes every effort
 
 
 def instances(
@@ -69,11 +73,20 @@ def assert_valid(
 
 
 def optimum(instance: GraphSource, *, duplication: bool = True) -> Fraction:
-    """The least makespan of an instance of at most 6 jobs on 3 machines, or 4 jobs on 5, by exhaustive search."""
+    """The least makespan, with a proof that the checker has accepted. It is meant for up to 20 jobs.
+
+    Raises `InputError` if no proof is found, unless the instance is small enough for an exhaustive search.
+    """
     graph = load(instance)
     jobs, machines = len(graph.jobs), len(graph.machines)
-    if machines > 5 or jobs > (6 if machines <= 3 else 4):
+    result = solve(graph, duplication=duplication)
+    if not result.optimal and machines <= 5 and jobs <= (6 if machines <= 3 else 4):
+        return exhaustive.optimum(graph, duplication)
+    if not result.optimal and jobs <= MOST_JOBS:
+        result = solve(graph, duplication=duplication, effort="thorough")
+    if not result.optimal:
         raise InputError(
-            f"{jobs} jobs on {machines} machines are too many to search; keep to 6 jobs on 3 machines, or 4 jobs on 5"
+            f"{jobs} jobs on {machines} machines are too many to search: the optimum is between "
+            f"{at_least(result.lower_bound)} and {at_most(result.makespan)}; use fewer, or the bound of dagcert.solve"
         )
-    return exhaustive.optimum(graph, duplication)
+    return result.makespan

@@ -51,10 +51,9 @@ def audit(
     graph = case.instance
     solved = solve_instance(graph, budget, duplication=duplication)
     budget.report("checking the certificate")
-    own = checked_result(graph, solved.schedule, certificate_for(graph, solved.schedule, [], duplication))
-    certificate = certificate_for(graph, found.schedule, [solved.proof] if solved.proof else [], duplication)
+    own = checked_result(graph, solved.schedule, certificate_for(graph, solved.schedule, solved.proofs, duplication))
+    certificate = certificate_for(graph, found.schedule, solved.proofs, duplication)
     result = checked_result(graph, found.schedule, certificate, solved.notes)
     over = () if gate is None else proofs_check.check(result.certificate_text, max_ratio=gate).violations
-    return replace(
-        outcome, violations=over, largest_move=found.largest_move, solver_makespan=own.makespan, result=result
-    )
+    outcome = replace(outcome, solver_makespan=own.makespan, solver_result=own)
+    return replace(outcome, violations=over, largest_move=found.largest_move, result=result)

@@ -18,10 +18,12 @@ from dagcert.fuzz.trials import RATIO, Example, Finding, Trial
 from dagcert.gates.offer import offered
 from dagcert.gates.processes.worker import Lost, Worker
 from dagcert.gates.scheduler import Scheduler, run_scheduler
+from dagcert.results import Result
 from dagcert.solver.budget import Budget
 from dagcert.solver.model import Instance, Schedule
 
 RIVAL_EFFORT = 0.02
+PROVING_EFFORT = 0.3  # once a schedule has failed, to tell how far it is from the optimum
 
 solver_worker = cache(Worker)  # one per process, for dagcert's own solver
 
@@ -46,11 +48,17 @@ def reviewed(instance: Instance, answer: object, tolerance: Fraction | None, dup
     return Finding(found.violations[0].rule, text + hint)
 
 
+def _rival(instance: Instance, duplication: bool, effort: float) -> Result:
+    solved = solve_instance(instance, Budget(effort), duplication=duplication)
+    certificate = certificate_for(instance, solved.schedule, solved.proofs, duplication)
+    return checked_result(instance, solved.schedule, certificate)
+
+
 def compared(instance: Instance, makespan: Fraction, max_ratio: Fraction, duplication: bool) -> Trial:
     """A valid schedule fails if it is over `max_ratio` times as long as one of ours that the checker accepts."""
-    solved = solve_instance(instance, Budget(RIVAL_EFFORT), duplication=duplication)
-    proofs = [solved.proof] if solved.proof else []
-    ours = checked_result(instance, solved.schedule, certificate_for(instance, solved.schedule, proofs, duplication))
+    ours = _rival(instance, duplication, RIVAL_EFFORT)
+    if makespan > max_ratio * ours.makespan and not ours.optimal:
+        ours = min(_rival(instance, duplication, PROVING_EFFORT), ours, key=lambda result: result.makespan)
     scores = {RATIO: makespan / ours.makespan} if ours.makespan else {}
     if makespan <= max_ratio * ours.makespan:
         return Trial(None, scores)
@@ -58,6 +66,8 @@ def compared(instance: Instance, makespan: Fraction, max_ratio: Fraction, duplic
         f"the makespan is {at_least(makespan)}, over {at_most(max_ratio)} times the {at_most(ours.makespan)} "
         f"of a verified schedule with {len(ours.schedule) - len(instance.jobs)} extra copies"
     )
+    if ours.optimal and ours.makespan:
+        text += f"; it is {at_least(100 * (makespan / ours.makespan - 1), 3)}% above the optimum"
     return Trial(Finding("max-ratio", text, ours.certificate_text), scores)
 
 

@@ -226,3 +226,14 @@ def test_help_loads_no_heavy_library():
 def test_a_certificate_is_audited_as_a_schedule_and_its_claims_are_ignored():
     certificate = dagcert.solve(document({"a": 1, "b": 2}, "a>b", [1], 1)).certificate | {"makespan": "1"}
     assert dagcert.audit(certificate).makespan == 3
+
+
+def test_an_audit_tells_the_distance_from_the_optimum_and_writes_an_optimal_schedule(cli):
+    arguments = "audit", ROOT / "examples" / "plan-fixed.csv", "--instance", ROOT / "examples" / "pipeline.json"
+    status, out, _ = cli(*arguments, "--best", "best.json")
+    best = dagcert.check("best.json")
+    assert (status, best.gap) == (0, "optimal")
+    assert "% above the optimum" in out
+    assert Fraction(json.loads(cli(*arguments, "--json")[1])["optimum"]) == best.makespan
+    assert json.loads(cli(*arguments, "--json", "--time-limit", 0)[1])["optimum"] is None
+    assert cli(*arguments, "--best", "same.json", "-o", "same.json")[0] == 2

@@ -62,14 +62,24 @@ def _check_ignores_delays(drawn):
 def test_the_gate_minds_duplication():
     schedule = schedulers.correct(FORK | {"edges": [edge | {"delay": 2} for edge in FORK["edges"]]})
     assert_valid(schedule, instance=FORK, max_ratio=1, duplication=False)
-    with pytest.raises(AssertionError, match=r"max-ratio: the makespan is 6, over 1\.4 times the 4 "):
+    with pytest.raises(
+        AssertionError, match=r"max-ratio: the makespan is 6, over 1\.4 times the 4 .* 50% above the optimum"
+    ):
         assert_valid(schedule, instance=FORK, max_ratio=1.4)
 
 
 def test_the_optimum():
     assert (optimum(FORK), optimum(FORK, duplication=False)) == (4, 6)
-    with pytest.raises(dagcert.InputError, match="too many"):
-        optimum(document(dict.fromkeys("abcdefg", 1)))
+    wide = document({"a": 1} | {f"j{job}": 2 for job in range(19)}, " ".join(f"a>j{j}" for j in range(19)), [1, 1], 5)
+    assert (optimum(wide), optimum(wide, duplication=False)) == (21, 23)
+
+
+def test_an_optimum_without_a_proof_is_searched_for_or_refused(monkeypatch):
+    monkeypatch.setattr("dagcert.certify.pipeline._search", lambda _, start, *__: (start, None))
+    monkeypatch.setattr("dagcert.certify.pipeline.paper_result", lambda *_: None)
+    assert optimum(FORK) == 4
+    with pytest.raises(dagcert.InputError, match=r"too many to search: the optimum is between \d+ and \d+"):
+        optimum(document(dict.fromkeys("abcdefg", 1), "a>b a>c a>d b>e c>f d>g", [1] * 6, 9))
 
 
 @pytest.mark.parametrize(("delay", "slow"), [(0, 2), (1, 2), ("3/2", 2.5), (9, 4)])

@@ -1,5 +1,6 @@
 """`dagcert audit`."""
 
+import os
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from dagcert.cli.options import effort_option, graph_options, max_ratio_option, 
 from dagcert.cli.output import json_option, print_json, progress, say, warn
 from dagcert.cli.summary import counts, print_figures
 from dagcert.decimals import at_least, at_most
+from dagcert.errors import InputError
 from dagcert.formats.options import GraphOptions
 from dagcert.reporting import report
 from dagcert.results import Audit, Result
@@ -22,6 +24,7 @@ from proofs_check import Verdict
 @click.argument("schedule")
 @click.option("--instance", "graph", metavar="GRAPH", help="The graph, unless the schedule carries its own.")
 @click.option("-o", "--output", metavar="CERT", help="Write the certificate of a valid schedule to this file.")
+@click.option("--best", metavar="CERT", help="Also write dagcert's own schedule, as a certificate, to this file.")
 @report_option
 @click.option(
     "--tolerance",
@@ -39,6 +42,7 @@ def command(
     schedule: str,
     graph: str | None,
     output: str | None,
+    best: str | None,
     report_file: str | None,
     no_duplication: bool,
     reading: GraphOptions,
@@ -50,6 +54,9 @@ def command(
     It may be native JSON, CSV, SAGA JSON or DOT. Ctrl-C stops the search for a bound and certifies the best so far.
     """
     check_output(output, schedule, graph)
+    check_output(best, schedule, graph)
+    if best is not None and os.path.realpath(best) in [os.path.realpath(own) for own in (output, report_file) if own]:
+        raise InputError(f"{best}: is named for --best and for another output; choose two names")
     check_report(report_file, output, schedule, graph)
     with gentle_interrupt() as stop:
         with progress() as announce:
@@ -57,6 +64,8 @@ def command(
             outcome = audit(schedule, instance=graph, duplication=not no_duplication, **options)
         if outcome.result is not None and output is not None:
             outcome.result.save(output)
+        if outcome.solver_result is not None and best is not None:
+            outcome.solver_result.save(best)
         if report_file is not None:
             report(outcome, report_file, title=Path(schedule).name)
     for note in outcome.result.notes if outcome.result else ():
@@ -67,6 +76,8 @@ def command(
         _print_invalid(schedule, outcome, output)
     else:
         _print_valid(schedule, outcome, outcome.result, output)
+    if outcome.solver_result is not None and best is not None and not as_json:
+        say(f"{'an optimal' if outcome.solver_result.optimal else 'our'} schedule written to {best}")
     if report_file is not None and not as_json:
         say(f"report written to {report_file}")
     return 0 if outcome.ok else 1
@@ -75,7 +86,7 @@ def command(
 def _document(outcome: Audit) -> dict[str, Any]:
     judged = Verdict(outcome.violations).to_json()
     figures = judged if outcome.result is None else outcome.result.verdict.to_json()
-    names = ("tolerance", "passing_tolerance", "largest_move", "solver_makespan")
+    names = ("tolerance", "passing_tolerance", "largest_move", "solver_makespan", "optimum")
     numbers = {name: None if (value := getattr(outcome, name)) is None else exact(value) for name in names}
     numbers |= {} if outcome.replaced is None else {"replaced": outcome.replaced}
     return {**figures, "ok": outcome.ok, "valid": outcome.valid, "violations": judged["violations"], **numbers}
@@ -110,6 +121,9 @@ def _print_valid(name: str, outcome: Audit, result: Result, output: str | None) 
             f"{at_least(100 * (1 - own / result.makespan), 3)}% shorter" if own < result.makespan else "no shorter"
         )
         say(f"our solver   {at_most(own)} ({shorter})")
+    if outcome.optimum and result.ratio is not None and not result.optimal:
+        above = at_most(100 * (result.ratio - 1), 3)
+        say(f"optimum      {at_most(outcome.optimum)}; the schedule is {above}% above the optimum")
     move = at_most(outcome.largest_move or 0, 3)
     say(f"largest move {move} to make the times exact (tolerance {at_most(outcome.tolerance, 3)})")
     if outcome.instance.machines != result.instance.machines:
