@@ -13,6 +13,7 @@ from dagcert.solver.budget import Budget
 from dagcert.solver.model import Copy, Instance, Schedule
 from dagcert.solver.timing import Clock, earliest_schedule, in_time_order, without_useless_copies
 
+PAPER_PAYS_UP_TO = 5000  # jobs, at up to normal effort; beyond, its budget leaves the LP far from solved
 CUT_SHORT = "the search was stopped early; this is the best schedule and bound found until then"
 
 
@@ -49,14 +50,24 @@ def certificate_for(instance: Instance, schedule: Schedule, proofs: Sequence[Pro
 
 
 def solve_instance(
-    instance: Instance, budget: Budget, *, algorithm: str = "best", duplication: bool = True, seed: int = 0
+    instance: Instance,
+    budget: Budget,
+    *,
+    algorithm: str = "best",
+    duplication: bool = True,
+    seed: int = 0,
+    theorem: bool = True,
 ) -> Solved:
-    """Schedule an instance and assemble the evidence."""
+    """Schedule an instance and assemble the evidence.
+
+    Without `theorem`, the paper's pipeline serves only for its bound and its schedule, and only where it may pay.
+    """
     if not any(instance.sizes) and not instance.times:
         schedule = tuple(Copy(job, 0, Fraction(0)) for job in instance.order)
         return Solved(schedule, certificate_for(instance, schedule, [], duplication))
     paper = None
-    if not instance.times:  # the paper needs every time to be size / speed
+    wanted = theorem or len(instance.jobs) <= PAPER_PAYS_UP_TO * max(1, budget.effort)
+    if wanted and not instance.times:  # the paper needs every time to be size / speed
         paper = paper_result(instance, budget.share(0.3) if algorithm == "best" else budget, duplication)
     budget.report("lower bound")
     prover = Prover(instance, duplication, budget.share(0.4))
@@ -72,7 +83,7 @@ def solve_instance(
     if paper:
         certificate |= {"lower_bound": exact(bound), "theorem": paper.theorem}
     cut_short = budget.over and instance.makespan(schedule) > bound
-    notes = (*(paper.notes if paper else ()), *[CUT_SHORT] * cut_short)
+    notes = (*(paper.notes if paper and theorem else ()), *[CUT_SHORT] * cut_short)
     return Solved(schedule, certificate, proof if proof.value else None, notes, clauses)
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from dagcert.certify.audit.bottleneck import Bottleneck
 from dagcert.formats.text.files import StrPath, write_text
 from dagcert.solver.model import Copy, Instance
 from proofs_check import Verdict, Violation
@@ -87,6 +88,10 @@ class Audit:
     a start moved to become exact, and `solver_result`, dagcert's own schedule, which reaches `solver_makespan`. An
     invalid one has `passing_tolerance` if a small tolerance would pass it. `replaced` says what options changed in
     the graph's file.
+
+    A run that really happened also has `bottleneck`, and `unit` if its record names one. A record without start times
+    is neither valid nor invalid: it has `recorded_makespan`, and its bound is certified in `solver_result`, beside
+    dagcert's own schedule.
     """
 
     instance: Instance
@@ -99,16 +104,19 @@ class Audit:
     result: Result | None = None
     replaced: str | None = None
     solver_result: Result | None = field(default=None, repr=False)
+    unit: str | None = None
+    bottleneck: Bottleneck | None = None
+    recorded_makespan: Fraction | None = None
 
     @property
-    def valid(self) -> bool:
-        """Whether the checker accepted the schedule, whatever its ratio."""
-        return self.result is not None
+    def valid(self) -> bool | None:
+        """Whether the checker accepted the schedule, whatever its ratio. None if there are no starts to check."""
+        return None if self.recorded_makespan is not None else self.result is not None
 
     @property
     def ok(self) -> bool:
-        """Whether the schedule is valid and within `max_ratio`."""
-        return self.valid and not self.violations
+        """Whether the schedule is not invalid, and is within `max_ratio`."""
+        return self.valid is not False and not self.violations
 
     def __bool__(self) -> bool:
         return self.ok
@@ -121,11 +129,14 @@ class Audit:
     @property
     def lower_bound(self) -> Fraction | None:
         """What no schedule can beat."""
-        return None if self.result is None else self.result.lower_bound
+        result = self.result or self.solver_result
+        return None if result is None else result.lower_bound
 
     @property
     def ratio(self) -> Fraction | None:
         """Makespan over lower bound."""
+        if self.recorded_makespan is not None and self.lower_bound:
+            return self.recorded_makespan / self.lower_bound
         return None if self.result is None else self.result.ratio
 
     @property

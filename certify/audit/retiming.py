@@ -30,14 +30,14 @@ def _shortest(values: Iterable[Fraction | None]) -> Fraction:
     return min(filter(None, values), default=Fraction(0))
 
 
-def default_tolerance(instance: Instance, schedule: Schedule) -> Tolerance:
+def default_tolerance(instance: Instance, schedule: Schedule, offset: Fraction = Fraction(0)) -> Tolerance:
     """1e-9 of the makespan, or less where that could hide a real fault.
 
     A clock that starts at 1.7e9, or one very long job, makes 1e-9 of the makespan as long as a whole job. So the
     tolerance also stays under a thousandth of the shortest duration, delay, latency or time to send data,
-    unless floats cannot resolve that.
+    unless floats cannot resolve that. The times were later by `offset` when they were rounded.
     """
-    most = RELATIVE_TOLERANCE * max(instance.makespan(schedule), Fraction(0))
+    most = RELATIVE_TOLERANCE * max(instance.makespan(schedule) + offset, Fraction(0))
     cargoes, links = instance.cargoes[0], instance.network.links
     lengths = [
         *(instance.duration(job, machine) for job, machine, _ in schedule),
@@ -46,7 +46,7 @@ def default_tolerance(instance: Instance, schedule: Schedule) -> Tolerance:
         _shortest(cargo.data for cargo in cargoes) * _shortest(link.slowness for link in links),
     ]
     fine = SHARE_OF_SHORTEST * _shortest(lengths)
-    return (lambda _: most) if most <= fine else (lambda time: min(most, max(fine, FLOAT_NOISE * time)))
+    return (lambda _: most) if most <= fine else (lambda time: min(most, max(fine, FLOAT_NOISE * (time + offset))))
 
 
 class Retiming:

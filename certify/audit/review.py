@@ -31,15 +31,21 @@ class Review:
 
 
 def review(
-    instance: Instance, copies: Sequence[NamedCopy], *, tolerance: Fraction | None = None, duplication: bool = True
+    instance: Instance,
+    copies: Sequence[NamedCopy],
+    *,
+    tolerance: Fraction | None = None,
+    duplication: bool = True,
+    offset: Fraction = Fraction(0),
 ) -> Review:
     """Keep the placement and the order, recompute exact times, and have the checker judge them.
 
     No start may move later, and no stated duration be off, by more than `tolerance`, in the schedule's units.
+    `offset` was taken off the times, which were rounded at their former size.
     """
     known = known_copies(instance, copies)
     given = tuple(copy for copy, _ in known)
-    noise = default_tolerance(instance, given)
+    noise = default_tolerance(instance, given, offset)
     allowed: Tolerance = noise if tolerance is None else lambda _: tolerance
     widest = allowed(instance.makespan(given))
     permitted = [(copy, named) for copy, named in known if _may_run(instance, copy)]

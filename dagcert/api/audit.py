@@ -2,22 +2,29 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from datetime import datetime
+from fractions import Fraction
 from typing import Unpack
 
 import proofs_check
 from dagcert.api.check import Ratio, read_ratio
 from dagcert.api.load import GraphSource, ScheduleSource
 from dagcert.api.solve import Effort, checked_result, make_budget
-from dagcert.errors import InputError
+from dagcert.certify.documents import exact
+from dagcert.decimals import at_most
+from dagcert.errors import InputError, caution
 from dagcert.formats.options import GraphOptions, Number
 from dagcert.formats.text.numbers import read_amount
 from dagcert.results import Audit
+from proofs_check import Violation
 
 
 def audit(
     schedule: ScheduleSource,
     *,
     instance: GraphSource | None = None,
+    measured: bool = False,
+    origin: Number | datetime | None = None,
     tolerance: Number | None = None,
     duplication: bool = True,
     max_ratio: Ratio | None = None,
@@ -32,28 +39,59 @@ def audit(
     `instance` is needed unless the schedule carries its graph, and `options` are those of `load`. `tolerance` is
     in the schedule's units, and 0 is strict. A valid schedule gets a certificate, with a bound from the solver;
     `effort`, `time_limit`, `progress` and `stop` are as in `solve`. An invalid one gives a result too.
+
+    The path may be that of a recorded run. `measured` takes each job's size from the run itself, with delays of 0
+    unless they are given. `origin` is the moment that counts as 0.
     """
-    from dagcert.api.schedule_input import load_case
-    from dagcert.certify.audit.review import review  # the solver's libraries are slow to load
+    from dagcert.api.run_input import audited_case
+    from dagcert.certify.audit.bottleneck import bottleneck
+    from dagcert.certify.audit.review import Review, review  # the solver's libraries are slow to load
     from dagcert.certify.pipeline import certificate_for, solve_instance
 
     gate = read_ratio(max_ratio)
     allowed = None if tolerance is None else read_amount(tolerance, "the tolerance")
     budget = make_budget(effort, time_limit, progress, stop)
-    case = load_case(schedule, instance, options)
-    found = review(case.renamed, case.copies, tolerance=allowed, duplication=duplication)
+    case = audited_case(schedule, instance, options, measured, origin)
+    found = Review(Fraction(0))
+    if case.total is None:
+        found = review(case.renamed, case.copies, tolerance=allowed, duplication=duplication, offset=case.offset)
     if beyond := next((violation for violation in found.violations if violation.rule == "limit"), None):
         raise InputError(f"{case.source}: {beyond.message}")
-    outcome = Audit(case.renamed, case.given(), found.violations, found.tolerance, found.passing_tolerance)
-    outcome = replace(outcome, replaced=case.replaced)
-    if found.schedule is None:
+    violations = _with_shortages(found.violations, case.shortages)
+    outcome = Audit(case.renamed, case.given(), violations, found.tolerance, found.passing_tolerance)
+    outcome = replace(outcome, replaced=case.replaced, unit=case.unit or None, recorded_makespan=case.total)
+    if found.violations:
         return outcome
     graph = case.instance
-    solved = solve_instance(graph, budget, duplication=duplication)
+    solved = solve_instance(graph, budget, duplication=duplication, theorem=False)
     budget.report("checking the certificate")
-    own = checked_result(graph, solved.schedule, certificate_for(graph, solved.schedule, solved.proofs, duplication))
+    certificate = certificate_for(graph, solved.schedule, solved.proofs, duplication)
+    own = checked_result(graph, solved.schedule, certificate, solved.notes)
+    outcome = replace(outcome, solver_makespan=own.makespan, solver_result=own)
+    outcome = replace(outcome, bottleneck=None if case.unit is None else bottleneck(graph))
+    if found.schedule is None:
+        over = _judge_total(case.total or Fraction(0), own.lower_bound, gate, case.source)
+        return replace(outcome, violations=over)
     certificate = certificate_for(graph, found.schedule, solved.proofs, duplication)
     result = checked_result(graph, found.schedule, certificate, solved.notes)
     over = () if gate is None else proofs_check.check(result.certificate_text, max_ratio=gate).violations
-    outcome = replace(outcome, solver_makespan=own.makespan, solver_result=own)
     return replace(outcome, violations=over, largest_move=found.largest_move, result=result)
+
+
+def _with_shortages(violations: tuple[Violation, ...], shortages: tuple[Violation, ...]) -> tuple[Violation, ...]:
+    """Overlaps on cores that dagcert chose say less than how many cores were needed, so they give way to that."""
+    crowded = {core for violation in violations if violation.rule == "overlap" for core in violation.machines}
+    real = [shortage for shortage in shortages if crowded.intersection(shortage.machines)]
+    explained = {core for shortage in real for core in shortage.machines}
+    return (*real, *(v for v in violations if v.rule != "overlap" or not explained.issuperset(v.machines)))
+
+
+def _judge_total(total: Fraction, bound: Fraction, gate: Fraction | None, source: str) -> tuple[Violation, ...]:
+    """Hold a recorded total against the bound and the gate."""
+    if total < bound:
+        cause = "more jobs ran at once than there are machines, or the times or the delays are not as stated"
+        caution(f"{source}: the recorded total is below the lower bound, so {cause}")
+    if gate is None or total <= gate * bound:
+        return ()
+    text = f"the recorded total of {at_most(total)} is more than {at_most(gate)} times the lower bound"
+    return (Violation("max-ratio", text, (), (), exact(total), "<=", exact(gate * bound)),)

@@ -28,7 +28,8 @@ def load(source: GraphSource, **options: Unpack[GraphOptions]) -> Instance:
     - `format`: the file's format, if its content should not decide.
     - `machines`: a count, a text such as "4x1,2x2.5", a list of speeds, or a mapping from names to speeds.
     - `hosts`: a text such as "4x16", for four hosts of 16 cores.
-    - `times`: the path of a table with each job's duration, its start and end, or its time on each machine or kind.
+    - `times`: the path of a table with each job's duration, its start and end, or its time on each machine or kind;
+      or of a Nextflow trace, a Ninja log, or a file or folder of Snakemake's benchmarks.
     - `links`: the path of a matrix of bandwidths between machines or kinds.
     - `delay`: one delay for every edge.
     - `bandwidth` and `latency`: each edge's delay is latency + its data size / bandwidth.

@@ -2,11 +2,13 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 from dagcert.api.load import GraphSource, ScheduleSource, read_draft
 from dagcert.certify.audit.retiming import NamedCopy, known_copies
 from dagcert.errors import InputError, caution
+from dagcert.formats.graphs.draft import Draft
 from dagcert.formats.graphs.saga import DUMMIES
 from dagcert.formats.options import GraphOptions, Overrides, numbered, read_overrides
 from dagcert.formats.schedules.machine_names import machines_used, schedule_names
@@ -16,6 +18,7 @@ from dagcert.formats.text.names import speller
 from dagcert.results import Placement
 from dagcert.solver.derived import with_machine_names
 from dagcert.solver.model import Instance
+from proofs_check import Violation
 
 
 class Case(NamedTuple):
@@ -26,6 +29,10 @@ class Case(NamedTuple):
     renamed: Instance
     copies: tuple[NamedCopy, ...]
     replaced: str | None = None  # what the options changed in the graph's file
+    unit: str | None = None  # of a run that really happened, and empty if it is unknown; None for a plan
+    offset: Fraction = Fraction(0)  # what was taken off times that may have been rounded as floats
+    shortages: tuple[Violation, ...] = ()  # of cores
+    total: Fraction | None = None  # the length of a run whose starts are not recorded, so that it has no copies
 
     def given(self) -> tuple[Placement, ...]:
         """The copies, each with the end that it states, or else with the one that it has."""
@@ -35,33 +42,46 @@ class Case(NamedTuple):
 
 def load_case(schedule: ScheduleSource, graph: GraphSource | None, options: GraphOptions) -> Case:
     """Read a schedule and its graph. A graph that is given takes the place of one that the schedule carries."""
+    timetable = read_timetable(schedule, graph, options)
+    if timetable.run is not None or timetable.summarised:
+        remedy = "keep its certificate with `dagcert audit -o FILE`, and pass that"
+        raise InputError(f"{timetable.source}: is the record of a run, not a schedule; {remedy}")
+    return planned_case(timetable, graph, options)
+
+
+def planned_case(timetable: Timetable, graph: GraphSource | None, options: GraphOptions) -> Case:
+    """A timetable's copies, against the graph's own sizes."""
     overrides = read_overrides(options)
-    timetable = _read_timetable(schedule, options if graph is None else {**options, "format": None})
-    dummies = set(DUMMIES)
     if isinstance(graph, Instance) and overrides == Overrides():
-        instance, replaced = graph, None
-    else:
-        if graph is not None:
-            draft = read_draft(graph, options)
-        elif timetable.graph is not None:
-            draft = timetable.graph(overrides.size_attribute)
-        else:
-            raise InputError(f"{timetable.source}: holds a schedule but not its graph; add --instance GRAPH")
-        guessing = graph is None and timetable.numbers_machines
-        instance = draft.instance(overrides, lambda: _guessed_machines(timetable) if guessing else ())
-        replaced = draft.replaced(overrides)
-        dummies |= draft.dummies
+        return named_case(timetable, graph, overrides)
+    draft = draft_for(timetable, graph, options)
+    guessing = graph is None and timetable.numbers_machines
+    instance = draft.instance(overrides, lambda: _guessed_machines(timetable) if guessing else ())
+    return named_case(timetable, instance, overrides, draft.dummies)._replace(replaced=draft.replaced(overrides))
+
+
+def draft_for(timetable: Timetable, graph: GraphSource | None, options: GraphOptions) -> Draft:
+    """The graph that is given, or else the one that the schedule carries."""
+    if graph is not None:
+        return read_draft(graph, options)
+    if timetable.graph is None:
+        raise InputError(f"{timetable.source}: holds a schedule but not its graph; add --instance GRAPH")
+    return timetable.graph(options.get("size_attribute"))
+
+
+def named_case(timetable: Timetable, instance: Instance, overrides: Overrides, dummies: Iterable[str] = ()) -> Case:
+    """Match the timetable's names to those of the instance."""
     if timetable.total_at and timetable.copies[-1].job not in instance.jobs:
         caution(f"{timetable.total_at}: {timetable.copies.pop().job!r} is no job, so the row is taken for a total")
     renamed = with_machine_names(instance, schedule_names(instance, timetable, overrides.speeds is not None))
     job_of, machine_of = speller(set(renamed.jobs)), speller(set(renamed.machines))
-    dummies -= set(instance.jobs)
+    unknown_dummies = {*DUMMIES, *dummies} - set(instance.jobs)
     copies = tuple(
         copy._replace(job=job_of(copy.job), machine=machine_of(copy.machine))
         for copy in timetable.copies
-        if copy.job not in dummies or copy.end not in (None, copy.start)
+        if copy.job not in unknown_dummies or copy.end not in (None, copy.start)
     )
-    return Case(timetable.source, instance, renamed, copies, replaced)
+    return Case(timetable.source, instance, renamed, copies)
 
 
 def _guessed_machines(timetable: Timetable) -> Sequence[str]:
@@ -73,9 +93,14 @@ def _guessed_machines(timetable: Timetable) -> Sequence[str]:
     return numbered(len(used)) if counting else used
 
 
-def _read_timetable(source: ScheduleSource, options: GraphOptions) -> Timetable:
+def read_timetable(
+    source: ScheduleSource, graph: GraphSource | None, options: GraphOptions, measured: bool = False
+) -> Timetable:
+    """Read a schedule. The option `format` is about the graph, so it applies only if no other is given."""
+    read_overrides(options)
     if isinstance(source, str | os.PathLike):
-        return schedule_in_file(source, options.get("format"), options.get("encoding"))
+        format = options.get("format") if graph is None else None
+        return schedule_in_file(source, format, options.get("encoding"), measured)
     if isinstance(source, Mapping):
         return schedule_in_json(source, "schedule")
     if not isinstance(source, Iterable):

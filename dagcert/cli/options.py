@@ -12,7 +12,11 @@ from dagcert.formats.options import Format, GraphOptions
 _GRAPH_OPTIONS = (
     click.option("--machines", metavar="M", help="The machines: 8, or 4x1,2x2.5 (count x speed), or cpu=1,gpu=2.5."),
     click.option("--hosts", metavar="H", help="Hosts whose cores are machines: 4x16, 4x16x2.5 (speed), or a=16,b=4."),
-    click.option("--times", metavar="FILE", help="A table of each job's duration, or its time per machine or kind."),
+    click.option(
+        "--times",
+        metavar="FILE",
+        help="The jobs' times: a table, a Nextflow trace, Snakemake's benchmarks or a Ninja log.",
+    ),
     click.option("--links", metavar="FILE", help="A matrix of bandwidths between machines or kinds."),
     click.option("--delay", metavar="D", help="Put this delay on every edge."),
     click.option("--bandwidth", metavar="B", help="Give each edge the delay: latency + its data size / B."),

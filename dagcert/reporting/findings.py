@@ -6,6 +6,7 @@ from typing import Literal
 import proofs_check
 from dagcert.certify.documents import Document, stated_instance
 from dagcert.decimals import at_least, at_most
+from dagcert.reporting.answer import NO_STARTS, Answer, answer
 from dagcert.reporting.chart import Chart, Line, make_chart
 from dagcert.reporting.stated import Certificate, parsed, stated_copies
 from dagcert.reporting.wording import counted
@@ -15,7 +16,7 @@ from proofs_check import Verdict
 
 MALFORMED = ("unreadable", "limit", "format", "empty-set", "instance")  # the rules of the checker's parser
 
-Status = Literal["verified", "over the gate", "invalid", "rejected"]
+Status = Literal["verified", "over the gate", "invalid", "rejected", "recorded"]
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class Findings:
         violations = counted(self.verdict.violation_count, "violation")
         gap = self.verdict.gap
         return {
+            "recorded": f"Recorded run{', OVER THE GATE' if self.verdict.violations else ''}: {NO_STARTS}",
             "verified": f"Verified: {gap}",
             "over the gate": f"Valid, but OVER THE GATE: {gap}",
             "invalid": f"INVALID schedule: {violations}",
@@ -42,8 +44,17 @@ class Findings:
         }[self.status]
 
     @property
+    def answer(self) -> Answer | None:
+        """For a run that really happened, why it took so long."""
+        return None if self.audit is None else answer(self.audit)
+
+    @property
     def explanation(self) -> str:
         """What binds the bound, or else that nothing is proven."""
+        if self.answer is not None:
+            return " ".join(
+                [*["The chart is of dagcert's schedule."] * (self.status == "recorded"), *self.answer.sentences]
+            )
         if self.verdict.lower_bound is not None:
             kind = "schedule" if self.verdict.duplication else "schedule without duplication"
             return f"No {kind} ends before {at_least(self.verdict.lower_bound)}: {self.verdict.binding}."
@@ -93,18 +104,21 @@ def certificate_findings(certificate: Certificate, title: str, work_limit: bool 
 
 
 def audit_findings(audit: Audit, title: str) -> Findings:
-    """An invalid schedule as it was given, or the certificate of a valid one. Machines have the schedule's names."""
-    if audit.result is None:
+    """An invalid schedule as it was given, or the certificate of a valid one. Machines have the schedule's names.
+
+    A record without start times has nothing to draw, so dagcert's own schedule is shown.
+    """
+    if (result := audit.result or audit.solver_result) is None:
         chart = make_chart(audit.instance, audit.given, audit.violations, audit.tolerance)
         return Findings(title, "invalid", Verdict(audit.violations), chart, audit=audit)
-    findings = certificate_findings(audit.result.certificate_text, title)
+    findings = certificate_findings(result.certificate_text, title)
     if findings.chart is None or not findings.verdict.ok:
         return findings
     names = dict(zip(findings.chart.instance.machines, audit.instance.machines, strict=True))
     rows = tuple(row._replace(name=names[row.name]) for row in findings.chart.rows)
     return replace(
         findings,
-        status="over the gate" if audit.violations else "verified",
+        status="recorded" if audit.valid is None else "over the gate" if audit.violations else "verified",
         verdict=replace(findings.verdict, violations=audit.violations),
         chart=replace(findings.chart, rows=rows),
         audit=audit,

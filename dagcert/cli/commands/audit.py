@@ -16,6 +16,7 @@ from dagcert.decimals import at_least, at_most
 from dagcert.errors import InputError
 from dagcert.formats.options import GraphOptions
 from dagcert.reporting import report
+from dagcert.reporting.answer import NO_STARTS, Answer, answer
 from dagcert.results import Audit, Result
 from proofs_check import Verdict
 
@@ -23,6 +24,8 @@ from proofs_check import Verdict
 @click.command("audit")
 @click.argument("schedule")
 @click.option("--instance", "graph", metavar="GRAPH", help="The graph, unless the schedule carries its own.")
+@click.option("--measured", is_flag=True, help="Take each job's size from the run itself; delays are 0 unless given.")
+@click.option("--origin", metavar="T", help="The moment that counts as 0.  [default: the first start of dates, or 0]")
 @click.option("-o", "--output", metavar="CERT", help="Write the certificate of a valid schedule to this file.")
 @click.option("--best", metavar="CERT", help="Also write dagcert's own schedule, as a certificate, to this file.")
 @report_option
@@ -49,9 +52,10 @@ def command(
     as_json: bool,
     **settings: Any,
 ) -> int:
-    """Judge a SCHEDULE that another tool made, and prove how far from optimal it can be.
+    """Judge a SCHEDULE that another tool made, or a run that happened, and prove how far from optimal it can be.
 
-    It may be native JSON, CSV, SAGA JSON or DOT. Ctrl-C stops the search for a bound and certifies the best so far.
+    It may be native JSON, CSV, SAGA JSON or DOT; a Ninja log; a table of Airflow's or Nextflow's; or a WfFormat
+    trace. Ctrl-C stops the search for a bound and certifies the best so far.
     """
     check_output(output, schedule, graph)
     check_output(best, schedule, graph)
@@ -62,20 +66,21 @@ def command(
         with progress() as announce:
             options = {**settings, **reading, "progress": announce, "stop": stop}
             outcome = audit(schedule, instance=graph, duplication=not no_duplication, **options)
-        if outcome.result is not None and output is not None:
-            outcome.result.save(output)
+        result = outcome.result or outcome.solver_result
+        if result is not None and output is not None:
+            result.save(output)
         if outcome.solver_result is not None and best is not None:
             outcome.solver_result.save(best)
         if report_file is not None:
             report(outcome, report_file, title=Path(schedule).name)
-    for note in outcome.result.notes if outcome.result else ():
+    for note in result.notes if result else ():
         warn(note)
     if as_json:
         print_json(_document(outcome))
-    elif outcome.result is None:
+    elif result is None:
         _print_invalid(schedule, outcome, output)
     else:
-        _print_valid(schedule, outcome, outcome.result, output)
+        _print_judged(schedule, outcome, result, output)
     if outcome.solver_result is not None and best is not None and not as_json:
         say(f"{'an optimal' if outcome.solver_result.optimal else 'our'} schedule written to {best}")
     if report_file is not None and not as_json:
@@ -89,7 +94,28 @@ def _document(outcome: Audit) -> dict[str, Any]:
     names = ("tolerance", "passing_tolerance", "largest_move", "solver_makespan", "optimum")
     numbers = {name: None if (value := getattr(outcome, name)) is None else exact(value) for name in names}
     numbers |= {} if outcome.replaced is None else {"replaced": outcome.replaced}
-    return {**figures, "ok": outcome.ok, "valid": outcome.valid, "violations": judged["violations"], **numbers}
+    return {
+        **figures,
+        **_run_figures(outcome),
+        "ok": outcome.ok,
+        "valid": outcome.valid,
+        "violations": judged["violations"],
+        **numbers,
+    }
+
+
+def _run_figures(outcome: Audit) -> dict[str, Any]:
+    """Of dagcert's own certificate for a record without starts, only the bound is about the run."""
+    figures: dict[str, Any] = {}
+    if outcome.solver_result is not None and outcome.recorded_makespan is not None:
+        verdict, ratio = outcome.solver_result.verdict.to_json(), outcome.ratio
+        figures = {key: verdict[key] for key in ("lower_bound", "binding", "duplication")}
+        figures["recorded_makespan"] = exact(outcome.recorded_makespan)
+        figures["ratio"] = None if ratio is None else float(at_most(ratio, 12))
+    if (found := outcome.bottleneck) is not None and (bound := outcome.lower_bound) is not None:
+        figures |= {"unit": outcome.unit, "binds": found.binds(bound), "chain": found.chain}
+        figures |= {"chain_time": exact(found.chain_time), "capacity_time": exact(found.capacity_time)}
+    return figures
 
 
 def _print_violations(outcome: Audit) -> None:
@@ -109,7 +135,33 @@ def _print_invalid(name: str, outcome: Audit, output: str | None) -> None:
         say(f"\nno certificate was written to {output}")
 
 
-def _print_valid(name: str, outcome: Audit, result: Result, output: str | None) -> None:
+def _print_judged(name: str, outcome: Audit, result: Result, output: str | None) -> None:
+    if (found := answer(outcome)) is None:
+        _print_valid(name, outcome, result)
+    else:
+        _print_run(name, outcome, result, found)
+    if outcome.instance.machines != result.instance.machines:
+        pairs = [
+            f"{a} is {b}" for a, b in zip(outcome.instance.machines, result.instance.machines, strict=True) if a != b
+        ]
+        say(f"machines     {', '.join(pairs[:4])}{', ...' * (len(pairs) > 4)} in the certificate")
+    certificate = "certificate" if outcome.valid else "certificate of the bound and our solver's schedule"
+    say(f"\n{certificate} written to {output}" if output is not None else f"\nadd -o FILE to keep the {certificate}")
+
+
+def _print_run(name: str, outcome: Audit, result: Result, found: Answer) -> None:
+    status = "valid" if outcome.valid else NO_STARTS
+    say(f"{name}: {status}{'' if outcome.ok else ', but OVER THE GATE'}; {counts(result.instance)}")
+    _print_violations(outcome)
+    for label, text in zip(("run took", "lower bound", "our solver", "what binds", "assumed"), found, strict=True):
+        say(f"{label:13}{text}".replace("\n", "\\n"))
+    if outcome.valid:
+        say(f"verified     {result.verdict.gap}")
+    if outcome.largest_move:
+        say(f"largest move {at_most(outcome.largest_move, 3)} to make the times exact")
+
+
+def _print_valid(name: str, outcome: Audit, result: Result) -> None:
     extra = len(result.schedule) - len(result.instance.jobs)
     say(f"{name}: valid{'' if outcome.ok else ', but OVER THE GATE'}; {counts(result.instance)}, extra copies {extra}")
     _print_violations(outcome)
@@ -126,9 +178,3 @@ def _print_valid(name: str, outcome: Audit, result: Result, output: str | None) 
         say(f"optimum      {at_most(outcome.optimum)}; the schedule is {above}% above the optimum")
     move = at_most(outcome.largest_move or 0, 3)
     say(f"largest move {move} to make the times exact (tolerance {at_most(outcome.tolerance, 3)})")
-    if outcome.instance.machines != result.instance.machines:
-        pairs = [
-            f"{a} is {b}" for a, b in zip(outcome.instance.machines, result.instance.machines, strict=True) if a != b
-        ]
-        say(f"machines     {', '.join(pairs[:4])}{', ...' * (len(pairs) > 4)} in the certificate")
-    say(f"\ncertificate written to {output}" if output is not None else "\nadd -o FILE to keep the certificate")

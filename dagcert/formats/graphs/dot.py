@@ -5,16 +5,22 @@ from collections import Counter
 from collections.abc import Collection, Iterator
 
 from dagcert.errors import caution
+from dagcert.formats.graphs import ninja
 from dagcert.formats.graphs.attributes import EDGE_KEYS, SIZE_KEYS, Arc, Node, draft_from
 from dagcert.formats.graphs.draft import Draft
 from dagcert.formats.graphs.size_choice import SizeChoice
 from dagcert.formats.text.dot_syntax import DotGraph, parse_dot
 from dagcert.formats.text.named_values import agree, stated
 
+_AIRFLOW_LOG = re.compile(
+    r"\A(?:\[?[0-9]{4}-[0-9]{2}-[0-9]{2}[T ][^\n]*\n)+"
+)  # its command prints this above the graph
+_AIRFLOW_JOINS = (".upstream_join_id", ".downstream_join_id")  # the nodes that stand for a task group's two ends
+
 
 def read_graph(text: str, source: str, size_attribute: str | None) -> Draft:
     """Read the graph, and leave aside any schedule on it."""
-    return draft_of(parse_dot(text, source), size_attribute)
+    return draft_of(parse_dot(_AIRFLOW_LOG.sub(lambda log: "\n" * log[0].count("\n"), text), source), size_attribute)
 
 
 def restatements(graph: DotGraph, keys: Collection[str]) -> Iterator[str]:
@@ -27,6 +33,8 @@ def restatements(graph: DotGraph, keys: Collection[str]) -> Iterator[str]:
 
 def draft_of(graph: DotGraph, size_attribute: str | None) -> Draft:
     """The draft of a parsed graph."""
+    if ninja.is_ninja(graph):
+        return ninja.draft_of(graph)
     names, choice = job_names(graph), SizeChoice(size_attribute)
     for restatement in restatements(graph, [size_attribute.lower()] if size_attribute else SIZE_KEYS):
         caution(f"{restatement}; the last counts")
@@ -41,7 +49,9 @@ def draft_of(graph: DotGraph, size_attribute: str | None) -> Draft:
     )
     arcs = [Arc(names[tail], names[head], values, graph.place(line)) for tail, head, values, line in graph.edges]
     _doubt_drawing(arcs)
-    return draft_from(graph.source, graph.values, nodes, arcs, size_attribute)
+    draft = draft_from(graph.source, graph.values, nodes, arcs, size_attribute)
+    draft.bypass({job for job in draft.unsized if job.endswith(_AIRFLOW_JOINS)})
+    return draft
 
 
 def _is_simgrid(graph: DotGraph, sizes: dict[str, object]) -> bool:

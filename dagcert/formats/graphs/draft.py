@@ -1,19 +1,22 @@
 """A graph as a file gives it, and the one place where it is validated and becomes an instance."""
 
 import os
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from itertools import islice
 
 from dagcert.errors import InputError, caution
 from dagcert.formats.graphs.delays import DraftEdge, cargo_rule, merged, missing_delay
+from dagcert.formats.graphs.rewiring import bypassing, spreading
 from dagcert.formats.graphs.size_choice import SizeChoice
 from dagcert.formats.graphs.soundness import check_acyclic, check_clock
 from dagcert.formats.options import Overrides
 from dagcert.formats.platforms.links_table import with_links
 from dagcert.formats.platforms.platform import Platform
 from dagcert.formats.platforms.replacing import replaced_parts, with_machines, with_times, with_transfers
-from dagcert.formats.platforms.times_table import read_times
+from dagcert.formats.platforms.times_file import times_in_file
+from dagcert.formats.runs.record import SummaryReader, cores_as_machines, doubt_wide_jobs
 from dagcert.formats.text import limits
 from dagcert.formats.text.files import read_text
 from dagcert.formats.text.json_syntax import suggestion
@@ -33,7 +36,8 @@ class Draft:
 
     An edge without a delay of its own gets `delay`. `dummies` are entries of the file that are not the user's jobs.
     `unread_on_edges` has the names of the numbers on edges that have neither a delay nor a data size.
-    `positional` is true in a format whose programs match tables to the graph by position.
+    `positional` is true in a format whose programs match tables to the graph by position. `summary` reads what a trace
+    records of its run.
     """
 
     source: str
@@ -45,6 +49,7 @@ class Draft:
     dummies: set[str] = field(default_factory=set)
     choice: SizeChoice = field(default_factory=SizeChoice)
     unread_on_edges: dict[str, None] = field(default_factory=dict)
+    summary: SummaryReader | None = None
     _unsized: dict[str, str] = field(default_factory=dict)
     _negative_sizes: list[str] = field(default_factory=list)
     _negative_data: list[str] = field(default_factory=list)
@@ -93,6 +98,53 @@ class Draft:
             del self.sizes[job]
             self.dummies.add(job)
 
+    def bypass(self, gone: Collection[str]) -> None:
+        """Leave out some jobs, and keep the order that they put the others in."""
+        if gone:
+            self._rewire(bypassing(self.edges, gone, self.source), gone)
+
+    def spread(self, instances: Mapping[str, Mapping[int, str]]) -> None:
+        """Put in place of some tasks the jobs that they were mapped to, each with the task's size."""
+        for task, jobs in instances.items():
+            for job in jobs.values():
+                size = UNSTATED if task in self._unsized else self.sizes[task]
+                self.add_job(job, size, self.source, self.platform.times.get(task))
+        if instances:
+            self._rewire(spreading(self.edges, instances), instances)
+
+    def _rewire(self, edges: Iterable[DraftEdge], gone: Iterable[str]) -> None:
+        self.edges = list(islice(edges, limits.EDGES + 1))
+        if len(self.edges) > limits.EDGES:
+            raise InputError(f"{self.source}: its jobs have more than the limit of {limits.EDGES:,} edges; split it")
+        for job in gone:
+            for table in (self.sizes, self._unsized, self.platform.times):
+                table.pop(job, None)
+
+    @property
+    def unsized(self) -> Collection[str]:
+        """The jobs for which the file gives no time."""
+        return self._unsized.keys()
+
+    def measure(self, durations: Mapping[str, Fraction]) -> None:
+        """Put measured durations in place of all that the file says of its jobs' times. A job without one has 0."""
+        self.sizes = {job: durations.get(job, ZERO) for job in self.sizes}
+        for job, times in self.platform.times.items():
+            self.platform.times[job] = {label: None for label, time in times.items() if label and time is None}
+        self._unsized, self._negative_sizes = {}, []
+        self.choice = SizeChoice(self.choice.attribute, self.choice.found)
+
+    def default_to_no_delay(self, overrides: Overrides) -> None:
+        """An edge has the delay 0 unless the file or an option gives it another."""
+        if self.delay is None and overrides.transfers_option is None:
+            self.delay = ZERO
+
+    def hosts(self, overrides: Overrides) -> Mapping[str, str]:
+        """The host of each machine that has one: by the options, the file, or else the run that it records."""
+        if overrides.speeds or self.platform.speeds:
+            own = {name: host for name, host in self.platform.hosts.items() if name in (overrides.speeds or [name])}
+            return overrides.hosts or own
+        return cores_as_machines(self.summary().cores) if self.summary else {}
+
     def instance(self, overrides: Overrides, guess_machines: Callable[[], Sequence[str]] = tuple) -> Instance:
         """The finished instance. `guess_machines` is asked if neither the file nor the options give any."""
         if not self.sizes:
@@ -106,6 +158,9 @@ class Draft:
         if overrides.links is not None:
             text = read_text(overrides.links, overrides.encoding)
             platform = with_links(platform, text, os.fspath(overrides.links), self.positional)
+        if not platform.speeds and self.summary and (hosts := self.hosts(overrides)):
+            platform = replace(platform.of_machines(hosts, self.source), hosts=dict(hosts))
+            doubt_wide_jobs(self.summary().wide_jobs, self.source)
         if not platform.speeds:
             platform = platform.of_machines(guess_machines(), self.source)
         if platform.speeds and not self.platform.speeds:
@@ -140,8 +195,11 @@ class Draft:
         """The platform and the sizes under --times, and a remark on each job that still has no size."""
         if overrides.times is None:
             return platform, self.sizes, list(self._unsized.values())
-        text, source = read_text(overrides.times, overrides.encoding), os.fspath(overrides.times)
-        stated = read_times(text, source, self.sizes, platform.addresses, self.positional)
+        inputs: dict[str, list[str]] = {job: [] for job in self.sizes}
+        for edge in self.edges:
+            inputs.get(edge.target, []).append(edge.source)
+        stated = times_in_file(overrides.times, overrides.encoding, inputs, platform.addresses, self.positional)
+        source = stated.source
         absent = [job for job in self.sizes if job not in stated.places]
         unsized = [job for job in absent if job in self._unsized]
         if unsized and stated.labels:

@@ -4,12 +4,14 @@ import posixpath
 import re
 from collections import defaultdict
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 from dagcert.errors import InputError
 from dagcert.formats.graphs.draft import Draft
 from dagcert.formats.graphs.size_choice import SizeChoice
 from dagcert.formats.graphs.transfers import Transfers
+from dagcert.formats.runs.wfformat import read_summary
 from dagcert.formats.text.json_syntax import entries, foreign_record
 from dagcert.formats.text.names import read_name
 
@@ -19,7 +21,7 @@ Task = tuple[str, str, Mapping[str, Any]]  # the job's name, its place and its r
 
 
 def read_graph(document: object, source: str, size_attribute: str | None) -> Draft:
-    """A task's runtime is its size. The trace's machines are not read: they say where it once ran."""
+    """A task's runtime is its size. The trace's machines are read only if no others are given."""
     fields = foreign_record(document, source, "workflow")
     version = str(fields.get("schemaVersion"))
     if re.fullmatch(r"0\..*|1\.[0-3]", version):
@@ -28,6 +30,7 @@ def read_graph(document: object, source: str, size_attribute: str | None) -> Dra
     workflow, transfers = foreign_record(fields["workflow"], place), Transfers()
     draft = Draft(source, choice=SizeChoice(size_attribute))
     tasks = (_split_layout if "specification" in workflow else _flat_layout)(workflow, place, draft, transfers)
+    draft.summary = partial(read_summary, workflow, place, [job for job, _, _ in tasks])
     aliases = {task["id"]: job for job, _, task in tasks if isinstance(task.get("id"), str)}
     aliases |= {job: job for job, _, _ in tasks}
     edges: dict[tuple[str, str], str] = {}  # most files give each edge at both of its ends

@@ -7,18 +7,17 @@ from fractions import Fraction
 from dagcert.errors import InputError, caution
 from dagcert.formats.platforms.machine_columns import MachineColumns, columns_of_times
 from dagcert.formats.platforms.matching import matched
+from dagcert.formats.runs.columns import COLUMNS, column_of, run_layout, tool_of
+from dagcert.formats.runs.record import Run
+from dagcert.formats.runs.table import read_run, without_frame
 from dagcert.formats.text.csv_grid import named_columns, named_rows, read_grid, width
-from dagcert.formats.text.csv_numbers import NumberStyle
-from dagcert.formats.text.csv_syntax import JOB_HEADINGS, NOTHING, Row, Table, cell, filled, read_table
+from dagcert.formats.text.csv_syntax import Table, cell, read_table
 from dagcert.formats.text.named_values import is_quantity
-from dagcert.formats.text.numbers import read_amount, read_number
 from dagcert.solver.model import Times
 
-_COLUMNS = {
-    "job": JOB_HEADINGS,
+_COLUMNS = {field: headings for field, headings in COLUMNS.items() if "machine" not in field} | {
     "duration": ("duration", "runtime", "time", "seconds", "elapsed", "size", "cost", "weight", "work"),
-    "start": ("start", "starttime", "begin"),
-    "end": ("end", "endtime", "finish", "finishtime"),
+    "other duration": (*COLUMNS["other duration"], "s"),
 }
 _SHAPES = "a header such as job,duration or job,start,end or job,cpu,gpu"
 
@@ -41,17 +40,18 @@ def read_times(text: str, source: str, jobs: Collection[str], labels: Collection
         raise InputError(f"{source}: is no table of times; write {_SHAPES}, and below it a row per job")
     if table.header.cells[0] in jobs and any(map(is_quantity, table.header.cells[1:])):
         raise InputError(f"{table.header.place}: is a job's row, not a header; add {_SHAPES}")
+    table = without_frame(table)
     table.check_shape()
     naming = table.columns.get("job", [0])
+    others = [column for column in range(width(table.header)) if column not in naming]
+    numeric = columns_of_times(table, others, labels)
+    fields = {field.removeprefix("other ") for field in table.columns}
+    has_durations = "duration" in fields or {"start", "end"} <= fields or tool_of(table) is not None
+    if not any(table.header.cells[column] in labels for column in numeric) and (has_durations or len(numeric) == 1):
+        return times_of_run(_measured(table, source, jobs, None if has_durations else numeric[0]), jobs, positional)
     key = max(naming, key=lambda column: sum(cell(row, column) in jobs for row in table.rows))
     named = named_rows(table.rows, key)
     rows = {job: named[name] for name, job in matched(named, jobs, "job", source, positional).items()}
-    others = [column for column in range(width(table.header)) if column not in naming]
-    numeric = columns_of_times(table, others, labels)
-    has_durations = "duration" in table.columns or {"start", "end"} <= table.columns.keys()
-    if not any(table.header.cells[column] in labels for column in numeric) and (has_durations or len(numeric) == 1):
-        durations = _durations(table, key, rows, None if has_durations else numeric[0])
-        return StatedTimes(source, {job: rows[job].place for job in durations}, durations)
     if not numeric:
         raise InputError(f"{table.header.place}: no column holds times; write {_SHAPES}, and numbers below it")
     table.leave_others(key, *numeric)
@@ -63,30 +63,37 @@ def read_times(text: str, source: str, jobs: Collection[str], labels: Collection
     return StatedTimes(source, places, {}, {job: reader.times(row) for job, row in rows.items()}, tuple(columns))
 
 
-def _durations(table: Table, key: int, rows: dict[str, Row], lone: int | None) -> dict[str, Fraction]:
-    """From the one column of numbers, the column of durations, or those of starts and ends. An empty cell has none."""
-    if lone is None:
-        lone = table.only("duration")
-    elif lone in (*table.columns.get("start", ()), *table.columns.get("end", ())):
+def _measured(table: Table, source: str, jobs: Collection[str], lone: int | None) -> Run:
+    """From the one column of numbers, the column of durations, or those of starts and ends."""
+    layout = run_layout(table)
+    if layout.tool == "Nextflow":  # its duration includes the wait in the queue, and its time is a limit
+        layout.length = layout.details.get("realtime")
+    elif lone is None:
+        layout.length = column_of(table, "duration")
+    elif lone in (column_of(table, "start"), column_of(table, "end")):
         raise InputError(f"{table.header.place}: a duration needs both a start and an end; add the other column")
     else:
         caution(f"{table.header.place}: {table.headings([lone])} is no machine or kind, so it is read as the duration")
-    columns = [table.only("start"), table.only("end")] if lone is None else [lone]
-    table.leave_others(key, *columns)
-    style = NumberStyle((cell(row, column) for row in table.rows for column in columns), table.delimiter)
+        layout.length = lone
+    if layout.length is None or layout.tool == "Airflow":
+        layout.start, layout.end = column_of(table, "start"), column_of(table, "end")
+    if layout.length is None and None in (layout.start, layout.end):
+        remedy = "add the field realtime" if layout.tool == "Nextflow" else "add the ends or the durations"
+        raise InputError(f"{table.header.place}: no column says how long each task ran; {remedy}")
+    run = read_run(table, layout, source, jobs, timing=True)
+    for attempt in run.attempts.values():
+        if not attempt.state and attempt.duration is None and (attempt.start, attempt.end) != (None, None):
+            raise InputError(f"{attempt.place}: the {'end' if attempt.end is None else 'start'} is empty; fill it in")
+    return run
 
-    def duration(row: Row) -> Fraction:
-        if lone is not None:
-            return read_amount(style.plain(cell(row, lone), row.place), f"{row.place}: the duration")
-        start, end = (
-            read_number(style.plain(filled(row, column, name), row.place), f"{row.place}: the {name}")
-            for name, column in zip(("start", "end"), columns, strict=True)
-        )
-        if end < start:
-            raise InputError(f"{row.place}: the end is before the start; correct one of them")
-        return end - start
 
-    def is_timed(row: Row) -> bool:
-        return any(cell(row, column).lower() not in NOTHING for column in columns)
-
-    return {job: duration(row) for job, row in rows.items() if is_timed(row)}
+def times_of_run(run: Run, jobs: Collection[str], positional: bool) -> StatedTimes:
+    """The duration of each job that has one."""
+    stated = StatedTimes(run.source, {})
+    for task in filter(jobs.__contains__, run.instances):
+        remedy = f"give the graph a job for each, as in '{task}[0]', or use `dagcert audit --measured`"
+        raise InputError(f"{run.source}: the job {task!r} ran as several mapped tasks; {remedy}")
+    for name, job in matched(run.attempts, jobs, "job", run.source, positional).items():
+        if (duration := run.attempts[name].duration) is not None:
+            stated.durations[job], stated.places[job] = duration, run.attempts[name].place
+    return stated

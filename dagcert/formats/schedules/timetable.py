@@ -1,13 +1,15 @@
 """A schedule as a file gives it, before it is held against an instance."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 
 from dagcert.certify.audit.retiming import NamedCopy
-from dagcert.errors import InputError
+from dagcert.errors import InputError, caution
 from dagcert.formats.graphs.draft import Draft
+from dagcert.formats.runs.attempts import counted_attempts
+from dagcert.formats.runs.record import Attempt, Run
 from dagcert.formats.text import limits
-from dagcert.formats.text.names import read_name
+from dagcert.formats.text.names import read_name, speller
 from dagcert.formats.text.numbers import read_number
 
 
@@ -17,6 +19,9 @@ class Timetable:
 
     `numbers_machines` is true in a format whose machines have positions, not names. `total_at` is the place of the
     last copy if its name is one that a row of totals would have.
+
+    The record of a run has no copies yet: `run` reads it, given the graph's jobs. One that is `summarised` has only
+    its graph, with a total time.
     """
 
     source: str
@@ -24,6 +29,22 @@ class Timetable:
     graph: Callable[[str | None], Draft] | None = None
     numbers_machines: bool = False
     total_at: str | None = None
+    unit: str = ""
+    run: Callable[[Collection[str]], Run] | None = None
+    summarised: bool = False
+
+    def as_run(self, jobs: Collection[str]) -> Run:
+        """The run that is recorded, or else the one in which each copy is an attempt."""
+        if self.run is not None:
+            run = self.run(jobs)
+        else:
+            spelled = speller(jobs)
+            attempts = [Attempt(spelled(copy.job), self.source, *copy[1:]) for copy in self.copies]
+            run = counted_attempts(attempts, self.source, jobs)
+        for job, attempt in list(run.attempts.items()):
+            if attempt.place == self.total_at and job not in jobs:
+                caution(f"{self.total_at}: {run.attempts.pop(job).job!r} is no job, so the row is taken for a total")
+        return run
 
     def add(self, job: object, machine: object, start: object, end: object, place: str) -> None:
         """Add a copy. Its end may be None."""

@@ -1,0 +1,75 @@
+"""Why a run took as long as it did: the scheduling, a chain of jobs, or too few machines. The summary says it too."""
+
+from typing import NamedTuple
+
+from dagcert.certify.audit.bottleneck import Bottleneck
+from dagcert.decimals import at_least, at_most
+from dagcert.reporting.wording import counted
+from dagcert.results import Audit, Result
+
+NO_STARTS = "no start times are recorded, so the run is not checked"
+
+
+class Answer(NamedTuple):
+    """A phrase on each: the run's length, the bound, dagcert's schedule, what binds the bound, and the assumptions."""
+
+    took: str
+    least: str
+    reached: str
+    binds: str
+    assumed: str
+
+    @property
+    def sentences(self) -> list[str]:
+        """The same as prose."""
+        figures = f"The run took {self.took}. It needs {self.least}. dagcert reaches {self.reached}."
+        return [figures, f"What binds: {self.binds}.", f"Assumed: {self.assumed}."]
+
+
+def answer(audit: Audit) -> Answer | None:
+    """None for a plan, and for a run that is invalid."""
+    result, own, found = audit.result or audit.solver_result, audit.solver_makespan, audit.bottleneck
+    took = audit.makespan if audit.recorded_makespan is None else audit.recorded_makespan
+    if result is None or own is None or found is None or took is None:
+        return None
+    unit, bound = f" {audit.unit}" if audit.unit else "", result.lower_bound
+    machines = counted(len(result.instance.machines), "machine")
+    kind = "schedule" if result.verdict.duplication else "schedule without duplication"
+    gain = f"{at_least(100 * (1 - own / took), 3)}% shorter" if own < took else "no shorter"
+    doubt = ", which is below the bound, so the machines or the times are not as stated" if took < bound else ""
+    return Answer(
+        f"{at_most(took, 10)}{unit}{doubt}",
+        f"at least {at_least(bound, 10)}{unit}, in any {kind} of these jobs on {machines}",
+        f"{at_most(own, 10)}{unit} ({gain}){', the least possible' if own == bound else ''}",
+        _binds(found, result, unit),
+        _assumed(result),
+    )
+
+
+def _binds(found: Bottleneck, result: Result, unit: str) -> str:
+    names, bound = found.chain, result.lower_bound
+    shown = names if len(names) <= 8 else (*names[:4], f"({len(names) - 7:,} more)", *names[-3:])
+    chain = f"the chain {' -> '.join(shown)} takes {at_least(found.chain_time, 10)}{unit}"
+    work = f"all the work, shared among the machines, takes {at_least(found.capacity_time, 10)}{unit}"
+    if (binds := found.binds(bound)) == "both":
+        return f"both a chain of jobs and the machines' capacity: {chain}, and {work}"
+    if binds == "chain":
+        return f"a chain of jobs: {chain} on any number of machines; {work}"
+    if binds == "capacity":
+        return f"the machines' capacity: {work}; {chain}"
+    share = at_least(100 * max(found.chain_time, found.capacity_time) / bound, 3)
+    nearer = "a chain of jobs" if found.chain_time > found.capacity_time else "the machines' capacity"
+    reason = f"The bound is higher because {result.verdict.binding}"
+    return f"neither alone, though {nearer} gives {share}% of the bound: {chain}, and {work}. {reason}"
+
+
+def _assumed(result: Result) -> str:
+    instance = result.instance
+    if instance.times:
+        time = "a job takes its stated time on each machine, whenever it runs"
+    elif len(set(instance.speeds)) > 1:
+        time = "a job's time depends only on its machine's speed, whenever it runs"
+    else:
+        time = "a job takes as long wherever and whenever it runs"
+    transfers = "as stated" if instance.transfer_range[1] else "0"
+    return f"{time}; it needs one core and waits only for its inputs; delays are {transfers}"
