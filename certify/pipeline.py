@@ -13,7 +13,7 @@ from dagcert.solver.budget import Budget
 from dagcert.solver.model import Copy, Instance, Schedule
 from dagcert.solver.timing import Clock, earliest_schedule, in_time_order, without_useless_copies
 
-PAPER_PAYS_UP_TO = 5000  # jobs, at up to normal effort; beyond, its budget leaves the LP far from solved
+PAPER_PAYS_UP_TO = 5000  # jobs, at quick effort; beyond, the LP is left far from solved, and its bound is weak
 CUT_SHORT = "the search was stopped early; this is the best schedule and bound found until then"
 
 
@@ -66,7 +66,7 @@ def solve_instance(
         schedule = tuple(Copy(job, 0, Fraction(0)) for job in instance.order)
         return Solved(schedule, certificate_for(instance, schedule, [], duplication))
     paper = None
-    wanted = theorem or len(instance.jobs) <= PAPER_PAYS_UP_TO * max(1, budget.effort)
+    wanted = theorem or len(instance.jobs) <= PAPER_PAYS_UP_TO * max(1, 10 * budget.effort)
     if wanted and not instance.times:  # the paper needs every time to be size / speed
         paper = paper_result(instance, budget.share(0.3) if algorithm == "best" else budget, duplication)
     budget.report("lower bound")

@@ -82,8 +82,8 @@ def _copies(run: Run, origin: object) -> list[NamedCopy]:
     def copy_of(attempt: Attempt) -> NamedCopy:
         if attempt.start is None:
             raise InputError(f"{attempt.place}: {attempt.job!r} has no start; fill it in, or wait for the run to end")
-        if attempt.duration is None and attempt.machine is None:
-            raise InputError(f"{attempt.place}: {attempt.job!r} has neither a machine nor an end; add one of them")
+        if attempt.duration is None and attempt.state:
+            raise InputError(f"{attempt.place}: {attempt.job!r} has no end; fill it in, or wait for the run to end")
         end = None if attempt.duration is None else attempt.start + attempt.duration
         return NamedCopy(attempt.job, attempt.machine or ANYWHERE, attempt.start, end)
 

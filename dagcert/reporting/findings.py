@@ -16,7 +16,7 @@ from proofs_check import Verdict
 
 MALFORMED = ("unreadable", "limit", "format", "empty-set", "instance")  # the rules of the checker's parser
 
-Status = Literal["verified", "over the gate", "invalid", "rejected", "recorded"]
+Status = Literal["verified", "over the gate", "invalid", "rejected", "own schedule"]
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Findings:
         violations = counted(self.verdict.violation_count, "violation")
         gap = self.verdict.gap
         return {
-            "recorded": f"Recorded run{', OVER THE GATE' if self.verdict.violations else ''}: {NO_STARTS}",
+            "own schedule": f"Recorded run{', OVER THE GATE' if self.verdict.violations else ''}: {NO_STARTS}",
             "verified": f"Verified: {gap}",
             "over the gate": f"Valid, but OVER THE GATE: {gap}",
             "invalid": f"INVALID schedule: {violations}",
@@ -53,7 +53,7 @@ class Findings:
         """What binds the bound, or else that nothing is proven."""
         if self.answer is not None:
             return " ".join(
-                [*["The chart is of dagcert's schedule."] * (self.status == "recorded"), *self.answer.sentences]
+                [*["The chart is of dagcert's schedule."] * (self.status == "own schedule"), *self.answer.sentences]
             )
         if self.verdict.lower_bound is not None:
             kind = "schedule" if self.verdict.duplication else "schedule without duplication"
@@ -118,7 +118,7 @@ def audit_findings(audit: Audit, title: str) -> Findings:
     rows = tuple(row._replace(name=names[row.name]) for row in findings.chart.rows)
     return replace(
         findings,
-        status="recorded" if audit.valid is None else "over the gate" if audit.violations else "verified",
+        status="own schedule" if audit.valid is None else "over the gate" if audit.violations else "verified",
         verdict=replace(findings.verdict, violations=audit.violations),
         chart=replace(findings.chart, rows=rows),
         audit=audit,

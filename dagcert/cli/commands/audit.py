@@ -129,6 +129,8 @@ def _print_invalid(name: str, outcome: Audit, output: str | None) -> None:
     _print_violations(outcome)
     if outcome.replaced is not None:
         say(f"\n{outcome.replaced}; the schedule may have been made for the file as it is")
+    elif outcome.unit and any(violation.rule == "duration" for violation in outcome.violations):
+        say("\nto take the jobs' sizes from the run itself, add --measured")
     elif outcome.passing_tolerance is not None:
         say(f"\nif the times were rounded: the schedule passes with --tolerance {at_most(outcome.passing_tolerance)}")
     if output is not None:

@@ -20,7 +20,8 @@ _AIRFLOW_JOINS = (".upstream_join_id", ".downstream_join_id")  # the nodes that 
 
 def read_graph(text: str, source: str, size_attribute: str | None) -> Draft:
     """Read the graph, and leave aside any schedule on it."""
-    return draft_of(parse_dot(_AIRFLOW_LOG.sub(lambda log: "\n" * log[0].count("\n"), text), source), size_attribute)
+    text = _AIRFLOW_LOG.sub(lambda log: "\n" * log[0].count("\n"), text)
+    return draft_of(ninja.parse_as_written(text, source) or parse_dot(text, source), size_attribute)
 
 
 def restatements(graph: DotGraph, keys: Collection[str]) -> Iterator[str]:

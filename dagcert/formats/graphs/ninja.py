@@ -4,7 +4,31 @@ import re
 from collections import defaultdict
 
 from dagcert.formats.graphs.draft import UNSTATED, Draft
-from dagcert.formats.text.dot_syntax import DotGraph
+from dagcert.formats.text.dot_syntax import DotEdge, DotGraph, DotNode
+
+_LINE = re.compile(
+    r'"(?P<tail>\w+)"(?: -> "(?P<head>\w+)")?'
+    r'(?: \[(?:label="(?P<label>.*)"(?:, shape=(?P<shape>ellipse))?|arrowhead=none(?: style=dotted)?)\])?'
+    r"|(?:rankdir=|node \[|edge \[)[^;{}]*|\}|"
+)
+
+
+def parse_as_written(text: str, source: str) -> DotGraph | None:
+    """The graph, if each line is as Ninja writes it. It does not escape names, and its graphs are often large."""
+    if not text.startswith("digraph ninja {\n") or not text.rstrip().endswith("\n}"):
+        return None
+    graph = DotGraph(source, "ninja", strict=False)
+    for number, line in enumerate(text.split("\n")[1:], 2):
+        if not (match := _LINE.fullmatch(line)):
+            return None
+        tail, head, label, shape = match.groups()
+        values = {} if label is None else {"label": label, "shape": shape or "box"}
+        if head:
+            graph.edges.append(DotEdge(tail, head, values, number))
+            graph.nodes |= {key: DotNode({}, number) for key in (tail, head) if key not in graph.nodes}
+        elif tail:
+            graph.nodes[tail] = DotNode(values, number)
+    return graph if is_ninja(graph) else None
 
 
 def is_ninja(graph: DotGraph) -> bool:

@@ -24,7 +24,8 @@ def counted_attempts(
     for attempt in attempts:
         job = attempt.job
         if attempt.map_index is not None and (uses[job] > 1 or job not in jobs):
-            job = run.instances.setdefault(job, {})[attempt.map_index] = f"{job}[{attempt.map_index}]"
+            job = f"{job}[{attempt.map_index}]"
+            run.instances.setdefault(attempt.job, {})[attempt.map_index] = job
         tries[job].append(attempt._replace(job=job))
     moments = []
     for job, own in tries.items():

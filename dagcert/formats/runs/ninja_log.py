@@ -118,7 +118,7 @@ def _is_rewritten(before: list[_Entry], tail: list[_Entry]) -> bool:
     """
 
     def beginnings(entries: list[_Entry]) -> set[tuple[int, int]]:
-        times = ((entry.written, side, entry[side]) for entry in entries if entry.written for side in (0, 1))
+        times = ((e.written, side, time) for e in entries if e.written for side, time in enumerate((e.start, e.end)))
         return {(side, (written - time) // _SLACK + near) for written, side, time in times for near in (0, 1)}
 
     if not any(entry.written for entry in tail):

@@ -13,6 +13,7 @@ from dagcert.formats.text.csv_syntax import NOTHING, Row, Table, cell, filled
 from dagcert.formats.text.csv_times import TimeStyle
 from dagcert.formats.text.names import speller
 
+_UNITS = {"Nextflow": Fraction(1, 1000), "Airflow": Fraction(1)}  # of plain numbers, in seconds
 _FRAME = re.compile(r"[-=]{3}[-=+|\s]*|\([0-9]+ rows?\)")  # what psql and Airflow's command print around the rows
 
 
@@ -26,9 +27,7 @@ def read_run(table: Table, layout: Layout, source: str, jobs: Collection[str], t
     nextflow, details = layout.tool == "Nextflow", layout.details
     submit = details.get("submit") if layout.start is None and not timing else None
     stay = None if submit is None else details.get("duration")
-    style = TimeStyle(
-        table, (layout.start, layout.end, submit), (layout.length, stay), Fraction(1, 1000) if nextflow else None
-    )
+    style = TimeStyle(table, (layout.start, layout.end, submit), (layout.length, stay), _UNITS.get(layout.tool or ""))
     key = max(layout.names, key=lambda column: sum(cell(row, column) in jobs for row in table.rows))
     if layout.tool is None:
         table.leave_others(key, layout.machine, layout.start, layout.end, layout.length, *details.values())

@@ -10,7 +10,6 @@ from typing import NamedTuple
 from dagcert.certify.audit.retiming import NamedCopy
 from dagcert.decimals import at_most
 from dagcert.errors import InputError, caution
-from dagcert.formats.options import numbered
 from dagcert.formats.text.named_values import listed
 from dagcert.solver.model import Instance
 from proofs_check import Violation
@@ -67,7 +66,10 @@ def on_cores(
         if host not in pools:  # the checker reports the name
             placed += own
             continue
-        _check_alike(instance, pools[host], hosts, source)
+        if len(pools[host]) > 1:
+            _check_alike(instance, pools[host], hosts, source)
+            for job in (copy.job for copy in own if copy.end is None):
+                raise InputError(f"{source}: {job!r} has neither a core nor an end; add one of them")
         placed += _assigned(own, pools[host], instance)
         if (most := peak(own)).cores > len(pools[host]):
             shortages.append(_shortage(host, own, most, pools[host]))
@@ -86,10 +88,9 @@ def _pools(
     cores = defaultdict(list)
     for machine, host in hosts.items():
         cores[host].append(machine)
-    if groups.keys() & cores.keys():
-        return {name: [name] for name in instance.machines} | cores
-    if groups.keys() & set(instance.machines) and not (on_hosts and instance.machines == numbered(len(hosts))):
-        return _crowded(groups, everywhere) if on_hosts and len(instance.machines) == 1 else None
+    named = {name: [name] for name in instance.machines} | cores
+    if groups.keys() & named.keys():
+        return named if on_hosts or groups.keys() & cores.keys() else None
     if cores and (on_hosts or not all(name.isdigit() for name in groups)):
         speeds = dict(zip(instance.machines, instance.speeds, strict=True))
         unnamed = list(cores) == [f"h{index}" for index in range(len(cores))]
@@ -97,15 +98,12 @@ def _pools(
             example = ",".join(f"{name}=CORES" for name in list(groups)[:2])
             raise InputError(f"{source}: ran on {listed(groups)}; name these hosts, as in --hosts {example}")
         return dict(zip(groups, cores.values(), strict=False))
-    if not on_hosts or not (len(groups) > len(instance.machines) or _crowded(groups, everywhere)):
+    crowded = len(groups) > len(instance.machines) or any(peak(own).cores > 1 for own in groups.values())
+    if not (on_hosts and crowded):
         return None
     if len(groups) > 1:
         caution(f"{source}: any job may take any of the machines; add --hosts to hold each host against its own cores")
     return everywhere
-
-
-def _crowded(groups: Mapping[str, list[NamedCopy]], pools: dict[str, list[str]]) -> dict[str, list[str]] | None:
-    return pools if any(peak(own).cores > 1 for own in groups.values()) else None
 
 
 def _check_alike(instance: Instance, cores: Sequence[str], hosts: Mapping[str, str], source: str) -> None:
