@@ -244,6 +244,36 @@ def _pooled(pools: Sequence[Sequence[str]]) -> Document:
     return {"rule": "critical", "value": 0, "pools": pools, "jobs": ["0"], "heads": []}
 
 
+def _by_cases(n: int, width: int, delay: str, proof: object) -> Document:
+    """No job's window closes, so every case is worked through."""
+    entry = _entry(rule="cases", value=f"{10 * n}", jobs=_names(n), proof=proof)
+    return _on_a_platform(_frame(n, _layers(n, width), delay, [1] * 200, bounds=[entry], duplication=False))
+
+
+@shape
+def deep_cases(n: int, delay: str) -> Document:
+    proof: Document | None = None
+    for hosts in reversed(range(99)):  # each job tries the first host, and a chain of them keeps every case open
+        proof = {"rule": "cases", "job": f"{hosts:x}", "cases": [proof] + [None] * min(hosts, 1)}
+    return _by_cases(n, 1, delay, proof)
+
+
+@shape
+def repeated_cases(n: int, delay: str) -> Document:
+    proof: Document | None = None
+    for _ in range(99):
+        proof = {"rule": "cases", "job": "0", "cases": [proof, None]}
+    return _by_cases(n, 8, delay, {"rule": "cases", "job": "0", "cases": [proof]})
+
+
+@shape
+def lags(n: int, delay: str) -> Document:
+    claim = {"job": "63", "speed": 1, "start": 1, "jobs": [*_names(90), "63"], "proof": None}
+    entry = _entry(head_lags=[claim] * (n // 10 + 1))
+    edges = [*_layers(100, 10), *((u, v) for u in range(10) for v in range(100, 100 + n // 10))]
+    return _on_a_platform(_frame(100 + n // 10, edges, delay, [1, 1], bounds=[entry], duplication=False))
+
+
 @shape
 def sites(n: int, delay: str) -> Document:
     links = [{"from": name, "to": "0", "bandwidth": index + 1} for index, name in enumerate(_names(n))]

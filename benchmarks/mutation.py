@@ -104,7 +104,7 @@ def fresh_cases(examples: int, seed: int) -> Iterator[Case]:
             restated(certificate)
         if can_forge(honest):
             forger = Forger(honest, rng)
-            changed += [*forger.bounds(), *forger.heads(), *Witness(honest, rng).forgeries(1)]
+            changed += [*forger.bounds(), *forger.heads(), *forger.cases(), *Witness(honest, rng).forgeries(1)]
         certificates.extend([honest, *changed])
         return Trial()
 

@@ -75,6 +75,8 @@ def solve_instance(
     clauses = None
     if algorithm == "best" and instance.makespan(schedule) > prover.proof.value:
         schedule, clauses = _search(instance, schedule, prover, duplication, seed, budget)
+    if paper and paper.dual.value >= prover.proof.value:
+        prover.proof = prover.older_proof  # no newer evidence is needed
     proof = max(prover.proof, paper.dual, key=lambda candidate: candidate.value) if paper else prover.proof
     clauses = clauses if clauses and clauses.value > proof.value else None
     bound = (clauses or proof).value

@@ -6,11 +6,14 @@ from fractions import Fraction
 from random import Random
 
 from dagcert.certify.documents import Document, exact, stated_instance
+from dagcert.fuzz.forged_cases import completed
 from dagcert.fuzz.optimum import is_tiny
 from dagcert.fuzz.relaxations import in_classes, in_pools
 from dagcert.fuzz.truth import pool_head, true_optimum
 from dagcert.solver.derived import mirrored
 from dagcert.solver.model import Instance
+
+NEWEST = {"format": "dagcert-certificate/2"}
 
 
 def can_forge(certificate: Document) -> bool:
@@ -71,7 +74,7 @@ class Forger:
         best = true_optimum(self.instance, self.frame["duplication"])
         false = self.honest | {"value": self._above(best)}
         yield self._certificate(false)
-        plain = {key: value for key, value in false.items() if key not in ("times", "prices")}
+        plain = {key: value for key, value in false.items() if key not in ("times", "prices", "proof")}
         yield self._certificate(plain | {"rule": "critical", "jobs": list(jobs)})
         for rule in ("energy", "prices", "prices"):
             chosen = rng.sample(jobs, rng.choice((len(jobs), rng.randint(1, len(jobs)))))
@@ -80,11 +83,29 @@ class Forger:
         if "tails" in false and (shorter := true_optimum(self.instance, True)) < best:
             yield self._certificate(false | {"value": self._above(shorter)}) | {"duplication": True}
 
+    def cases(self) -> Iterator[Document]:
+        """The same false bound by cases, and without duplication a lag one tick above a job's earliest start."""
+        rng, duplication = self.rng, self.frame["duplication"]
+        known = {key: value for key, value in self.honest.items() if key in (*self.relaxed.keys, "heads", "tails")}
+        known = known if rng.random() < 0.5 else self.relaxed.keys | {"heads": []}
+        false = self._above(true_optimum(self.instance, duplication))
+        entry = known | {"rule": "cases", "value": false, "jobs": list(self.instance.jobs)}
+        yield completed(self._certificate(entry) | NEWEST, entry, rng)
+        if duplication or not self.instance.edges:
+            return
+        side, graph = rng.choice((("head_lags", self.instance), ("tail_lags", mirrored(self.instance))))
+        job, own = rng.choice(graph.edges).target, rng.randrange(len(self.relaxed.pools))
+        jobs = [graph.jobs[member] for member in (job, *graph.ancestors(job, graph.rank, 0))]
+        start = self._above(pool_head(graph, job, self.relaxed.pools[own], False))
+        lag = {"job": jobs[0], **self.relaxed.labels[own], "start": start, "jobs": jobs}
+        entry = {"tails": []} | known | {"rule": "critical", "value": "0", "jobs": jobs[:1], side: [lag]}
+        yield completed(self._certificate(entry) | NEWEST, lag, rng)
+
     def weaker_bounds(self) -> Iterator[Document]:
         """Each rule without prices on some jobs, at values from the optimum down. Those that it proves are true."""
         rng, jobs = self.rng, self.instance.jobs
         ticks = int(true_optimum(self.instance, self.frame["duplication"]) / self.tick)
-        plain = {key: value for key, value in self.honest.items() if key not in ("times", "prices")}
+        plain = {key: value for key, value in self.honest.items() if key not in ("times", "prices", "proof")}
         for rule in ("critical", "energy"):
             chosen = rng.sample(jobs, rng.randint(1, len(jobs)))
             for tenths in range(10, 0, -1):

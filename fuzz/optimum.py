@@ -89,15 +89,15 @@ def optimum(instance: Instance, duplication: bool = True) -> Fraction:
     return _Search(instance, _durations(instance, range(len(instance.jobs))), duplication).least_makespan()
 
 
-def earliest_start(instance: Instance, job: int, machine: int) -> Fraction:
-    """The least start of a copy of the job on the machine, were it allowed there, in any schedule with duplication.
+def earliest_start(instance: Instance, job: int, machine: int, duplication: bool = True) -> Fraction:
+    """The least start of a copy of the job on the machine, were it allowed there, in any schedule.
 
     It is the least makespan of the job's ancestors and the job itself, tied to the machine and taking no time.
     """
     kept = [job]
     for later in kept:
         kept += [source for source, target, _ in instance.edges if target == later and source not in kept]
-    return _Search(instance, _durations(instance, kept) | {job: {machine: Fraction(0)}}, True).least_makespan()
+    return _Search(instance, _durations(instance, kept) | {job: {machine: Fraction(0)}}, duplication).least_makespan()
 
 
 def is_tiny(instance: Instance) -> bool:

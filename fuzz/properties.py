@@ -82,7 +82,7 @@ class Case:
     def forgery(self, rng: Random, certificate: Document | None = None) -> None:
         """No rule proves a bound or a head that is one tick too high."""
         forger = Forger(certificate or self.certificate, rng)
-        for forged in (*forger.bounds(), *forger.heads()):
+        for forged in (*forger.bounds(), *forger.heads(), *forger.cases()):
             if proofs_check.check(forged):
                 raise _fail("forgery", "the checker accepts a bound or head above the exhaustive search's", forged)
 

@@ -18,6 +18,11 @@ _TIMELINE = re.compile(
     r"(?: and needs? (?P<span>\S+) more(?:, then others need (?P<rest>\S+))?|, .* last until (?P<end>\S+) or later)",
     re.DOTALL,
 )
+_LAG = re.compile(
+    r"(?P<rest>.*); between (?P<fork>.*) and (?P<join>.*) lie (?P<count>\d+) jobs and their transfers, "
+    r"and (?P=join) waits until (?P<start>\S+)",
+    re.DOTALL,
+)
 _WITHOUT_TIMES = re.compile(
     r"no job starts before 0|in less time, .*|the linear program's value .*|every way to place and order the jobs .*",
     re.DOTALL,
@@ -61,7 +66,9 @@ def _at_best(instance: Instance, duplication: bool, jobs: list[int]) -> dict[str
         return true_optimum(with_jobs(whole, sorted(part)), duplication)
 
     return {
-        "start": min(true_head(instance, job, machine) for job in jobs for machine in usable(instance, job)),
+        "start": min(
+            true_head(instance, job, machine, duplication) for job in jobs for machine in usable(instance, job)
+        ),
         "span": least(replace(instance, edges=(), data={}), set(jobs)),
         "done": least(instance, before),
         "rest": min(least(_ended(instance, job), _reached([job], instance.successors)) for job in jobs),
@@ -69,10 +76,25 @@ def _at_best(instance: Instance, duplication: bool, jobs: list[int]) -> dict[str
     }
 
 
+def _false_lag(certificate: Document, lag: re.Match[str]) -> Iterator[str]:
+    instance = stated_instance(certificate["instance"])
+    fork, join = (instance.jobs.index(lag[key]) for key in ("fork", "join"))
+    if int(lag["count"]) != len(_reached([fork], instance.successors) & _reached([join], instance.predecessors)) - 2:
+        yield f"{lag[0]!r} miscounts the jobs between the two"
+    truths = [_in_the_schedule(instance, certificate, [join])]
+    truths += [_at_best(instance, False, [join])] if is_tiny(instance) else []
+    if parse_number(lag["start"]) > (least := min(truth["start"] for truth in truths)):
+        yield f"{lag[0]!r} keeps its join waiting, but {least} will do"
+
+
 def false_figures(certificate: Document, verdict: Verdict) -> Iterator[str]:
     """The figures in the reason of an accepted certificate that some schedule beats."""
-    if not (sentence := _TIMELINE.fullmatch(verdict.binding)):
-        if not _WITHOUT_TIMES.fullmatch(verdict.binding):
+    reason = verdict.binding
+    if lag := _LAG.fullmatch(reason):
+        yield from _false_lag(certificate, lag)
+        reason = lag["rest"]
+    if not (sentence := _TIMELINE.fullmatch(reason)):
+        if not _WITHOUT_TIMES.fullmatch(reason):
             yield f"no oracle knows the sentence {verdict.binding!r}"
         return
     instance = stated_instance(certificate["instance"])

@@ -21,20 +21,20 @@ def sped_up(instance: Instance, tops: list[Fraction]) -> Instance:
     return replace(instance, speeds=tuple(min(top for top in tops if top >= speed) for speed in instance.speeds))
 
 
-def pool_head(instance: Instance, job: int, pool: Iterable[int]) -> Fraction:
+def pool_head(instance: Instance, job: int, pool: Iterable[int], duplication: bool = True) -> Fraction:
     """The least start of a job on any machine of a pool."""
-    return min(true_head(instance, job, machine) for machine in pool)
+    return min(true_head(instance, job, machine, duplication) for machine in pool)
 
 
 def _claimed_head(graph: Instance, entry: Document, claim: Document) -> Fraction:
-    """The true value of the head that a claim is about."""
-    job = graph.jobs.index(claim["job"])
+    """The true value of the head that a claim is about. A lag is about schedules without duplication."""
+    job, duplication = graph.jobs.index(claim["job"]), "proof" not in claim
     if "pools" in entry:
         pool = entry["pools"][int(parse_number(claim["pool"]))]
-        return pool_head(graph, job, [graph.machines.index(name) for name in pool])
+        return pool_head(graph, job, [graph.machines.index(name) for name in pool], duplication)
     fast = sped_up(graph, [parse_number(top) for top in entry["speeds"]])
     top = parse_number(claim["speed"])
-    return pool_head(fast, job, [machine for machine, speed in enumerate(fast.speeds) if speed == top])
+    return pool_head(fast, job, [machine for machine, speed in enumerate(fast.speeds) if speed == top], duplication)
 
 
 def false_claims(certificate: Document) -> Iterator[str]:
@@ -51,11 +51,13 @@ def false_claims(certificate: Document) -> Iterator[str]:
     if parse_number(certificate["makespan"]) < best:
         yield f"the makespan is below the optimum {best}"
     for entry in certificate["bounds"]:
-        for side, graph in (("heads", instance), ("tails", mirrored(instance))):
+        for side in ("heads", "head_lags", "tails", "tail_lags"):
+            graph = instance if side.startswith("head") else mirrored(instance)
             for claim in entry.get(side, []):
                 first = _claimed_head(graph, entry, claim)
                 if parse_number(claim["start"]) > first:
-                    yield f"{side}: by {claim['rule']}, {claim['job']} waits for {claim['start']}, but {first} will do"
+                    rule = claim.get("rule", "a lag")
+                    yield f"{side}: by {rule}, {claim['job']} waits for {claim['start']}, but {first} will do"
 
 
 def _schedule_faults(instance: Instance, certificate: Document) -> Iterator[str]:

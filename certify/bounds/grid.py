@@ -29,6 +29,13 @@ class Zone(NamedTuple):
     near: bool = False
 
 
+class Tails(NamedTuple):
+    """Per zone, a tail for each job; and for each job the successor that its chosen copy supplies, or -1."""
+
+    rows: list[tuple[int, ...]]
+    successors: dict[int, int]
+
+
 class Windows(NamedTuple):
     """Jobs with a common deadline. In zone k the j-th starts at heads[k][j] or later, and ends tails[k][j] early."""
 
@@ -219,19 +226,21 @@ class Grid:
             for a in zones
         ]
 
-    def tails(self, jobs: Sequence[int], zones: Sequence[Zone], goal: dict[int, Row]) -> list[tuple[int, ...]]:
+    def tails(self, jobs: Sequence[int], zones: Sequence[Zone], goal: dict[int, Row]) -> Tails:
         """Per zone, the time from the end of each job's chosen copy to the end of the schedule, or of the goal.
 
         The jobs are in topological order. `goal` has what follows the start of further jobs.
         """
         routes, onward, rows = self.outward(zones), dict(goal), []
         through: dict[tuple[int, int], Row] = {}
+        chosen: dict[int, int] = {}
         for job in reversed(jobs):
             steps = [step for step in self.outputs[job] if step[0] in onward]
             for step in steps:
                 if step not in through:
                     through[step] = self.across(routes, step[1], onward[step[0]])
-            ways = map(through.__getitem__, steps)
-            rows.append(max(ways, key=lambda way: (min(way), sum(way), way), default=[0] * len(zones)))
+            ways = [(min(way := through[step]), sum(way), way, step[0]) for step in steps]
+            _, _, row, chosen[job] = max(ways, default=(0, 0, [0] * len(zones), -1))
+            rows.append(row)
             onward[job] = [tail + self.durations[zone.pool][job] for tail, zone in zip(rows[-1], zones, strict=True)]
-        return list(zip(*reversed(rows), strict=True))
+        return Tails(list(zip(*reversed(rows), strict=True)), chosen)

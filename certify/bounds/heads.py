@@ -132,7 +132,7 @@ class Heads:
             zones = grid.around(own)
             goal = [0 if zone.near and zone.pool == own else grid.never for zone in zones]
             heads = [[self.starts[zone.pool][u] for u in jobs] for zone in zones]
-            windows = Windows(grid, jobs, zones, heads, grid.tails(jobs, zones, {job: goal}))
+            windows = Windows(grid, jobs, zones, heads, grid.tails(jobs, zones, {job: goal}).rows)
             low = max(self.starts[own][job], *windows.paths())
             high = low + alone // min(len(jobs), sum(grid.counts), 4) + grid.least_transfer(own)
             if found := raise_bound(windows, low, min(high, 2 * low + 1), PRICING, budget):

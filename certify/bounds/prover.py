@@ -1,6 +1,7 @@
 """The best lower bound that the rules give within a budget."""
 
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from dagcert.certify.bounds.energy import best_energy
 from dagcert.certify.bounds.grid import Grid, Windows
@@ -11,8 +12,12 @@ from dagcert.certify.documents import Document, Proof
 from dagcert.solver.budget import Budget
 from dagcert.solver.model import Instance
 
+if TYPE_CHECKING:
+    from dagcert.certify.bounds.cases.bound import Cases
+
 LATE_JOINS = 2
 NEAR_ANCESTORS = 100
+LAGS_FOR_OTHERS = 0.15  # of the work that a proof by cases may cost the checker
 MAX_CELLS = 32
 # At normal effort on a small graph:
 HEAD_SPOTS = 65_000  # pairs of an ancestor and a pool in all priced heads
@@ -20,7 +25,7 @@ PRICE_CELLS = 30_000  # jobs times pools times cells in the prices of the whole 
 
 
 class Prover:
-    """Holds the best proof so far. It starts with the rules that have closed forms; `tighten` adds the prices."""
+    """Holds the best proof so far. It starts with the rules that have closed forms; `tighten` adds the others."""
 
     def __init__(self, instance: Instance, duplication: bool, budget: Budget) -> None:
         self.allowance = budget.allowance(len(instance.jobs))
@@ -28,7 +33,8 @@ class Prover:
         if not duplication:
             self.grids["tails"] = self.grids["heads"].mirrored()
         self.grid, self.ticks = self.grids["heads"], 0
-        self.proof = Proof(Fraction(0), {})
+        self.proof = self.older_proof = Proof(Fraction(0), {})  # the best, and the best that version 1 can hold
+        self.cases: Cases | None = None
         self._adopt({key: Heads(grid, budget, {}) for key, grid in self.grids.items()})
 
     def _adopt(self, sides: dict[str, Heads]) -> None:
@@ -37,19 +43,18 @@ class Prover:
         if "tails" in sides:
             tails = sides["tails"].starts
         else:
-            tails = [[row[rank] for rank in instance.rank] for row in grid.tails(instance.order, grid.zones, {})]
+            tails = [[row[rank] for rank in instance.rank] for row in grid.tails(instance.order, grid.zones, {}).rows]
         self.sides = sides
         self.windows = Windows(grid, range(len(instance.jobs)), grid.zones, sides["heads"].starts, tails)
         paths = self.windows.paths()
         critical = max(reversed(instance.order), key=lambda job: (paths[job], grid.work[job] > 0))
-        self._offer(paths[critical], "critical", self._chain(critical))
+        self._offer(paths[critical], "critical", self._chain(critical, self.windows))
         ticks, jobs = best_energy(self.windows, self.ticks)
         self._offer(ticks, "energy", jobs)
 
-    def _chain(self, job: int) -> list[int]:
+    def _chain(self, job: int, windows: Windows) -> list[int]:
         """The job, and those before and after it that come nearest to binding. They show a reader the bottleneck."""
-        instance, windows = self.grid.instance, self.windows
-        fastest, chain = self.grid.fastest, [job]
+        instance, fastest, chain = self.grid.instance, self.grid.fastest, [job]
         for neighbours, side in ((instance.predecessors, windows.heads), (instance.successors, windows.tails)):
             link = job
             while neighbours[link]:
@@ -61,26 +66,69 @@ class Prover:
         """The keys by which an entry proves the heads and tails of `windows`."""
         return self.grid.partition() | {key: list(side.claims.values()) for key, side in self.sides.items()}
 
+    def strongest(self) -> tuple[Windows, Document]:
+        """All jobs' heads and tails with the keys that prove them, raised by the lags if those are cheap to check."""
+        if self.cases and (lags := self.cases.lags([self.windows.jobs] * 2, LAGS_FOR_OTHERS)):
+            return self.cases.windows, self.margins() | lags
+        return self.windows, self.margins()
+
     def _offer(self, ticks: int, rule: str, jobs: list[int], **evidence: object) -> None:
         if ticks > self.ticks:
             grid, self.ticks = self.grid, ticks
             document: Document = {"rule": rule, "value": grid.time(ticks), **self.margins()}
             document |= {"jobs": [grid.instance.jobs[job] for job in jobs], **evidence}
-            self.proof = Proof(ticks * grid.tick, document)
+            newer = document.keys() & {"proof", "head_lags", "tail_lags"}
+            self.proof = Proof(ticks * grid.tick, document, 2 if newer else 1)
+            self.older_proof = self.older_proof if newer else self.proof
 
     def tighten(self, makespan: Fraction, budget: Budget) -> None:
-        """Spend the budget on prices: for the heads of the joins that matter most, then for the whole schedule."""
+        """Spend the budget on prices, for the joins that matter most and the whole schedule; then on lags and cases."""
         self._adopt({key: self._priced_heads(key, budget) for key in self.grids})
-        if pricing := self._pricing(budget):
-            high = -(-makespan // self.grid.tick)
-            if found := raise_bound(self.windows, self.ticks, high, pricing, budget):
-                self._offer_prices(*found)
+        high, pricing = -(-makespan // self.grid.tick), self._pricing(budget)
+        if pricing and (found := raise_bound(self.windows, self.ticks, high, pricing, budget)):
+            self._offer_prices(*found)
+        if self.ticks < high and not budget.over:
+            self._by_cases(high, budget)
+
+    def _by_cases(self, high: int, budget: Budget) -> None:
+        from dagcert.certify.bounds.cases.bound import Cases, affordable  # loads numba
+
+        if affordable(self.grid, budget):
+            budget.report("lower bound by cases")
+            self.cases, known = Cases(self.windows, self.grids.get("tails"), high, budget), self.ticks
+            if found := self.cases.bound(known, high, budget):
+                self._offer(found.ticks, "cases", found.jobs, **found.evidence)
+            if self.cases.has_lags and not budget.over:
+                self._with_lags(self.cases, known, high, budget)
+
+    def _with_lags(self, cases: "Cases", known: int, high: int, budget: Budget) -> None:
+        """Apply the other rules to the heads and tails that the lags give. Without lags the bound was `known`."""
+        from dagcert.certify.bounds.cases.bound import worth
+
+        def offer(ticks: int, rule: str, jobs: list[int], needed: list[int], **evidence: object) -> None:
+            if ticks > self.ticks and (lags := cases.lags([needed] * 2, worth(known, ticks, high))) is not None:
+                self._offer(ticks, rule, jobs, **evidence, **lags)
+
+        paths = cases.windows.paths()
+        critical = max(reversed(self.grid.instance.order), key=paths.__getitem__)
+        offer(paths[critical], "critical", self._chain(critical, cases.windows), [critical])
+        ticks, jobs = best_energy(cases.windows, self.ticks)
+        offer(ticks, "energy", jobs, jobs)
+        pricing = self._pricing(budget) if max(paths) <= self.ticks else None
+        if pricing and (found := raise_bound(cases.windows, self.ticks, high, pricing, budget)):
+            offer(found[0], "prices", self._priced_jobs, self._priced_jobs, **self._price_keys(found[1]))
 
     def confirm(self, makespan: Fraction, budget: Budget) -> None:
         """Try to close a gap that is too narrow for the bisection to have seen."""
         ticks, pricing = makespan // self.grid.tick, self._pricing(budget)
         if pricing and 0 < 100 * (ticks - self.ticks) < ticks and (prices := refute(self.windows, ticks - 1, pricing)):
             self._offer_prices(ticks, prices)
+        if (
+            self.cases
+            and 0 < 100 * (ticks - self.ticks) < ticks
+            and (found := self.cases.bound(ticks - 1, ticks, budget, 0.3))
+        ):
+            self._offer(found.ticks, "cases", found.jobs, **found.evidence)
 
     def _pricing(self, budget: Budget) -> Pricing | None:
         """Prices for all jobs get coarser as the graph grows, until they are not worth trying."""
@@ -106,6 +154,12 @@ class Prover:
                 allowance, priced[job] = allowance - cost, most
         return Heads(grid, budget, priced) if priced and not budget.over else side
 
+    @property
+    def _priced_jobs(self) -> list[int]:
+        return [job for job in self.windows.jobs if any(row[job] for row in self.grid.durations)]
+
+    def _price_keys(self, prices: Prices) -> Document:
+        return {"times": [self.grid.time(time) for time in prices.moments], "prices": prices.rates}
+
     def _offer_prices(self, ticks: int, prices: Prices) -> None:
-        jobs = [job for job in self.windows.jobs if any(row[job] for row in self.grid.durations)]
-        self._offer(ticks, "prices", jobs, times=[self.grid.time(time) for time in prices.moments], prices=prices.rates)
+        self._offer(ticks, "prices", self._priced_jobs, **self._price_keys(prices))

@@ -30,12 +30,13 @@ def has_hope(instance: Instance, duplication: bool, budget: Budget) -> bool:
 class ExactStage:
     """Holds the best schedule that it has been given or has found, and its best proof if that beats the prover's.
 
-    It uses the heads and tails that the prover has when it is made. Close it after use.
+    It uses the heads, tails and lags that the prover has when it is made. Close it after use.
     """
 
     def __init__(self, prover: Prover, schedule: Schedule, duplication: bool, budget: Budget) -> None:
         self.prover, self.schedule, self.budget = prover, schedule, budget
-        self.setting, self._margins = Setting(prover.windows, duplication), prover.margins()
+        windows, self._margins = prover.strongest()
+        self.setting = Setting(windows, duplication)
         self.proof: Proof | None = None
         self._work, self._spent = WORK * budget.effort, 0
         self._question: Question | None = None

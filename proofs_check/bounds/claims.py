@@ -14,8 +14,9 @@ from .grid import Grid
 from .heads import Heads
 from .outcome import Sides
 from .prices import prices
-from .tails import chosen_tails, zones_around
+from .tails import chosen_tails
 from .windows import Lane, Windows, energy
+from .zones import zones_around
 
 KEYS = {"cluster": "", "window": "", "prices": "times prices"}
 
@@ -50,8 +51,8 @@ def window(ancestors: Ancestors, jobs: Sequence[int], own: int, latest: int) -> 
     charge_sums(2 * len(jobs) + (50 + len(grid.counts)) * len(zones), grid.never + abs(latest))
     sent = latest - least_transfer(grid, own)
     lanes = [
-        Lane(count, pool, [ancestors.first_starts[pool][len(jobs) - 1]], [latest if near else sent])
-        for count, pool, near in zones
+        Lane(count, pool, [ancestors.first_starts[pool][len(jobs) - 1]], [latest if host else sent])
+        for count, pool, host in zones
     ]
     return energy(Windows(grid, jobs, lanes))
 
@@ -59,11 +60,11 @@ def window(ancestors: Ancestors, jobs: Sequence[int], own: int, latest: int) -> 
 def ancestor_windows(heads: Heads, job: int, ancestors: Sequence[int], own: int, latest: int) -> Windows:
     """Each ancestor's chosen copy runs after its head, and ends its tail before `latest`."""
     grid, zones = heads.grid, zones_around(heads.grid, own)
-    goal = [0 if zone.near and zone.pool == own else grid.never for zone in zones]
+    goal = [0 if zone.host and zone.pool == own else grid.never for zone in zones]
     charge_kept(len(zones) * len(ancestors), latest)
     lanes = [
         Lane(zone.machines, zone.pool, [heads.starts[zone.pool][u] for u in ancestors], [latest - tail for tail in row])
-        for zone, row in zip(zones, chosen_tails(grid, ancestors, zones, {job: goal}), strict=True)
+        for zone, row in zip(zones, chosen_tails(grid, ancestors, zones, {job: goal}).rows, strict=True)
     ]
     return Windows(grid, ancestors, lanes)
 

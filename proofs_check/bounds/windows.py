@@ -48,9 +48,9 @@ def room(lane: Lane, pace: int, lump: int) -> int:
     return lane.machines * (span // (pace * lump)) * lump
 
 
-def energy(windows: Windows) -> Sides:
-    """The jobs' work is at most the pools' room: Σ_j work_j <= Σ_k room_k."""
+def energy(windows: Windows, works: Sequence[int] | None = None) -> Sides:
+    """The jobs' work is at most the pools' room: Σ_j work_j <= Σ_k room_k. The works default to the grid's."""
     grid = windows.grid
-    works = [grid.work[job] for job in windows.jobs]
+    works = [grid.work[job] for job in windows.jobs] if works is None else works
     lump = grain(works)
     return Sides(sum(works), sum(room(lane, grid.paces[lane.pool], lump) for lane in windows.lanes), grid.work_unit)

@@ -10,6 +10,7 @@ from random import Random
 import pytest
 
 import dagcert
+import proofs_check
 from dagcert.fuzz.campaign import Batch, Failure, explore, smallest
 from dagcert.fuzz.forgery import Forger
 from dagcert.fuzz.properties import Case, Failed, examine
@@ -214,3 +215,36 @@ def test_without_a_bug_the_command_runs_clean(cli):
 def test_without_a_bug_every_probe_passes():
     trial = examine(Example(JOIN, False, 0), every_probe=True)
     assert (trial.finding, len(trial.tested)) == (None, 11)
+
+
+TWO_WAYS = instance({"u": 1, "a": 3, "b": 3, "v": 1}, "u>a u>b a>v b>v", [1, 1], 1)
+ALONE = instance({"u": 1, "a": 1, "b": 1, "v": 1}, "u>a u>b a>v b>v", [1, 1], 9)
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "graph", "duplication"),
+    [
+        pytest.param("cases:Case.on_host", "if any(kept)", "if False", ALONE, False, id="no case on a known host"),
+        pytest.param(
+            "cases:Case.on_new_host", "not self.fits(job)[place]", "self.zones[-1].host", TWO_WAYS, False, id="one host"
+        ),
+        pytest.param("cases:Case.fits", "total <= 0", "total < 0", TWO_WAYS, False, id="an exact fit"),
+        pytest.param("zones:with_host", "around.far.get(pool, 0)", "0", TWO_WAYS, False, id="no machine left"),
+        pytest.param("lags:verify_lag", "start - 1", "start - 2", TWO_WAYS, False, id="a lag a tick too high"),
+        pytest.param("entry:proven_bound", "if duplication else", "if False else", FAN, True, id="one copy feeds all"),
+    ],
+)
+def test_forgeries_catch_a_bug_in_the_proofs_by_cases(name, old, new, graph, duplication):
+    certificate = Case(Example(graph, duplication, 0)).certificate
+
+    def accepted():
+        return any(
+            map(
+                proofs_check.check,
+                (forged for seed in range(8) for forged in Forger(certificate, Random(seed)).cases()),
+            )
+        )
+
+    assert not accepted()
+    with planted(BOUNDS + name, old, new):
+        assert accepted()

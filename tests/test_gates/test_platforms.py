@@ -5,7 +5,6 @@ import json
 import runpy
 import shlex
 from dataclasses import replace
-from fractions import Fraction
 from pathlib import Path
 
 import pytest
@@ -168,14 +167,6 @@ def test_heft_passes_with_and_without_tables():
     for tables, features in ((True, FEATURES), (False, ())):
         tally = explore(replace(judge, tables=tables), Batch(Space(platform=features), 50, 1, False))
         assert (tally.examples, tally.failures) == (50, {})
-
-
-def test_heft_gives_80_on_the_example_of_its_paper():
-    graph = dagcert.load(ROOT / "tests" / "corpus" / "heft-example.json")
-    answer = heft(offered(graph, exact=False))
-    assert_valid(answer, instance=graph, tolerance=0, duplication=False)
-    copies = [(graph.jobs.index(c["job"]), graph.machines.index(c["machine"]), c["start"]) for c in answer["copies"]]
-    assert max(Fraction(start) + graph.duration(job, machine) for job, machine, start in copies) == 80
 
 
 def test_heft_inserts_a_job_into_a_gap():

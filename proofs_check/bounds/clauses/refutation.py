@@ -5,12 +5,12 @@ from typing import TypeVar
 
 from ...document import Node
 from ...meter import charge, charge_sums
-from ...problem import Problem
+from ..frame import Frame
 from ..outcome import Bound
 from .atoms import ANYWHERE, Atoms, Literal, negation
 from .facts import Facts
 from .schemas import SCHEMAS
-from .setting import Margins, Setting
+from .setting import Setting
 
 Denial = Sequence[Literal]  # the negations of a clause's literals, which cannot all hold
 Meaning = TypeVar("Meaning")
@@ -76,9 +76,9 @@ def _meanings(step: Node, words: Sequence[str], known: Mapping[str, Meaning]) ->
         step.reject(f"{error.args[0][:20]!r} stands for nothing here")
 
 
-def clause_bound(problem: Problem, fields: dict[str, Node], margins: Margins, duplication: bool) -> Bound:
+def clause_bound(frame: Frame, fields: dict[str, Node], duplication: bool) -> Bound:
     """The entry's value, if its steps lead from a schedule that ends earlier to the empty clause."""
-    setting = Setting(problem, fields, margins, duplication)
+    setting = Setting(frame, fields, duplication)
     refutation, steps = Refutation(setting, Atoms(fields["atoms"], setting)), fields["steps"].items()
     for step in steps:
         last = refutation.add(step)

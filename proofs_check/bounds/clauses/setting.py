@@ -1,23 +1,10 @@
 """What is known of the assumed schedule before the first step of a proof."""
 
-from collections.abc import Sequence
-from fractions import Fraction
-from typing import NamedTuple
-
 from ...document import Node
 from ...graph import Graph
 from ...meter import charge, charge_kept, charge_products, charge_sums
-from ...problem import Problem
+from ..frame import Frame, Table
 from ..grid import CLOSED, FREE, Grid
-
-
-class Margins(NamedTuple):
-    """Proven heads and tails: for each pool a time per job, in multiples of a tick."""
-
-    pools: Sequence[Sequence[int]]
-    heads: Sequence[Sequence[int]]
-    tails: Sequence[Sequence[int]]
-    tick: Fraction
 
 
 def single_jobs(graph: Graph, duplication: bool) -> list[bool]:
@@ -37,7 +24,8 @@ class Setting:
     its due time, and every copy by its closing time.
     """
 
-    def __init__(self, problem: Problem, fields: dict[str, Node], margins: Margins, duplication: bool) -> None:
+    def __init__(self, frame: Frame, fields: dict[str, Node], duplication: bool) -> None:
+        problem, margins = frame.grid.problem, frame.margins(fields, duplication)
         self.machines = range(len(problem.machines))
         charge(60 * len(self.machines) ** 2 + 100 * len(problem.jobs) + 100 * len(problem.cargoes))
         self.grid = Grid(problem, [[machine] for machine in self.machines], problem.speeds)
@@ -46,19 +34,19 @@ class Setting:
         self.single = single_jobs(problem.graph, duplication)
         self.durations = list(zip(*self.grid.durations, strict=True))
         self.routes = [[FREE if route == CLOSED else route for route in row] for row in self.grid.inward]
-        self.heads, latest = self._by_machine(margins, margins.heads), self.horizon - 1
-        self.dues = [[latest - tail for tail in row] for row in self._by_machine(margins, margins.tails)]
+        self.heads, latest = self._by_machine(frame, margins.heads), self.horizon - 1
+        self.dues = [[latest - tail for tail in row] for row in self._by_machine(frame, margins.tails)]
         self.closes = [
             dues if single else [latest] * len(dues) for dues, single in zip(self.dues, self.single, strict=True)
         ]
 
-    def _by_machine(self, margins: Margins, table: Sequence[Sequence[int]]) -> list[list[int]]:
+    def _by_machine(self, frame: Frame, table: Table) -> list[list[int]]:
         """The pools' times for each job and machine, rounded up to the ticks of this grid."""
-        numerator, denominator = (margins.tick / self.grid.tick).as_integer_ratio()
+        numerator, denominator = (frame.grid.tick / self.grid.tick).as_integer_ratio()
         cells, largest = len(self.durations) * len(self.machines), max(map(max, table))
         charge_products(3 * cells, largest + denominator, numerator + denominator)
         charge_kept(2 * cells, self.longest + largest * numerator)
-        rows = {machine: row for pool, row in zip(margins.pools, table, strict=True) for machine in pool}
+        rows = {machine: row for pool, row in zip(frame.pools, table, strict=True) for machine in pool}
         jobs = range(len(self.durations))
         return [[-(-rows[machine][job] * numerator // denominator) for machine in self.machines] for job in jobs]
 

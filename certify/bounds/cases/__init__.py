@@ -1,0 +1,1 @@
+"""Proofs by cases on where some jobs run. Start at bound.py."""
