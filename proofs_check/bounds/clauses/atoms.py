@@ -52,7 +52,7 @@ class Atoms:
             self.quantities.append(quantity)
             side = 2 * self.numbers.setdefault(quantity, len(self.numbers) + 1)
             for time in map(setting.grid.ticks, times):
-                charge_kept(10, time)
+                charge_kept(40, time)
                 name = len(self.literals) // 2 + 1
                 self.literals |= {f"{name}": (side, time), f"-{name}": negation((side, time))}
 

@@ -27,7 +27,7 @@ class Setting:
     def __init__(self, frame: Frame, fields: dict[str, Node], duplication: bool) -> None:
         problem, margins = frame.grid.problem, frame.margins(fields, duplication)
         self.machines = range(len(problem.machines))
-        charge(60 * len(self.machines) ** 2 + 100 * len(problem.jobs) + 100 * len(problem.cargoes))
+        charge(120 * len(self.machines) ** 2 + 100 * len(problem.jobs) + 100 * len(problem.cargoes))
         self.grid = Grid(problem, [[machine] for machine in self.machines], problem.speeds)
         self.horizon, self.order = self.grid.ticks(fields["value"]), fields["jobs"].names(problem.job_index)
         self.longest = self.grid.never + abs(self.horizon)
@@ -53,7 +53,7 @@ class Setting:
     def transfers(self, source: int, target: int, receiver: int) -> list[int]:
         """The time of an edge's result from each machine to the receiver."""
         times = self.grid.transfers(self.grid.graph.edges[source, target])
-        charge_sums(10 + 3 * len(self.machines), self.longest)
+        charge_sums(10 + 4 * len(self.machines), self.longest)
         return [times[route] for route in self.routes[receiver]]
 
     def interchangeable(self, first: int, second: int) -> bool:

@@ -9,6 +9,7 @@ import proofs_check
 from tests.support import ROOT, document, serial_certificate
 
 FORK = document({"a": 1, "b": 2, "c": 3, "z": 0}, "a>b a>c", [1, 1], 2)
+CHAIN = document({"a": 1, "b": 2}, "a>b", [1, 1], 2)
 ON = 19  # any start before this says that the copy exists
 
 
@@ -45,6 +46,8 @@ def off(job, machine):
 # The last literal is as weak as it can be.
 TIGHT = {
     "a tail": ([("start", "a", None, ">=", 16)], "chosen 0", False),
+    "the tail of a chosen copy": ([("start", "a", None, ">=", 16)], "chosen 0", True),
+    "a sum from nothing": ([("load", "b", 1, ">=", 0), on("c", 1), ("load", "bc", 1, "<", 3)], "load 2 0", False),
     "an end": ([("end", "c", None, ">=", 20)], "chosen 2", True),
     "a head": ([("start", "b", None, "<", 1)], "first 1 *", False),
     "a duration": ([("start", "c", None, ">=", 5), ("end", "c", None, "<", 8)], "first 2 *", False),
@@ -110,6 +113,8 @@ CASES = {
     "an earlier job decides": (False, proof(FORK, SECOND, "ordering 0 1", order="ab")),
     "no job decides": (False, proof(FORK, [off("a", 0)], "ordering 0 1", duplication=True)),
     "the other direction": (False, proof(FORK, [on("b", 0)], "ordering 1 0", order="b")),
+    "a machine and itself": (False, proof(FORK, [on("b", 1), on("b", 0)], "ordering 0 0", order="b")),
+    "one copy in a chain": (True, proof(CHAIN, [on("a", 0), on("a", 1)], "first 0 1", duplication=True)),
     "another speed": (False, proof(platform([{}, {"speed": "1/2"}]), SECOND, "ordering 0 1", order="b")),
     "a forbidden job": (False, proof(platform(jobs=BARRED), SECOND, "ordering 0 1", order="b")),
     "another host": (False, proof(platform([{}, {"host": "h"}, {"host": "h"}]), SECOND, "ordering 0 1", order="b")),
@@ -145,6 +150,7 @@ def example(**changes):
 
 
 BY_UNITS = ["-1 -1 : chosen 0", "-2 -2 : chosen 1", "1 2 3 : load 2 2", "-3 : capacity 2", "-1 : 0", "-2 : 1", ": 2"]
+IN_TURN = example(steps=["-1 : chosen 0", "-2 3 : chosen 1", "1 2 3 : load 2 2", "-3 : capacity 2", ": 1 2"])
 MALFORMED = [
     (example() | {"format": "dagcert-certificate/1"}, "whose rule is one of"),
     (example(value="7/2"), "no multiple of the grain"),
@@ -170,6 +176,13 @@ MALFORMED = [
 
 def test_the_example_holds_with_its_reason():
     assert proofs_check.check(example()).claims[1].startswith("no schedule ends before 4: every way to place")
+
+
+def test_propagation_takes_the_listed_clauses_in_turn():
+    assert proofs_check.check(IN_TURN).ok
+    assert "steps[4]: " in complaint(
+        example(steps=[*BY_UNITS[:2], "1 2 3 : load 2 2", "-3 -3 : capacity 2", "1 : 3 1"])
+    )
 
 
 def test_propagation_uses_the_clauses_of_one_literal_unasked():
