@@ -19,8 +19,8 @@ _TIMELINE = re.compile(
     re.DOTALL,
 )
 _LAG = re.compile(
-    r"(?P<rest>.*); between (?P<fork>.*) and (?P<join>.*) lie (?P<count>\d+) jobs and their transfers, "
-    r"and (?P=join) waits until (?P<start>\S+)",
+    r"(?P<rest>.*); between (?P<fork>.*) and (?P<join>.*), (?P<count>\d+) jobs need (?P<length>\S+?)"
+    r"(?:, of which (?P<travel>\S+) is travel)?",
     re.DOTALL,
 )
 _WITHOUT_TIMES = re.compile(
@@ -79,12 +79,15 @@ def _at_best(instance: Instance, duplication: bool, jobs: list[int]) -> dict[str
 def _false_lag(certificate: Document, lag: re.Match[str]) -> Iterator[str]:
     instance = stated_instance(certificate["instance"])
     fork, join = (instance.jobs.index(lag[key]) for key in ("fork", "join"))
-    if int(lag["count"]) != len(_reached([fork], instance.successors) & _reached([join], instance.predecessors)) - 2:
+    stretch = _reached([fork], instance.successors) & _reached([join], instance.predecessors)
+    if int(lag["count"]) != len(stretch) - 2:
         yield f"{lag[0]!r} miscounts the jobs between the two"
-    truths = [_in_the_schedule(instance, certificate, [join])]
-    truths += [_at_best(instance, False, [join])] if is_tiny(instance) else []
-    if parse_number(lag["start"]) > (least := min(truth["start"] for truth in truths)):
-        yield f"{lag[0]!r} keeps its join waiting, but {least} will do"
+    before, after = (_in_the_schedule(instance, certificate, [job]) for job in (fork, join))
+    truths = [after["start"] - before["done"]]
+    if is_tiny(part := with_jobs(_ended(_ended(instance, fork), join), sorted(stretch))):
+        truths.append(true_optimum(part, certificate["duplication"]))
+    if not parse_number(lag["travel"] or 0) <= parse_number(lag["length"]) <= min(truths):
+        yield f"{lag[0]!r} puts the two too far apart: {min(truths)} will do"
 
 
 def false_figures(certificate: Document, verdict: Verdict) -> Iterator[str]:

@@ -42,12 +42,12 @@ def proven_bound(rule: str, fields: dict[str, Node], frame: Frame, duplication: 
     if rule == "cases":
         edges = frame.chosen_tails.edges if duplication else edges_among(grid, jobs)
         placed = refute(first_case(windows, edges), fields["proof"])
-        return Bound(grid.time(value), partial(explain_cases, windows, placed, heads, lags))
+        return Bound(grid.time(value), partial(explain_cases, windows, [] if duplication else placed, lags))
     sides = shorter_schedule(rule, windows, value - 1, fields)
     if not sides.impossible:
         text, names = "the evidence does not rule out a shorter schedule", grid.problem.names(jobs[:20])
         raise Rejected(broken(rule, text, sides.need * sides.unit, ">", sides.have * sides.unit, names))
-    return Bound(grid.time(value), partial(explain, rule, windows, value, heads, lags))
+    return Bound(grid.time(value), partial(explain, rule, windows, value, lags))
 
 
 def proven_bounds(node: Node, problem: Problem, duplication: bool, version: int) -> list[Bound]:

@@ -20,7 +20,7 @@ Table = Sequence[Sequence[int]]  # per pool, a time per job
 
 
 class Margins(NamedTuple):
-    """Each job's heads and tails, and the lags that raised the heads."""
+    """Each job's heads and tails, and the lags that raised either."""
 
     heads: Table
     tails: Table
@@ -72,7 +72,8 @@ class Frame:
             return Margins(heads, self.chosen_tails.rows, lags)
         if duplication:
             fields["tails"].reject("the reversed graph bounds only schedules without duplication", "tails")
-        return Margins(heads, self._heads(self.mirror, fields["tails"], fields.get("tail_lags"))[0], lags)
+        tails, tail_lags = self._heads(self.mirror, fields["tails"], fields.get("tail_lags"))
+        return Margins(heads, tails, [*lags, *tail_lags])
 
 
 def job_windows(grid: Grid, jobs: Sequence[int], heads: Table, tails: Table, latest: int) -> Windows:

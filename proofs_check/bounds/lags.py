@@ -14,10 +14,9 @@ from .windows import Lane, Windows
 
 
 class Lag(NamedTuple):
-    """What a claim was about: its jobs, those that it placed, and by how much it raised the head of the first."""
+    """What a claim was about: the jobs that it placed, and by how much it raised the head of the first."""
 
     gain: int
-    jobs: Sequence[int]
     placed: Sequence[int]
 
 
@@ -54,7 +53,7 @@ def verify_lag(heads: Heads, job: int, claim: dict[str, Node]) -> Lag:
     placed = refute(case and case.on_new_host(job, own), claim["proof"])
     gain = start - heads.starts[own][job]
     heads.rise(job, own, start)
-    return Lag(gain, jobs, [job, *placed])
+    return Lag(gain, [job, *placed])
 
 
 def lagged_heads(

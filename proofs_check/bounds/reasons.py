@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 
 from ..numerals import rounded
-from .frame import Table
 from .grid import Grid
 from .lags import Lag
+from .stretch import stretch
 from .windows import Windows, energy, overruns
 
 IN_WINDOWS = "between their earliest starts and latest ends"
 Reason = tuple[str, tuple[str, ...]]  # a sentence, and the jobs concerned
 
 
-def explain(rule: str, windows: Windows, value: int, heads: Table, lags: Sequence[Lag]) -> Reason:
+def explain(rule: str, windows: Windows, value: int, lags: Sequence[Lag]) -> Reason:
     """Why no schedule ends before `value` ticks, by a rule that holds on these windows."""
     grid, jobs = windows.grid, windows.jobs
     if rule == "prices":
@@ -23,24 +23,14 @@ def explain(rule: str, windows: Windows, value: int, heads: Table, lags: Sequenc
         text, jobs = _timeline(rule, windows, value), [job for job in jobs if job in related]
     else:
         text = _timeline(rule, windows, value)
-    return text + _largest_lag(windows, heads, lags), grid.problem.names(jobs)
+    return text + _largest_lag(grid, lags), grid.problem.names(jobs)
 
 
-def explain_cases(windows: Windows, placed: Sequence[int], heads: Table, lags: Sequence[Lag]) -> Reason:
-    """The same for a proof by cases, which split on the jobs `placed`."""
+def explain_cases(windows: Windows, placed: Sequence[int], lags: Sequence[Lag]) -> Reason:
+    """The same for a proof by cases. `placed` has the jobs that it split on, if each job runs once."""
     grid, jobs = windows.grid, windows.jobs
-    first, last = (pick(jobs, key=grid.graph.rank.__getitem__) for pick in (min, max))
-    if len(inner := _between(grid, first, last, jobs)) == len(jobs) - 2 > 1 and {first, last} & set(placed):
-        ends = windows.only(jobs.index(first)).lanes, windows.only(jobs.index(last)).lanes
-        opens = min(lane.opens[0] + grid.durations[lane.pool][first] for lane in ends[0])
-        closes = max(lane.closes[0] - grid.durations[lane.pool][last] for lane in ends[1]) + 1
-        fork, join = grid.problem.names([first, last])
-        left = rounded(grid.time(max(0, closes - opens)), up=True)
-        text = f"in less time, under {left} is left between {fork} and {join}, "
-        text += f"too little for {len(inner)} jobs and their transfers"
-    else:
-        text = f"in less time, {_who(grid, jobs)} and their transfers would not fit {IN_WINDOWS}"
-    return text + _largest_lag(windows, heads, lags), grid.problem.names(jobs)
+    text = f"in less time, {_who(grid, jobs)} and their transfers would not fit {IN_WINDOWS}"
+    return text + (_fork_and_join(grid, placed) or _largest_lag(grid, lags)), grid.problem.names(jobs)
 
 
 def _who(grid: Grid, jobs: Sequence[int]) -> str:
@@ -53,25 +43,24 @@ def _relatives(grid: Grid, job: int) -> tuple[set[int], set[int]]:
     return set(graph.ancestors(job, graph.rank, 0)), set(graph.reversed().ancestors(job, graph.rank, 0))
 
 
-def _between(grid: Grid, first: int, last: int, jobs: Sequence[int]) -> set[int]:
-    return _relatives(grid, first)[1].intersection(_relatives(grid, last)[0], jobs)
+def _fork_and_join(grid: Grid, placed: Sequence[int]) -> str:
+    """What lies between the last of some jobs and the first of its ancestors among them, if that is a few jobs."""
+    if not placed:
+        return ""
+    before = _relatives(grid, join := max(placed, key=grid.graph.rank.__getitem__))[0]
+    fork = min(before.intersection(placed), key=grid.graph.rank.__getitem__, default=join)
+    if len(between := before & _relatives(grid, fork)[1]) < 2:
+        return ""
+    (first, last), times = grid.problem.names([fork, join]), stretch(grid, fork, join, between)
+    length, travel = (rounded(ticks * grid.tick, up=False, digits=4) for ticks in times)
+    share = f", of which {travel} is travel" if times.travel else ""
+    return f"; between {first} and {last}, {len(between)} jobs need {length}{share}"
 
 
-def _largest_lag(windows: Windows, heads: Table, lags: Sequence[Lag]) -> str:
-    """Of the lags that lead to the bound's jobs, the one that gained most: from the first job it placed to its own."""
-    grid, graph = windows.grid, windows.grid.graph
-    leading = set(windows.jobs)
-    for job in reversed(graph.order):
-        leading.update(graph.predecessors[job] if job in leading else ())
-    if not (own := [lag for lag in lags if lag.placed[0] in leading and lag.gain > 0]):
-        return ""
-    _, jobs, (join, *placed) = max(own, key=lambda lag: lag.gain)
-    fork = min(placed or jobs, key=graph.rank.__getitem__)
-    if len(inner := _between(grid, fork, join, graph.order)) < 2:
-        return ""
-    first, last = grid.problem.names([fork, join])
-    start = rounded(grid.time(min(starts[join] for starts in heads)), up=False)
-    return f"; between {first} and {last} lie {len(inner)} jobs and their transfers, and {last} waits until {start}"
+def _largest_lag(grid: Grid, lags: Sequence[Lag]) -> str:
+    """The fork and the join of the lag that gained most."""
+    own = [lag for lag in lags if len(lag.placed) > 1]
+    return _fork_and_join(grid, max(own, key=lambda lag: lag.gain).placed) if own else ""
 
 
 def _timeline(rule: str, windows: Windows, value: int) -> str:

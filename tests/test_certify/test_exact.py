@@ -106,6 +106,7 @@ def test_without_a_folder_for_the_log_the_stage_is_left_out(monkeypatch):
 
 def test_over_the_meter_the_certificate_returns_to_the_bound_without_clauses(monkeypatch):
     graph = dagcert.load(EXAMPLE)
+    monkeypatch.setattr("dagcert.certify.bounds.cases.bound.CASE_WORK", 0)
     solved = solve_instance(graph, Budget())
     monkeypatch.setattr(refutation, "charge", lambda _: charge(10**9))
     text, verdict, notes = verified(graph, solved.certificate)

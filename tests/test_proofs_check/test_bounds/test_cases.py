@@ -43,7 +43,7 @@ def test_a_fork_and_its_join_leave_room_on_two_machines_at_most(value, broken):
 
 def test_the_reason_says_what_does_not_fit_between_them():
     verdict = proofs_check.check(certificate(FORK_JOIN, bound("cases", 10, ALL, proof=BOTH)))
-    assert verdict.binding == "in less time, under 8 is left between u and v, too little for 8 jobs and their transfers"
+    assert verdict.binding.endswith("latest ends; between u and v, 8 jobs need 8, of which 4 is travel")
 
 
 def test_with_duplication_a_job_supplies_only_its_chosen_successor():
@@ -73,7 +73,7 @@ def test_lags_add_up_along_a_path():
 
     assert rules(entry(19)) == {"cases"}
     assert proofs_check.check(entry(18)).binding == (
-        "w cannot start before 18 and needs 1 more; between u and v lie 8 jobs and their transfers, and v waits until 9"
+        "w cannot start before 18 and needs 1 more; between u and v, 8 jobs need 8, of which 4 is travel"
     )
 
 
