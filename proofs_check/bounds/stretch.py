@@ -3,7 +3,7 @@
 No bound rests on it. It gives the figures of the reason.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -35,14 +35,19 @@ def placements(grid: Grid) -> Iterator[list[tuple[Zone, int]]]:
             yield [(zone, 1 if zone.host else 2) for zone in with_host(grid, zones, other)]
 
 
-def stretch(grid: Grid, fork: int, join: int, between: Collection[int]) -> Stretch:
-    """The least L at which Σ_zones machines · (L - transfers lost) / pace reaches the work between the two."""
-    transfer, work = least_transfer(grid, {fork, join, *between}), sum(grid.work[job] for job in between)
+def shared_out(grid: Grid, zones: Sequence[tuple[Zone, int]], work: int, transfer: int) -> Stretch:
+    """The least L at which Σ_zones machines · max(0, L - transfers lost) / pace reaches the work."""
     options = []
-    for zones in placements(grid):
-        rate = lost = fraction(0)
-        for zone, ends in sorted(zones, key=lambda pair: pair[1]):
-            rate += fraction(zone.machines, grid.paces[zone.pool])
-            lost += fraction(zone.machines * ends * transfer, grid.paces[zone.pool])
-            options.append(Stretch((work + lost) / rate, lost / rate))
+    rate = lost = fraction(0)
+    for zone, transfers in sorted(zones, key=lambda pair: pair[1]):
+        rate += fraction(zone.machines, grid.paces[zone.pool])
+        lost += fraction(zone.machines * transfers * transfer, grid.paces[zone.pool])
+        options.append(Stretch((work + lost) / rate, lost / rate))
+    return min(options)
+
+
+def stretch(grid: Grid, fork: int, join: int, between: Collection[int]) -> Stretch:
+    """The time for the work between the two, where they are best placed."""
+    transfer, work = least_transfer(grid, {fork, join, *between}), sum(grid.work[job] for job in between)
+    options = [shared_out(grid, zones, work, transfer) for zones in placements(grid)]
     return min(options, key=lambda option: (option.length, -option.travel))
