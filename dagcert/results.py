@@ -87,7 +87,8 @@ class Audit:
     Only a valid schedule has `result`, with its exact times and its certificate, `largest_move`, the furthest that
     a start moved to become exact, and `solver_result`, dagcert's own schedule, which reaches `solver_makespan`. An
     invalid one has `passing_tolerance` if a small tolerance would pass it. `replaced` says what options changed in
-    the graph's file.
+    the graph's file. If a valid schedule runs each job once, but is compared with all schedules, `single_copy_bound`
+    is what no such schedule can beat.
 
     A run that really happened also has `bottleneck`, and `unit` if its record names one. A record without start times
     is neither valid nor invalid: it has `recorded_makespan`, and its bound is certified in `solver_result`, beside
@@ -107,6 +108,7 @@ class Audit:
     unit: str | None = None
     bottleneck: Bottleneck | None = None
     recorded_makespan: Fraction | None = None
+    single_copy_bound: Fraction | None = None
 
     @property
     def valid(self) -> bool | None:
@@ -138,6 +140,15 @@ class Audit:
         if self.recorded_makespan is not None and self.lower_bound:
             return self.recorded_makespan / self.lower_bound
         return None if self.result is None else self.result.ratio
+
+    @property
+    def single_copy_gap(self) -> str | None:
+        """The gap among schedules that run each job once, in words, where that says more than the verdict's."""
+        if self.single_copy_bound is None or self.result is None or self.result.optimal:
+            return None
+        if not self.instance.transfer_range[1]:  # then no second copy ever helps
+            return None
+        return Verdict((), self.makespan, self.single_copy_bound, duplication=False).gap
 
     @property
     def optimum(self) -> Fraction | None:

@@ -15,8 +15,12 @@ from dagcert.decimals import at_most
 from dagcert.errors import InputError, caution
 from dagcert.formats.options import GraphOptions, Number
 from dagcert.formats.text.numbers import read_amount
-from dagcert.results import Audit
+from dagcert.results import Audit, Result
+from dagcert.solver.budget import Budget
+from dagcert.solver.model import Schedule
 from proofs_check import Violation
+
+MOST_JOBS_TWICE = 5000  # a larger graph is not solved a second time for the bound without duplication
 
 
 def audit(
@@ -75,7 +79,22 @@ def audit(
     certificate = certificate_for(graph, found.schedule, solved.proofs, duplication)
     result = checked_result(graph, found.schedule, certificate, solved.notes)
     over = () if gate is None else proofs_check.check(result.certificate_text, max_ratio=gate).violations
-    return replace(outcome, violations=over, largest_move=found.largest_move, result=result)
+    outcome = replace(outcome, violations=over, largest_move=found.largest_move, result=result)
+    if duplication and len(found.schedule) == len(graph.jobs):
+        outcome = replace(outcome, single_copy_bound=_single_copy_bound(result, found.schedule, budget))
+    return outcome
+
+
+def _single_copy_bound(result: Result, schedule: Schedule, budget: Budget) -> Fraction:
+    """The checker's bound on schedules that run each job once. One that allows duplication holds for them too."""
+    from dagcert.certify.pipeline import certificate_for, solve_instance
+
+    graph = result.instance
+    if result.optimal or not graph.transfer_range[1] or len(graph.jobs) > MOST_JOBS_TWICE or budget.over:
+        return result.lower_bound
+    proofs = solve_instance(graph, budget, duplication=False, theorem=False).proofs
+    single = checked_result(graph, schedule, certificate_for(graph, schedule, proofs, False))
+    return max(result.lower_bound, single.lower_bound)
 
 
 def _with_shortages(violations: tuple[Violation, ...], shortages: tuple[Violation, ...]) -> tuple[Violation, ...]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from dagcert.cli.output import print_json, print_table, say
-from dagcert.cli.summary import counts
+from dagcert.cli.result_summary import counts
 from dagcert.decimals import at_least
 from dagcert.gates.fuzz import Campaign, Saved
 from dagcert.gates.junit import Case, write_junit

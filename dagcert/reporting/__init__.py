@@ -11,7 +11,7 @@ from dagcert.formats.text.files import StrPath, check_writable, read_bytes, writ
 from dagcert.results import Audit, Result
 from proofs_check import Verdict
 
-WRITERS = {".html": "page", ".htm": "page", ".svg": "picture", ".csv": "table", ".json": "trace"}
+WRITERS = {".html": "page", ".htm": "page", ".svg": "svg", ".csv": "table", ".json": "trace"}
 
 
 def writer_for(path: StrPath) -> str:

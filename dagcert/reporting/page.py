@@ -12,8 +12,8 @@ from dagcert.certify.documents import Document
 from dagcert.reporting.chart import Bar, Chart
 from dagcert.reporting.findings import Findings
 from dagcert.reporting.layout import Layout, badge
-from dagcert.reporting.picture import Drawing
 from dagcert.reporting.reference import lemma_row, reference_chart
+from dagcert.reporting.svg import Drawing
 from dagcert.reporting.templating import TEMPLATES
 from dagcert.reporting.wording import about, visible
 

@@ -237,3 +237,17 @@ def test_an_audit_tells_the_distance_from_the_optimum_and_writes_an_optimal_sche
     assert Fraction(json.loads(cli(*arguments, "--json")[1])["optimum"]) == best.makespan
     assert json.loads(cli(*arguments, "--json", "--time-limit", 0)[1])["optimum"] is None
     assert cli(*arguments, "--best", "same.json", "-o", "same.json")[0] == 2
+
+
+def test_a_single_copy_schedule_is_also_compared_with_its_own_kind(cli, tmp_path):
+    graph = document({"r": 1, "a": 10, "b": 10}, "r>a r>b", [1, 1], 100)
+    copies = [("r", "m0", 0), ("a", "m0", 1), ("b", "m0", 11)]
+    outcome = dagcert.audit(copies, instance=graph, max_ratio=1.5)
+    assert (outcome.ok, outcome.lower_bound, outcome.single_copy_bound) == (False, 11, 21)
+    assert dagcert.audit(copies, instance=graph, duplication=False).single_copy_bound is None
+    assert dagcert.audit([*copies, ("r", "m1", 0)], instance=graph).single_copy_bound is None
+    (tmp_path / "g.json").write_text(json.dumps(graph))
+    (tmp_path / "s.csv").write_text("job,machine,start\n" + "\n".join(",".join(map(str, copy)) for copy in copies))
+    words = "optimal without duplication (lower bound 21); --no-duplication certifies that"
+    assert words in cli("audit", "s.csv", "--instance", "g.json", "--report", "r.html").out
+    assert "optimal without duplication" in (tmp_path / "r.html").read_text("utf-8")

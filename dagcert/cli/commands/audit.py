@@ -11,7 +11,7 @@ from dagcert.certify.documents import exact
 from dagcert.cli.guards import check_output, check_report, gentle_interrupt
 from dagcert.cli.options import effort_option, graph_options, max_ratio_option, report_option, time_limit_option
 from dagcert.cli.output import json_option, print_json, progress, say, warn
-from dagcert.cli.summary import counts, print_figures
+from dagcert.cli.result_summary import counts, print_figures
 from dagcert.decimals import at_least, at_most
 from dagcert.errors import InputError
 from dagcert.formats.options import GraphOptions
@@ -91,7 +91,7 @@ def command(
 def _document(outcome: Audit) -> dict[str, Any]:
     judged = Verdict(outcome.violations).to_json()
     figures = judged if outcome.result is None else outcome.result.verdict.to_json()
-    names = ("tolerance", "passing_tolerance", "largest_move", "solver_makespan", "optimum")
+    names = ("tolerance", "passing_tolerance", "largest_move", "solver_makespan", "optimum", "single_copy_bound")
     numbers = {name: None if (value := getattr(outcome, name)) is None else exact(value) for name in names}
     numbers |= {} if outcome.replaced is None else {"replaced": outcome.replaced}
     return {
@@ -142,6 +142,9 @@ def _print_judged(name: str, outcome: Audit, result: Result, output: str | None)
         _print_valid(name, outcome, result)
     else:
         _print_run(name, outcome, result, found)
+    if outcome.single_copy_gap is not None:
+        bound = at_least(outcome.single_copy_bound or 0)
+        say(f"single copy  {outcome.single_copy_gap} (lower bound {bound}); --no-duplication certifies that")
     if outcome.instance.machines != result.instance.machines:
         pairs = [
             f"{a} is {b}" for a, b in zip(outcome.instance.machines, result.instance.machines, strict=True) if a != b

@@ -7,7 +7,7 @@ from dagcert.certify.documents import dumps, instance_document
 from dagcert.cli.guards import check_output
 from dagcert.cli.options import graph_options
 from dagcert.cli.output import json_option, print_json, say
-from dagcert.cli.summary import counts
+from dagcert.cli.result_summary import counts
 from dagcert.formats.options import GraphOptions
 from dagcert.formats.text.files import write_text
 

@@ -8,7 +8,7 @@ from dagcert.api.transform import InvalidScheduleError, deduplicate
 from dagcert.cli.guards import check_output, gentle_interrupt
 from dagcert.cli.options import effort_option, graph_options, time_limit_option
 from dagcert.cli.output import json_option, print_json, progress, say, warn
-from dagcert.cli.summary import counts, print_figures
+from dagcert.cli.result_summary import counts, print_figures
 from dagcert.formats.options import GraphOptions
 from proofs_check import Verdict
 

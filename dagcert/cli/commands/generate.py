@@ -10,7 +10,7 @@ from dagcert.api.generate import Shape, generate, generate_witness, parameters
 from dagcert.certify.documents import dumps, instance_document
 from dagcert.cli.guards import check_output
 from dagcert.cli.output import json_option, print_json, say
-from dagcert.cli.summary import counts
+from dagcert.cli.result_summary import counts
 from dagcert.errors import InputError
 from dagcert.formats.text.files import write_text
 

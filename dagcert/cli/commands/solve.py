@@ -10,7 +10,7 @@ from dagcert.api.solve import Algorithm, Effort, solve
 from dagcert.cli.guards import check_output, check_report, gentle_interrupt
 from dagcert.cli.options import effort_option, graph_options, report_option, time_limit_option
 from dagcert.cli.output import json_option, print_json, progress, say, warn
-from dagcert.cli.summary import counts, print_figures, print_lemmas
+from dagcert.cli.result_summary import counts, print_figures, print_lemmas
 from dagcert.formats.options import GraphOptions
 from dagcert.reporting import report
 from dagcert.results import outside_the_paper

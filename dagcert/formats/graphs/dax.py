@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dagcert.errors import InputError, caution
 from dagcert.formats.graphs.draft import Draft
 from dagcert.formats.graphs.size_choice import SizeChoice
-from dagcert.formats.graphs.transfers import Transfers
+from dagcert.formats.graphs.workflow_files import Transfers
 from dagcert.formats.text.named_values import agree
 from dagcert.formats.text.xml_syntax import Element, expect_root
 

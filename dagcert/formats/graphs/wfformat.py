@@ -10,7 +10,7 @@ from typing import Any
 from dagcert.errors import InputError
 from dagcert.formats.graphs.draft import Draft
 from dagcert.formats.graphs.size_choice import SizeChoice
-from dagcert.formats.graphs.transfers import Transfers
+from dagcert.formats.graphs.workflow_files import Transfers
 from dagcert.formats.runs.wfformat import read_summary
 from dagcert.formats.text.json_syntax import entries, foreign_record
 from dagcert.formats.text.names import read_name
