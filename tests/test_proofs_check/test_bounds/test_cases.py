@@ -3,7 +3,7 @@
 import pytest
 
 import proofs_check
-from tests.support import document, rules, serial_certificate
+from tests.support import ROOT, document, rules, serial_certificate
 from tests.test_proofs_check.test_bounds.test_rules import bound
 
 
@@ -81,6 +81,11 @@ def test_lags_add_up_along_a_path():
 def test_a_lag_in_the_reversed_graph_is_a_tail(start, broken):
     lags = [lag("u", start, ALL, FORK | {"job": "v"})]
     assert rules(certificate(FORK_JOIN, bound("critical", start + 1, "u", tails=[], tail_lags=lags))) == broken
+
+
+def test_the_stored_sample_with_cases_and_lags_verifies():
+    verdict = proofs_check.check(ROOT / "tests" / "samples" / "certificate-2-cases.json")
+    assert (verdict.ok, verdict.lower_bound) == (True, 10)
 
 
 GOOD = bound("critical", 10, "v", head_lags=[lag("v", 9, ALL, FORK)])
