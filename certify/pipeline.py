@@ -14,6 +14,7 @@ from dagcert.solver.model import Copy, Instance, Schedule
 from dagcert.solver.timing import Clock, earliest_schedule, in_time_order, without_useless_copies
 
 PAPER_PAYS_UP_TO = 5000  # jobs, at quick effort; beyond, the LP is left far from solved, and its bound is weak
+NEAR_ENOUGH = Fraction(101, 100)  # a ratio at which the search on such a graph ends
 CUT_SHORT = "the search was stopped early; this is the best schedule and bound found until then"
 
 
@@ -66,15 +67,15 @@ def solve_instance(
         schedule = tuple(Copy(job, 0, Fraction(0)) for job in instance.order)
         return Solved(schedule, certificate_for(instance, schedule, [], duplication))
     paper = None
-    wanted = theorem or len(instance.jobs) <= PAPER_PAYS_UP_TO * max(1, 10 * budget.effort)
-    if wanted and not instance.times:  # the paper needs every time to be size / speed
+    brief = not theorem and len(instance.jobs) > PAPER_PAYS_UP_TO * max(1, 10 * budget.effort)
+    if not brief and not instance.times:  # the paper needs every time to be size / speed
         paper = paper_result(instance, budget.share(0.3) if algorithm == "best" else budget, duplication)
     budget.report("lower bound")
     prover = Prover(instance, duplication, budget.share(0.4))
     schedule = paper.schedule if paper and algorithm == "paper" else _first_schedule(instance, paper)
     clauses = None
     if algorithm == "best" and instance.makespan(schedule) > prover.proof.value:
-        schedule, clauses = _search(instance, schedule, prover, duplication, seed, budget)
+        schedule, clauses = _search(instance, schedule, prover, duplication, seed, budget, brief)
     if paper and paper.dual.value >= prover.proof.value:
         prover.proof = prover.older_proof  # no newer evidence is needed
     proof = max(prover.proof, paper.dual, key=lambda candidate: candidate.value) if paper else prover.proof
@@ -106,7 +107,7 @@ def _first_schedule(instance: Instance, paper: PaperResult | None) -> Schedule:
 
 
 def _search(
-    instance: Instance, start: Schedule, prover: Prover, duplication: bool, seed: int, budget: Budget
+    instance: Instance, start: Schedule, prover: Prover, duplication: bool, seed: int, budget: Budget, brief: bool
 ) -> tuple[Schedule, Proof | None]:
     """Work on the schedule and the bound in turn, until they meet or the work is done. The proof is one by clauses."""
     from dagcert.solver.compiled import compiling_within
@@ -116,7 +117,7 @@ def _search(
     with compiling_within(budget), contextlib.ExitStack() as stack:
         portfolio.construct(prover.proof.value)
         portfolio.improve(prover.proof.value)
-        if not budget.over and portfolio.makespan > prover.proof.value:
+        if not budget.over and portfolio.makespan > prover.proof.value * (NEAR_ENOUGH if brief else 1):
             budget.report("lower bound from prices")
             prover.tighten(portfolio.makespan, budget.share(0.4))
             if portfolio.makespan > prover.proof.value and has_hope(instance, duplication, budget):

@@ -7,7 +7,7 @@ from dagcert.decimals import at_least, at_most
 from dagcert.reporting.wording import counted
 from dagcert.results import Audit, Result
 
-NO_STARTS = "no start times are recorded, so the run is not checked"
+NO_STARTS = "it has no start times, so it is not checked"
 
 
 class Answer(NamedTuple):

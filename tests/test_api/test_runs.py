@@ -197,7 +197,7 @@ def test_a_trace_without_starts_is_not_called_valid(cli):
     assert (status, figures) == (0, [None, None, "6", "3", 2])
     assert "several cores: 'b'" in err
     assert dagcert.check("cert.json").lower_bound == 3
-    assert "<h1>Recorded run: no start times" in Path("run.html").read_text("utf-8")
+    assert "<h1>Recorded run: it has no start times" in Path("run.html").read_text("utf-8")
     assert "valid" not in cli("audit", "trace.json").out
     assert cli("audit", "trace.json", "--max-ratio", "1.9").status == 1
     assert len(dagcert.load("trace.json").machines) == 2
@@ -208,6 +208,22 @@ def test_a_trace_that_contradicts_or_lacks_its_machines(audit):
         audit(trace(4, cpu={"coreCount": 1}))
     with pytest.raises(dagcert.InputError, match="add --machines"):
         audit(trace(4))
+
+
+def test_a_trace_on_several_hosts(audit):
+    record = json.loads(trace(6, cpu={"coreCount": 1}))
+    record["workflow"]["execution"]["machines"].append({"nodeName": "big", "cpu": {"coreCount": 2}})
+    record["workflow"]["specification"]["tasks"][1]["parents"] = ["a"]
+    for options in ({}, {"delay": 4}):
+        outcome = audit(json.dumps(record), **options)
+        assert (outcome.instance.machines, outcome.lower_bound) == (("box", "big/0", "big/1"), 5)
+        assert outcome.instance.transfer_range[1] == options.get("delay", 0)
+
+
+def test_a_large_quick_audit_goes_without_the_paper(audit, monkeypatch):
+    monkeypatch.setattr("dagcert.certify.pipeline.PAPER_PAYS_UP_TO", 1)
+    monkeypatch.setattr("dagcert.certify.pipeline.paper_result", None)
+    assert audit("job,start,end\na,0,2\nb,3,6", CHAIN, measured=True).lower_bound == 5
 
 
 def test_nextflows_default_trace_has_a_total_but_no_starts(audit):

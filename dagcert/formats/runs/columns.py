@@ -58,7 +58,7 @@ def tool_of(table: Table) -> str | None:
     if {"taskid", "startdate"} <= headings:
         return "Airflow"
     signs = headings & {"realtime", "hash"}
-    named = headings & {"name", "process"} and not headings & {"job", "task", "machine"}
+    named = headings & {"name", "process"} and not headings & {"job", "task", *COLUMNS["machine"]}
     return "Nextflow" if named and signs and len(signs | (headings & _NEXTFLOW_SIGNS)) > 1 else None
 
 
