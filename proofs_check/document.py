@@ -1,8 +1,10 @@
 """Strict reading of JSON: exact numbers, no unknown or repeated keys, and stated limits."""
 
+import gzip
 import json
 import os
 import re
+import zlib
 from collections import Counter
 from collections.abc import Collection, Mapping
 from decimal import Decimal
@@ -47,10 +49,11 @@ def _object(pairs: list[tuple[str, object]]) -> dict[str, object]:
 
 
 def _read(path: "str | os.PathLike[str]") -> bytes:
-    """A file up to just past the limit. One read of that size would reserve all the memory at once."""
+    """A file, unpacked, up to just past the limit. One read of that size would reserve all the memory at once."""
     content = bytearray()
     with open(path, "rb") as file:
-        while len(content) <= MAX_BYTES and (chunk := file.read(2**20)):
+        stream = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(b"\x1f\x8b") else file
+        while len(content) <= MAX_BYTES and (chunk := stream.read(2**20)):
             content += chunk
     return bytes(content)
 
@@ -90,6 +93,8 @@ def load(source: object, kind: str) -> "Node":
                 raise Rejected(Violation("limit", f"the {kind} is larger than {MAX_BYTES:,} bytes"))
             source = json.loads(source, object_pairs_hook=_object, parse_int=Numeral, parse_float=Numeral)
         allow(_size(source))
+    except (gzip.BadGzipFile, zlib.error, EOFError) as error:
+        raise Rejected(Violation("unreadable", f"cannot unpack the {kind}: {error}; is it cut short?")) from None
     except OSError as error:
         raise Rejected(Violation("unreadable", f"cannot read the {kind}: {error.strerror}; check the path")) from None
     except ValueError as error:

@@ -20,7 +20,7 @@ from dagcert.gates.processes.worker import Lost
 from dagcert.solver.budget import EFFORTS, Budget
 from dagcert.solver.model import Instance, Schedule
 
-NOT_GRAPHS = (".cert.json", ".sh", ".cmd", ".py", ".pyc", ".md", ".rst", ".html", ".svg", "~")
+NOT_GRAPHS = (".cert.json", ".cert.json.gz", ".sh", ".cmd", ".py", ".pyc", ".md", ".rst", ".html", ".svg", "~")
 
 
 class Case(NamedTuple):

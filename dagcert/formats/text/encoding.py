@@ -15,7 +15,7 @@ _MARKS = (
 _CONTAINERS = (
     (b"PK\x03\x04", "is a workbook or a zip archive; save the sheet as CSV, or unpack the archive"),
     (b"\xd0\xcf\x11\xe0", "is a workbook or another office document; save the sheet as CSV"),
-    (b"\x1f\x8b", "is compressed with gzip; unpack it first"),
+    (b"\x1f\x8b", "is compressed twice with gzip; unpack it first"),
     (b"\xfd7zXZ", "is compressed with xz; unpack it first"),
 )
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.-]{1,40})""")

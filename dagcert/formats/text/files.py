@@ -1,8 +1,10 @@
-"""Reading a file, and writing one whole or not at all."""
+"""Reading a file, and writing one whole or not at all. Either may be packed with gzip."""
 
 import contextlib
+import gzip
 import os
 import shutil
+import zlib
 from pathlib import Path
 
 from dagcert.errors import InputError
@@ -13,14 +15,18 @@ StrPath = str | os.PathLike[str]
 
 
 def read_bytes(path: StrPath) -> bytes:
-    """The content of a file within the size limit."""
+    """The content of a file, unpacked if need be, within the size limit."""
     try:
         with open(path, "rb") as file:
-            data = file.read(limits.FILE_BYTES + 1)
+            packed = file.peek(2).startswith(b"\x1f\x8b")
+            data = (gzip.GzipFile(fileobj=file) if packed else file).read(limits.FILE_BYTES + 1)
+    except (gzip.BadGzipFile, zlib.error, EOFError) as error:
+        raise InputError(f"{path}: cannot unpack it ({error}); is it cut short? Copy or pack it again") from None
     except OSError as error:
         raise InputError(f"{path}: cannot read it ({error.strerror}); check the path") from None
     if len(data) > limits.FILE_BYTES:
-        raise InputError(f"{path}: larger than the limit of {limits.FILE_BYTES:,} bytes; split the graph")
+        limit = f"{limits.FILE_BYTES:,} bytes{' when unpacked' * packed}"
+        raise InputError(f"{path}: larger than the limit of {limit}; split the graph")
     return data
 
 
@@ -33,9 +39,11 @@ def check_writable(path: StrPath) -> None:
 
 
 def write_text(path: StrPath, text: str) -> None:
-    """Replace a file in one step, so that a failure leaves the earlier file intact."""
+    """Replace a file in one step, so that a failure leaves the earlier file intact. A name in .gz is packed."""
     check_writable(path)
     data = text.encode("utf-8")
+    if Path(path).suffix.lower() == ".gz":
+        data = gzip.compress(data, 6, mtime=0)
     target = Path(os.path.realpath(path))
     scratch = target.with_name(f".dagcert-{os.urandom(6).hex()}.tmp")
     try:
