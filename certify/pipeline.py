@@ -73,9 +73,12 @@ def solve_instance(
     budget.report("lower bound")
     prover = Prover(instance, duplication, budget.share(0.4))
     schedule = paper.schedule if paper and algorithm == "paper" else _first_schedule(instance, paper)
-    clauses = None
+    clauses, notes = None, paper.notes if paper and theorem else ()
     if algorithm == "best" and instance.makespan(schedule) > prover.proof.value:
+        from dagcert.solver.compiled import warnings
+
         schedule, clauses = _search(instance, schedule, prover, duplication, seed, budget, brief)
+        notes = (*notes, *warnings)
     if paper and paper.dual.value >= prover.proof.value:
         prover.proof = prover.older_proof  # no newer evidence is needed
     proof = max(prover.proof, paper.dual, key=lambda candidate: candidate.value) if paper else prover.proof
@@ -85,8 +88,8 @@ def solve_instance(
     certificate = certificate_for(instance, schedule, proofs, duplication)
     if paper:
         certificate |= {"lower_bound": exact(bound), "theorem": paper.theorem}
-    cut_short = budget.over and instance.makespan(schedule) > bound
-    notes = (*(paper.notes if paper and theorem else ()), *[CUT_SHORT] * cut_short)
+    if budget.over and instance.makespan(schedule) > bound:
+        notes = (*notes, CUT_SHORT)
     return Solved(schedule, certificate, proof if proof.value else None, notes, clauses)
 
 

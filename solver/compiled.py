@@ -11,6 +11,10 @@ from numba.core import event
 from dagcert.solver.budget import Budget
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+NOT_KEPT = (
+    "no folder can keep the compiled search, so every run compiles it again; set NUMBA_CACHE_DIR to a writable one"
+)
+warnings: set[str] = set()  # for the user, from the functions that are defined so far
 
 
 def _compile(function: Function, **options: object) -> Function:
@@ -18,6 +22,7 @@ def _compile(function: Function, **options: object) -> Function:
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # there is no folder in which numba may keep the machine code
+        warnings.add(NOT_KEPT)
         return cast(Function, numba.njit(**options)(function))
 
 
@@ -44,7 +49,7 @@ class _Watch(event.Listener):  # type: ignore[misc]
 
     def on_start(self, _: object) -> None:
         if threading.get_ident() == self.thread:
-            self.budget.report("compiling the search, which happens once after installing")
+            self.budget.report("compiling the search" + ("" if warnings else ", which happens once after installing"))
             if self.budget.over:
                 raise _OutOfTime
 

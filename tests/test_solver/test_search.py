@@ -8,14 +8,14 @@ from itertools import islice
 
 import numpy as np
 import pytest
-from numba.core import event
+from numba.core import caching, event
 
 import dagcert
 import proofs_check
 from dagcert.certify.pipeline import certificate_for
 from dagcert.fuzz.optimum import optimum
+from dagcert.solver import compiled
 from dagcert.solver.budget import Budget
-from dagcert.solver.compiled import compiling_within
 from dagcert.solver.derived import mirrored
 from dagcert.solver.model import ELSEWHERE, Edge, Instance
 from dagcert.solver.network import Link
@@ -246,8 +246,19 @@ def test_ctrl_c_at_any_stage_leaves_a_checked_certificate(cli, monkeypatch, stag
 
 def test_compiling_gives_way_to_the_time_limit():
     reached = []
-    with compiling_within(Budget(stop=lambda: True)):
+    with compiled.compiling_within(Budget(stop=lambda: True)):
         reached.append("before")
         event.start_event("numba:run_pass")
         reached.append("after")
     assert reached == ["before"]
+
+
+def test_a_cache_that_cannot_be_kept_is_named(cli, monkeypatch):
+    assert "NUMBA_CACHE_DIR" not in cli("solve", EXAMPLE).err
+    monkeypatch.setattr(compiled, "warnings", set())
+    monkeypatch.setattr(caching.CacheImpl, "_locator_classes", [])
+    stages = []
+    with compiled.compiling_within(Budget(report=stages.append)):
+        assert compiled.compiled(lambda x: x + 1)(1) == 2
+    assert set(stages) == {"compiling the search"}
+    assert "set NUMBA_CACHE_DIR" in cli("solve", EXAMPLE).err
