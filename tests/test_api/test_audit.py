@@ -60,6 +60,11 @@ def test_a_valid_schedule_is_certified_and_gated(audit, cli):
     assert audit(text, "--instance", "g.json", "--max-ratio", "100").status == 0
 
 
+def test_a_negative_duration_is_invalid(audit):
+    outcome = audit("job,machine,start,duration\nload,gpu,0,5/3\nfit,gpu,5/3,-1\n", "--instance", "g.json", "--json")
+    assert (outcome.status, json.loads(outcome.out)["valid"]) == (1, False)
+
+
 def test_two_decimals_are_told_their_tolerance(audit):
     text = "job,machine,start,duration\nload,gpu,0,1.67\nfit,gpu,1.66,0.67\n"
     status, out, _ = audit(text, "--instance", "g.json")

@@ -63,7 +63,7 @@ def _with_copies(
     for row in table.rows:
         job, machine = filled(row, jobs, "job"), filled(row, machines, "machine")
         written, start = filled(row, starts, "start"), style.moment(row, starts, f"start of {job!r}")
-        end, length = style.moment(row, ends, f"end of {job!r}"), style.length(row, lengths)
+        end, length = style.moment(row, ends, f"end of {job!r}"), style.length(row, lengths, signed=True)
         if start is not None and length is not None:
             end = start + length
         timetable.add(job, machine, written if start is None else start, end, row.place)

@@ -52,12 +52,12 @@ class TimeStyle:
         self._coarse: list[str] = []
         self._assumed: dict[int, None] = {}
 
-    def length(self, row: Row, column: int | None, field: str = "duration") -> Fraction | None:
-        """A duration, or None for an empty cell."""
+    def length(self, row: Row, column: int | None, signed: bool = False) -> Fraction | None:
+        """A duration, or None for an empty cell. If `signed`, a negative one is left for the audit to judge."""
         if column is None or (text := cell(row, column)).lower() in NOTHING:
             return None
-        if (length := self._amount(text, row, column, f"{row.place}: the {field}")) < 0:
-            raise InputError(f"{row.place}: the {field} is {text[:60]}; it must be 0 or more")
+        if (length := self._amount(text, row, column, f"{row.place}: the duration")) < 0 and not signed:
+            raise InputError(f"{row.place}: the duration is {text[:60]}; it must be 0 or more")
         return length
 
     def moment(self, row: Row, column: int | None, field: str) -> Fraction | None:
