@@ -97,16 +97,12 @@ class Encoding:
         if not self.setting.one_copy:
             return self._arrivals(source, target)
         for level in levels[1:]:
-            guard = formula.atom(lag, level)
-            formula.require(guard, [(self.ends[source], level)], self.starts[target], reason)
-            for job, other, times in (
-                (source, target, transfers),
-                (target, source, list(zip(*transfers, strict=True))),
-            ):
-                for i in self.copies[job]:
-                    if any(times[i][j] == level for j in self.copies[other]):
-                        nearer = [-self.absent(other, j) for j in self.copies[other] if times[i][j] < level]
-                        self._choose([self.absent(job, i), *nearer], [guard], least.reason)
+            formula.require(formula.atom(lag, level), [(self.ends[source], level)], self.starts[target], reason)
+        for job, other, times in ((source, target, transfers), (target, source, list(zip(*transfers, strict=True)))):
+            for i in self.copies[job]:
+                for level in sorted({times[i][j] for j in self.copies[other]} - {lag.low}):
+                    nearer = [-self.absent(other, j) for j in self.copies[other] if times[i][j] < level]
+                    self._choose([self.absent(job, i), *nearer], [formula.atom(lag, level)], least.reason)
 
     def _arrivals(self, source: int, target: int) -> None:
         """Each copy of the target waits for some copy of the source. The first end stands for the farthest ones."""

@@ -25,7 +25,7 @@ class Question:
         """`building` is the work that the first clauses may take."""
         self.deadline, self.encoding = deadline, Encoding(setting, deadline)
         rules, most = self.encoding.formula.rules, max(1, int(building / CLAUSE_WORK))
-        ticks = sum(rule.span for rule in rules)
+        ticks = sum(rule.span for rule in rules) + sum(max(0, own.stop - own.start) for _, own in self.encoding.timed)
         fine = ticks <= min(most, FINE_TIMES * len(rules))
         self.encoding.spell_out(1 if fine else -(-ticks // min(most, COARSE_TIMES * len(rules))))
         self.solver, self._models = Solver(), 0

@@ -52,7 +52,9 @@ class Setting:
 
     def _alike(self, first: int, second: int) -> bool:
         """Whether swapping two machines changes nothing."""
-        swapped = [{first: second, second: first}.get(machine, machine) for machine in self.machines]
-        return self.grid.durations[first] == self.grid.durations[second] and self._routes == [
-            [self._routes[sender][receiver] for receiver in swapped] for sender in swapped
-        ]
+        routes, swapped = self._routes, list(self.machines)
+        swapped[first], swapped[second] = second, first
+        return self.grid.durations[first] == self.grid.durations[second] and all(
+            routes[first][other] == routes[second][image] and routes[other][first] == routes[image][second]
+            for other, image in enumerate(swapped)
+        )

@@ -21,9 +21,12 @@ VERSION = 2  # of the certificate
 
 def has_hope(instance: Instance, duplication: bool, budget: Budget) -> bool:
     """Whether the budget allows enough work for each of the formula's rules, which are estimated here."""
-    jobs, machines = len(instance.jobs), len(instance.machines)
-    orders = 1 + machines // 8 if all(single_jobs(instance, duplication)) else machines
-    rules = jobs**2 * orders + 4 * jobs * machines + (jobs + len(instance.edges)) * machines**2 // 20
+    jobs, edges, machines = len(instance.jobs), len(instance.edges), len(instance.machines)
+    rules = 4 * jobs * machines + (jobs + edges) * machines**2 // 20
+    if all(single_jobs(instance, duplication)):
+        rules += jobs**2 * (1 + machines // 8) + edges * len(instance.network.links) // 2
+    else:
+        rules += jobs**2 * machines
     return rules <= min(MOST_RULES, WORK * budget.effort / WORK_PER_RULE)
 
 

@@ -12,6 +12,7 @@ import proofs_check
 from dagcert.certify.bounds.prover import Prover
 from dagcert.certify.documents import Proof
 from dagcert.certify.exact import question
+from dagcert.certify.exact.setting import Setting
 from dagcert.certify.exact.stage import ExactStage, has_hope
 from dagcert.certify.pipeline import certificate_for, solve_instance
 from dagcert.certify.verifying import verified
@@ -117,3 +118,12 @@ def test_over_the_meter_the_certificate_returns_to_the_bound_without_clauses(mon
 
 def test_the_stored_sample_still_opens():
     assert dagcert.check(ROOT / "tests" / "samples" / "certificate-2-clauses.json").ratio == 1
+
+
+def test_the_wide_window_of_a_useless_copy_gets_no_more_atoms_than_the_budget_allows():
+    graph = instance(dict.fromkeys("abc", 1), "a>b:1000000 a>c:0 b>c:0.000001", [1, 1])
+    graph = replace(graph, times={job: {f"m{barred}": None} for job, barred in enumerate((1, 0, 1))})
+    setting = Setting(Prover(graph, True, Budget()).windows, True)
+    asked = question.Question(setting, max(setting.paths), 10**4)
+    asked.solver.close()
+    assert len(asked.encoding.formula.meanings) < 10**3
