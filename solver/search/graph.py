@@ -45,6 +45,22 @@ def is_plain(graph: Graph) -> bool:
     return not len(graph.loads) and len(graph.latencies) == 1 and len(graph.shape) == len(graph.paces)
 
 
+def mean(values: Floats) -> float:
+    """The mean, or 0 of nothing."""
+    return float(values.sum()) / max(1, len(values))
+
+
+def mean_transfers(graph: Graph, hosts: Ints) -> Floats:
+    """Each edge's transfer over the mean link between the hosts."""
+    if len(graph.latencies) == 1:
+        return graph.delays
+    sites = np.bincount(graph.site[graph.host_start[hosts]], minlength=len(graph.latencies))
+    pairs = np.outer(sites, sites) - np.diag(sites)
+    shares = pairs / max(1, pairs.sum())
+    latency, slowness = float((shares * graph.latencies).sum()), float((shares * graph.slownesses).sum())
+    return graph.delays + latency + graph.data * slowness
+
+
 def mirrored(graph: Graph) -> Graph:
     """Every edge and link reversed, and the jobs numbered from the last."""
     jobs = len(graph.sizes)

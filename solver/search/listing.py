@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from dagcert.solver.arrays import Floats, Ints
-from dagcert.solver.compiled import compiled, inner
+from dagcert.solver.compiled import inner, lean
 from dagcert.solver.search.graph import BITS, NEVER, Graph
 from dagcert.solver.search.results import Results, arrival, duration, no_results, note, over_link, waste
 
-PATIENCE = 3  # further ancestors to try after the last one that helped
+FEW = 6  # consumers of a job, and inputs of each, among which its partners are sought
+PATIENCE = 3  # further ancestors to try after the last one that helped, or a third of the depth if that is more
 
 
 class _Board(NamedTuple):
@@ -20,6 +21,7 @@ class _Board(NamedTuple):
     counts: Ints
     in_use: Ints  # per host, its number of copies
     economy: float  # the charge for wasted capacity
+    affinity: float  # and that for a host which has none of a job's partners
     results: Results
     ahead: Floats  # per job and host, what the choice of the host costs the jobs that follow; or empty
     trial: Ints  # jobs, in rising order
@@ -111,6 +113,22 @@ def _add_awaited(graph: Graph, board: _Board, host: int, count: int) -> bool:
 
 
 @inner
+def _estranged(graph: Graph, board: _Board, job: int, host: int) -> float:
+    """The share of the job's partners, the placed jobs with which it has a consumer in common, that a host lacks."""
+    partners = missing = 0
+    for output in range(graph.output_start[job], min(graph.output_start[job + 1], graph.output_start[job] + FEW)):
+        consumer = graph.outputs[output]
+        for edge in range(
+            max(graph.input_start[consumer], graph.input_start[consumer + 1] - FEW), graph.input_start[consumer + 1]
+        ):
+            if board.results.first[graph.inputs[edge]] < NEVER:
+                partners += 1
+                missing += board.results.local[graph.inputs[edge], host] == NEVER
+    board.work[0] += partners
+    return missing / max(1, partners)
+
+
+@inner
 def _choose(graph: Graph, board: _Board, job: int, hosts: Ints, thrift: float, chosen: Ints) -> tuple[int, int]:
     """The best host for a job, and the number of jobs to run there, which are left in `chosen`.
 
@@ -125,6 +143,8 @@ def _choose(graph: Graph, board: _Board, job: int, hosts: Ints, thrift: float, c
         if ready + graph.sizes[job] >= best:
             break
         ahead = board.ahead[job, host] if len(board.ahead) else 0.0
+        if board.affinity:
+            ahead += board.affinity * _estranged(graph, board, job, host)
         if ready + _least_time(graph, job, host) + ahead >= best:
             continue
         if not board.in_use[host] and graph.shape[host] == idle_shape:
@@ -144,7 +164,11 @@ def _choose(graph: Graph, board: _Board, job: int, hosts: Ints, thrift: float, c
                 best, best_host, best_count = cost, host, count
                 for index in range(count):
                     chosen[index] = board.trial[index]
-            if count == len(chosen) or count >= improved + PATIENCE or not _add_awaited(graph, board, host, count):
+            if (
+                count == len(chosen)
+                or count >= improved + max(PATIENCE, len(chosen) // 3)
+                or not _add_awaited(graph, board, host, count)
+            ):
                 break
             count += 1
         for index in range(count):
@@ -165,7 +189,7 @@ def _occupy(board: _Board, machine: int, start: float, end: float) -> None:
     board.counts[machine] += 1
 
 
-@compiled
+@lean
 def _fill(
     graph: Graph, board: _Board, order: Ints, hosts: Ints, thrift: float, chosen: Ints, codes: Ints, starts: Floats
 ) -> int:
@@ -187,7 +211,7 @@ def _fill(
     return length
 
 
-@compiled
+@lean
 def _look_ahead(graph: Graph, hosts: Ints, weight: float, ahead: Floats) -> None:
     """Fill `ahead`, which is all 0, with weighted path lengths from each job's end, less that from its best host.
 
@@ -209,12 +233,20 @@ def _look_ahead(graph: Graph, hosts: Ints, weight: float, ahead: Floats) -> None
 
 
 def list_schedule(
-    graph: Graph, order: Ints, hosts: Ints, depth: int, thrift: float, foresight: float = 0.0, economy: float = 0.0
+    graph: Graph,
+    order: Ints,
+    hosts: Ints,
+    depth: int,
+    thrift: float,
+    foresight: float = 0.0,
+    economy: float = 0.0,
+    affinity: float = 0.0,
 ) -> tuple[Ints, int]:
     """Place the jobs in a topological order on some of the hosts: the sequence, and the work done.
 
     A job may bring up to `depth` copies of ancestors along. Each is charged `thrift` times its duration.
     `foresight` is the weight of what a host means for the jobs that follow, and `economy` that of wasted capacity.
+    `affinity` is the charge for a host that has none of the jobs with which this one shares a consumer.
     """
     jobs, machines = len(order), len(graph.paces)
     board = _Board(
@@ -223,6 +255,7 @@ def list_schedule(
         counts=np.zeros(machines, np.int64),
         in_use=np.zeros(len(graph.shape), np.int64),
         economy=economy,
+        affinity=affinity,
         results=no_results(graph),
         ahead=np.zeros((jobs if foresight else 0, len(graph.shape))),
         trial=np.empty(depth + 1, np.int64),
@@ -242,7 +275,7 @@ def list_schedule(
     return sequence, int(board.work[0])
 
 
-@compiled
+@lean
 def bottom_levels(graph: Graph, durations: Floats, transfers: Floats, levels: Floats) -> None:
     """Fill `levels`, which is all 0, with the longest path from each job's start."""
     for job in range(len(levels) - 1, -1, -1):

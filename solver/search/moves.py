@@ -10,6 +10,7 @@ from dagcert.solver.search.graph import BITS, MASK, NEVER, Graph, below, uniform
 from dagcert.solver.search.results import duration
 
 RIVALS = 8
+REACH = 20  # positions, on either side of the focus
 MOST_ADDED = 6  # copies, by one change
 
 
@@ -183,20 +184,20 @@ def _trade(graph: Graph, codes: Ints, length: int, position: int, machine: int, 
 
 
 @inner
-def _pick(lookup: Lookup, codes: Ints, length: int, random: Ints) -> int:
-    """The position of the most critical of a few random copies."""
-    position = below(random, length)
-    for _ in range(below(random, RIVALS)):
-        other = below(random, length)
-        if lookup.urgency[codes[other] >> BITS] > lookup.urgency[codes[position] >> BITS]:
+def _pick(lookup: Lookup, codes: Ints, length: int, focus: int, random: Ints) -> int:
+    """The position of the most critical of a few random copies near a position."""
+    position, low, high = -1, max(0, focus - REACH), min(length, focus + REACH)
+    for _ in range(1 + below(random, RIVALS)):
+        other = low + below(random, high - low)
+        if position < 0 or lookup.urgency[codes[other] >> BITS] > lookup.urgency[codes[position] >> BITS]:
             position = other
     return position
 
 
 @inner
-def change(graph: Graph, lookup: Lookup, codes: Ints, length: int, duplication: bool, random: Ints) -> int:
-    """Change the window in place, and return its new length, or 0 if no change came of it."""
-    position = _pick(lookup, codes, length, random)
+def change(graph: Graph, lookup: Lookup, codes: Ints, length: int, focus: int, duplication: bool, random: Ints) -> int:
+    """Change the window in place near a position, and return its new length, or 0 if no change came of it."""
+    position = _pick(lookup, codes, length, focus, random)
     job, own = codes[position] >> BITS, codes[position] & MASK
     machine = _other_machine(graph, lookup, codes, length, codes[position], random)
     choice = uniform(random) * (1.0 if duplication else 0.76)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dagcert.solver.arrays import Floats, Ints
-from dagcert.solver.search.graph import BITS, MASK, NEVER, Graph, is_plain, mirrored
+from dagcert.solver.search.graph import BITS, MASK, NEVER, Graph, is_plain, mean, mean_transfers, mirrored
 from dagcert.solver.search.listing import bottom_levels, list_schedule
 
 
@@ -24,23 +24,30 @@ class Recipe(NamedTuple):
     mean_weight: float = 0.5  # 0 for the least times and 1 for the mean; with noise, a random one
     foresight: float = 0.0
     economy: float = 0.0
+    affinity: float = 0.0  # in mean transfers
+    locality: float = 0.0  # by how many levels a job may fall behind for coming late in a depth-first walk
     backward: bool = False  # from the last job to the first, which allows no duplication
 
 
 class Recipes:
-    """An endless supply: the usual ones first, then random ones."""
+    """An endless supply: the usual ones first, then random ones and variations of the best."""
 
     def __init__(self, graph: Graph, rng: random.Random) -> None:
         self.graph, self.rng = graph, rng
         self.noise_source = np.random.default_rng(rng.getrandbits(62))
         self.hosts = np.arange(len(graph.shape))
         self.is_related, self.is_plain = not len(graph.loads), is_plain(graph)
+        self._walks: dict[bool, Floats] = {}
+        self.best: Recipe | None = None
+        self.shortest = NEVER
 
     def __iter__(self) -> Iterator[Recipe]:
         graph, rng, hosts = self.graph, self.rng, self.hosts
         yield Recipe(hosts, 8, 0.0, 0.5)
         yield Recipe(hosts, 0, 0.0, 1.0, mean_weight=0.5 if self.is_plain else 1.0)  # HEFT
         yield Recipe(hosts, 8, 0.5, 0.0)
+        yield Recipe(hosts, 8, 0.2, 0.5, affinity=0.3)
+        yield Recipe(hosts, 8, 0.2, 0.5, affinity=0.3, locality=10.0)
         if not self.is_plain:
             yield Recipe(hosts, 8, 0.0, 1.0, foresight=1.0)
             yield Recipe(hosts, 0, 0.0, 1.0, backward=True)
@@ -52,6 +59,9 @@ class Recipes:
             count = len(hosts) if rng.random() < 0.5 else rng.randint(1, len(hosts))
             depth, thrift = rng.choice([0, 2, 8, 24]), rng.choice([0.0, 0.0, 0.2, 0.5, 1.0])
             recipe = Recipe(hosts[:count], depth, thrift, rng.random(), 0.4 * rng.random())
+            recipe = recipe._replace(
+                affinity=rng.choice([0.0, 0.02, 0.6]) * rng.random(), locality=rng.choice([0.0, 20.0]) * rng.random()
+            )
             if not self.is_plain:
                 recipe = recipe._replace(
                     hosts=(hosts if rng.random() < 0.5 else self._around_a_host())[:count],
@@ -59,14 +69,26 @@ class Recipes:
                     economy=0.0 if self.is_related else rng.choice([0.0, 0.3, 1.0, 3.0]),
                     backward=rng.random() < 0.4,
                 )
+            if self.best and rng.random() < 0.6:
+                recipe = Recipe._make(
+                    new if rng.random() < 0.3 else old for old, new in zip(self.best, recipe, strict=True)
+                )
             yield recipe
+
+    def rate(self, recipe: Recipe, makespan: float) -> None:
+        """Learn what a recipe gave."""
+        if makespan <= self.shortest:
+            self.best, self.shortest = recipe, makespan
 
     def follow(self, recipe: Recipe, duplication: bool) -> tuple[Ints, int]:
         """The sequence that a recipe gives, and the work done."""
         graph = self._mirror if recipe.backward else self.graph
         depth = recipe.depth if duplication and not recipe.backward else 0
-        order = self._order(graph, recipe)
-        codes, work = list_schedule(graph, order, recipe.hosts, depth, recipe.thrift, recipe.foresight, recipe.economy)
+        transfers = mean_transfers(graph, recipe.hosts)
+        order, affinity = self._order(graph, recipe, transfers), recipe.affinity * mean(transfers)
+        codes, work = list_schedule(
+            graph, order, recipe.hosts, depth, recipe.thrift, recipe.foresight, recipe.economy, affinity
+        )
         if recipe.backward:
             codes = ((len(order) - 1 - (codes >> BITS)) << BITS | codes & MASK)[::-1].copy()
         return codes, work
@@ -75,7 +97,7 @@ class Recipes:
     def _mirror(self) -> Graph:
         return mirrored(self.graph)
 
-    def _order(self, graph: Graph, recipe: Recipe) -> Ints:
+    def _order(self, graph: Graph, recipe: Recipe, transfers: Floats) -> Ints:
         machines = np.flatnonzero(np.isin(graph.host, recipe.hosts, kind="table"))
         weight = self.rng.random() if recipe.noise else recipe.mean_weight
         if self.is_related:
@@ -84,7 +106,11 @@ class Recipes:
             times = graph.sizes ** (1 - weight) * _mean_times(graph, machines) ** weight
         times *= self.noise_source.lognormal(0, recipe.noise, len(times))
         levels = np.zeros(len(times))
-        bottom_levels(graph, times, recipe.transfer_weight * _mean_transfers(graph, recipe.hosts), levels)
+        bottom_levels(graph, times, recipe.transfer_weight * transfers, levels)
+        if recipe.locality:
+            if recipe.backward not in self._walks:
+                self._walks[recipe.backward] = depth_first(graph) / len(levels)
+            levels -= recipe.locality * (1 + recipe.transfer_weight * mean(transfers)) * self._walks[recipe.backward]
         return np.argsort(-levels, kind="stable")
 
     def _around_a_host(self) -> Ints:
@@ -93,10 +119,26 @@ class Recipes:
         strength = np.bincount(graph.host, 1 / graph.paces)
         (centre,) = self.rng.choices(range(len(strength)), strength.tolist())
         sites = graph.site[graph.host_start[:-1]]
-        links = graph.latencies + graph.data.sum() / max(1, len(graph.data)) * graph.slownesses
+        links = graph.latencies + mean(graph.data) * graph.slownesses
         distance = links[sites[centre], sites] + links[sites, sites[centre]]
         distance[centre] = -1
         return np.lexsort((-strength, distance))
+
+
+def depth_first(graph: Graph) -> Ints:
+    """Each job's place in the topological order that finishes one job's ancestors before it turns to another's."""
+    starts, inputs = graph.input_start.tolist(), graph.inputs.tolist()
+    seen, order = set[int](), list[int]()
+    stack = [(job, False) for job in range(len(graph.sizes))]
+    while stack:
+        job, is_ready = stack.pop()
+        if is_ready:
+            order.append(job)
+        elif job not in seen:
+            seen.add(job)
+            stack.append((job, True))
+            stack.extend((source, False) for source in reversed(inputs[starts[job] : starts[job + 1]]))
+    return np.argsort(order)
 
 
 def _mean_times(graph: Graph, machines: Ints) -> Floats:
@@ -104,17 +146,6 @@ def _mean_times(graph: Graph, machines: Ints) -> Floats:
     weights = np.bincount(graph.model[machines], minlength=graph.times.shape[1]) * (graph.times < NEVER)
     counts = weights.sum(axis=1)
     return np.where(counts, (weights * graph.times).sum(axis=1) / np.maximum(counts, 1), graph.sizes)
-
-
-def _mean_transfers(graph: Graph, hosts: Ints) -> Floats:
-    """Each edge's transfer over the mean link between the hosts."""
-    if len(graph.latencies) == 1:
-        return graph.delays
-    sites = np.bincount(graph.site[graph.host_start[hosts]], minlength=len(graph.latencies))
-    pairs = np.outer(sites, sites) - np.diag(sites)
-    shares = pairs / max(1, pairs.sum())
-    latency, slowness = float((shares * graph.latencies).sum()), float((shares * graph.slownesses).sum())
-    return graph.delays + latency + graph.data * slowness
 
 
 def by_components(graph: Graph) -> Ints:

@@ -24,13 +24,14 @@ class Tables(NamedTuple):
     """Scratch space for timing a sequence."""
 
     results: Results
-    first_before: Floats  # parts of the results, and each machine's last end, counting only copies before the window
-    latest_before: Ints
+    free: Floats  # each machine's last end
+    first_before: Floats  # per position, its job's first end and its machine's last before the copy was timed
     free_before: Floats
-    free: Floats
+    deadlines: Floats  # per job and host, the start after which a change is given up; NEVER outside the window
     after: Floats  # per machine, the time from the start of its first copy after the window to the end
     starts: Floats  # per position
     tails: Floats  # per position, from the copy's start to the end of the schedule; negative if it is useless
+    far_tails: Floats  # per position, the same from its end, by way of transfers only
     previous: Ints  # per position, that of the same job's previous copy
     last: Ints  # per job, the position of its last copy
     last_exit: Ints  # per job: its latest exit, -1 if it has none yet, or OUTSIDE
@@ -48,13 +49,14 @@ def make_tables(graph: Graph, room: int, width: int) -> Tables:
     exits = 2 * width * len(np.unique(graph.host * len(graph.latencies) + graph.site))
     return Tables(
         results=no_results(graph),
-        first_before=np.full(jobs, NEVER),
-        latest_before=np.full(jobs, -1),
-        free_before=np.zeros(machines),
         free=np.zeros(machines),
+        first_before=np.zeros(room),
+        free_before=np.zeros(room),
+        deadlines=np.full((jobs, len(graph.shape)), NEVER),
         after=np.zeros(machines),
         starts=np.zeros(room),
         tails=np.zeros(room),
+        far_tails=np.zeros(room),
         previous=np.zeros(room, np.int64),
         last=np.zeros(jobs, np.int64),
         last_exit=np.zeros(jobs, np.int64),
@@ -68,37 +70,57 @@ def make_tables(graph: Graph, room: int, width: int) -> Tables:
 
 
 @inner
-def run(graph: Graph, tables: Tables, codes: Ints, length: int) -> int:
-    """Start each copy as early as it can. Returns how many could: the next lacks an input, is forbidden or a repeat.
+def _later(one: float, other: float, blur: float) -> float:
+    """The larger of two times, and up to a quarter of `blur` more if they are closer than that.
 
-    This is the search's hottest loop. Unsigned indices spare numba the test for negative ones.
+    With long delays many paths are critical at once, and under a sharp maximum no single change gains anything.
+    Under this one, every transfer that is nearly late counts.
     """
-    results, free = tables.results, tables.free
-    for position in range(np.uint64(length)):
-        job, machine = codes[position] >> BITS, codes[position] & MASK
-        row, column, time = np.uint64(job), np.uint64(machine), duration(graph, job, machine)
-        start = free[column] if time > 0 else 0.0
-        for edge in range(graph.input_start[row], graph.input_start[row + np.uint64(1)]):
-            start = max(start, arrival(graph, results, edge, machine))
-        end = start + time
-        if end >= NEVER or results.local[row, np.uint64(graph.host[column])] != NEVER:
-            return int(np.int64(position))
-        tables.starts[position] = start
-        note(graph, results, job, machine, end)
-        if time > 0:
-            free[column] = end
-    return length
+    closeness = blur - abs(one - other)
+    return max(one, other) + closeness * closeness * (0.25 / blur) if closeness > 0 else max(one, other)
 
 
 @inner
-def undo(graph: Graph, tables: Tables, codes: Ints, length: int) -> None:
-    """Forget the copies that `run` has timed."""
-    for position in range(np.uint64(length)):
+def run(graph: Graph, tables: Tables, codes: Ints, low: int, high: int, guarded: int, blur: float) -> int:
+    """Start the copies in [low, high) as early as they can, and return the position of the first that cannot.
+
+    That one lacks an input, is forbidden, is a repeat or, from position `guarded` on, misses its deadline.
+    This is the search's hottest loop. Unsigned indices spare numba the test for negative ones.
+    """
+    results, free = tables.results, tables.free
+    for position in range(np.uint64(low), np.uint64(high)):
+        job, machine = codes[position] >> BITS, codes[position] & MASK
+        row, column, time = np.uint64(job), np.uint64(machine), duration(graph, job, machine)
+        start, host = free[column] if time > 0 else 0.0, np.uint64(graph.host[column])
+        for edge in range(graph.input_start[row], graph.input_start[row + np.uint64(1)]):
+            there = arrival(graph, results, edge, machine)
+            if there > start - blur:
+                is_local = there == results.local[np.uint64(graph.inputs[np.uint64(edge)]), host]
+                start = max(start, there) if is_local else _later(start, there, blur)
+        end = start + time
+        is_late = position >= np.uint64(guarded) and start > tables.deadlines[row, host]
+        if is_late or end >= NEVER or results.local[row, host] != NEVER:
+            return int(np.int64(position))
+        tables.starts[position] = start
+        tables.first_before[position], tables.free_before[position] = results.first[row], free[column]
+        note(graph, results, job, machine, end)
+        if time > 0:
+            free[column] = end
+    return high
+
+
+@inner
+def undo(graph: Graph, tables: Tables, codes: Ints, low: int, high: int) -> None:
+    """Forget the copies in [low, high), which are the last that `run` has timed."""
+    results = tables.results
+    for signed in range(high - 1, low - 1, -1):
+        position = np.uint64(signed)
         job, machine = np.uint64(codes[position] >> BITS), np.uint64(codes[position] & MASK)
-        tables.results.local[job, np.uint64(graph.host[machine])] = NEVER
-        tables.results.first[job], tables.free[machine] = tables.first_before[job], tables.free_before[machine]
+        host = np.uint64(graph.host[machine])
+        results.local[job, host] = NEVER
+        results.first[job], tables.free[machine] = tables.first_before[position], tables.free_before[position]
         if len(graph.latencies) > 1:
-            tables.results.latest[job] = tables.latest_before[job]
+            results.latest[job] = results.earlier[job, host]
 
 
 @inner
@@ -145,7 +167,9 @@ def _supplier(graph: Graph, tables: Tables, codes: Ints, edge: int, position: in
 
 
 @inner
-def _add_exit(graph: Graph, tables: Tables, exits: int, code: int, tail: float, delay: float, data: float) -> int:
+def _add_exit(
+    graph: Graph, tables: Tables, exits: int, code: int, tail: float, delay: float, data: float, blur: float
+) -> int:
     """Add an exit, or merge it into one of the same job, host and site. Returns the new number of exits.
 
     Two exits of which one has more data and the other more time to follow stay apart, while there is room.
@@ -168,63 +192,60 @@ def _add_exit(graph: Graph, tables: Tables, exits: int, code: int, tail: float, 
         tables.exit_codes[index] = code
         tables.exit_local[index] = tables.exit_remote[index] = tables.exit_data[index] = 0.0
     tables.exit_local[index] = max(tables.exit_local[index], tail)
-    tables.exit_remote[index] = max(tables.exit_remote[index], tail + delay)
+    tables.exit_remote[index] = _later(tables.exit_remote[index], tail + delay, blur)
     tables.exit_data[index] = max(tables.exit_data[index], data)
     return exits
 
 
 @inner
-def survey(graph: Graph, tables: Tables, codes: Ints, low: int, high: int) -> tuple[float, int]:
+def survey(graph: Graph, tables: Tables, codes: Ints, low: int, high: int, blur: float) -> tuple[float, int]:
     """Time a whole legal sequence, and find the tails of the copies from `high` on and the exits of [low, high).
 
     Returns the makespan and the number of exits. With an empty window, useless copies are marked as such.
+    The copies before the window stay in the tables.
     """
     results = tables.results
     for machine in range(len(tables.free)):
-        tables.free_before[machine] = tables.free[machine] = tables.after[machine] = 0.0
+        tables.free[machine] = tables.after[machine] = 0.0
     for job in range(len(results.first)):
-        tables.first_before[job] = results.first[job] = NEVER
-        tables.latest_before[job] = results.latest[job] = tables.last[job] = -1
-        tables.last_exit[job] = OUTSIDE
-    run(graph, tables, codes, len(codes))
-    makespan, exits = 0.0, low - low  # not the literal 0, for which numba would compile _add_exit twice
+        results.first[job], tables.last_exit[job] = NEVER, OUTSIDE
+        results.latest[job] = tables.last[job] = -1
+    makespan, exits = 0.0, low - low  # not the literal 0, for which numba would compile its callees twice
+    run(graph, tables, codes, exits, len(codes), len(codes), blur)
     for position in range(len(codes)):
         job, machine = codes[position] >> BITS, codes[position] & MASK
         tables.previous[position], tables.last[job] = tables.last[job], position
         makespan = max(makespan, results.local[job, graph.host[machine]])
         is_result = graph.output_start[job] == graph.output_start[job + 1] and tables.previous[position] < 0
-        tables.tails[position] = 0.0 if is_result or low < high else -1.0
+        tables.tails[position], tables.far_tails[position] = 0.0 if is_result or low < high else -1.0, -NEVER
         if low <= position < high:
             tables.last_exit[job] = max(tables.last_exit[job], -1)
             if is_result and graph.sizes[job] == 0:  # it may hold no machine, and then no machine's end covers it
-                exits = _add_exit(graph, tables, exits, codes[position], 0.0, 0.0, 0.0)
+                exits = _add_exit(graph, tables, exits, codes[position], 0.0, 0.0, 0.0, blur)
     for position in range(len(codes) - 1, high - 1, -1):
         job, machine, tail = codes[position] >> BITS, codes[position] & MASK, tables.tails[position]
-        if tail < 0:
+        if max(tail, tables.far_tails[position]) < 0:
             continue
         time = duration(graph, job, machine)
+        tail = _later(max(tail, tables.after[machine]) if time > 0 else tail, tables.far_tails[position], blur) + time
+        tables.tails[position] = tail
         if time > 0:
-            tail = max(tail, tables.after[machine]) + time
-            tables.tails[position] = tables.after[machine] = tail
+            tables.after[machine] = tail
         for edge in range(graph.input_start[job], graph.input_start[job + 1]):
             other, transfer = _supplier(graph, tables, codes, edge, position)
-            if other >= high:
-                tables.tails[other] = max(tables.tails[other], tail + transfer)
+            if other >= high and transfer:
+                tables.far_tails[other] = _later(tables.far_tails[other], tail + transfer, blur)
+            elif other >= high:
+                tables.tails[other] = max(tables.tails[other], tail)
             elif tables.last_exit[graph.inputs[edge]] != OUTSIDE:
                 code = graph.inputs[edge] << BITS | machine
-                exits = _add_exit(graph, tables, exits, code, tail, graph.delays[edge], graph.data[edge])
-    undo(graph, tables, codes, len(codes))
+                exits = _add_exit(graph, tables, exits, code, tail, graph.delays[edge], graph.data[edge], blur)
+    undo(graph, tables, codes, low, len(codes))
     return makespan, exits
 
 
 @inner
-def enter(graph: Graph, tables: Tables, codes: Ints, low: int, high: int) -> None:
-    """Record the copies outside [low, high) in the tables."""
-    results = tables.results
-    run(graph, tables, codes, low)
-    for job in range(len(results.first)):
-        tables.first_before[job], tables.latest_before[job] = results.first[job], results.latest[job]
-    for machine in range(len(tables.free)):
-        tables.free_before[machine] = tables.free[machine]
-    for position in range(high, len(codes)):
-        results.local[codes[position] >> BITS, graph.host[codes[position] & MASK]] = TAKEN
+def mark(graph: Graph, table: Floats, codes: Ints, value: float) -> None:
+    """Set the copies' entries in a table over jobs and hosts."""
+    for code in codes:
+        table[code >> BITS, graph.host[code & MASK]] = value

@@ -20,12 +20,13 @@ from dagcert.solver.derived import mirrored
 from dagcert.solver.model import ELSEWHERE, Edge, Instance
 from dagcert.solver.network import Link
 from dagcert.solver.reduction import essential
-from dagcert.solver.search.annealing import Annealer
+from dagcert.solver.search.annealing import Annealer, _Step
 from dagcert.solver.search.encoding import Encoding
+from dagcert.solver.search.graph import BITS
 from dagcert.solver.search.graph import mirrored as mirrored_graph
 from dagcert.solver.search.listing import list_schedule
 from dagcert.solver.search.portfolio import Portfolio
-from dagcert.solver.search.recipes import Recipes
+from dagcert.solver.search.recipes import Recipe, Recipes, depth_first
 from dagcert.solver.timing import Clock, earliest_schedule, without_useless_copies
 from tests.support import EXAMPLE, instance, random_instance
 
@@ -189,6 +190,68 @@ def test_list_scheduling_fills_a_gap():
     assert (3, 0, 5) in earliest_schedule(Clock(graph), sequence)
 
 
+def stencil(width, layers, machines, delay):
+    """Unit jobs, each of which needs the three nearest in the layer before."""
+    jobs = {f"j{layer}_{place}": 1 for layer in range(layers) for place in range(width)}
+    edges = [
+        f"j{layer - 1}_{other}>j{layer}_{place}"
+        for layer in range(1, layers)
+        for place in range(width)
+        for other in range(max(0, place - 1), min(width, place + 2))
+    ]
+    return instance(jobs, " ".join(edges), [1] * machines, delay)
+
+
+def test_affinity_keeps_the_inputs_of_a_job_together():
+    encoding = Encoding(instance(dict.fromkeys("abcdxy", 1), "a>x b>x c>y d>y", [1, 1], 10))
+    annealer, order = Annealer(encoding.graph, False, random.Random(0)), depth_first(encoding.graph).argsort()
+    apart, together = (
+        annealer.tidy(list_schedule(encoding.graph, order, np.arange(2), 0, 0.0, affinity=affinity)[0]).makespan
+        for affinity in (0.0, 3.0)
+    )
+    assert together == 3 < 12 <= apart
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_depth_first_order_is_topological(seed):
+    graph = Encoding(random_instance(seed, jobs=60, machines=2)).graph
+    places = depth_first(graph)
+    assert sorted(places) == list(range(len(places)))
+    assert (places[graph.inputs] < np.repeat(places, np.diff(graph.input_start))).all()
+
+
+def test_locality_finishes_one_chain_before_the_next():
+    encoding = Encoding(instance(dict.fromkeys("abcxyz", 1), "a>b b>c x>y y>z", [1], 1))
+    recipes = Recipes(encoding.graph, random.Random(0))
+    for locality, switches in [(0.0, 5), (20.0, 1)]:
+        codes = recipes.follow(Recipe(np.arange(1), 0, 0.0, 0.5, locality=locality), False)[0]
+        assert np.count_nonzero(np.diff([job < 3 for job, _ in encoding.decode(codes)])) == switches
+
+
+def test_later_recipes_vary_the_best():
+    recipes = Recipes(Encoding(stencil(4, 3, 2, 1)).graph, random.Random(0))
+    recipes.rate(Recipe(np.arange(2), 5, 0.0, 0.5), 10.0)
+    recipes.rate(Recipe(np.arange(2), 7, 0.0, 0.5), 11.0)
+    depths = Counter(recipe.depth for recipe in islice(recipes, 100))
+    assert depths[5] > 20
+    assert depths[7] == 0
+
+
+def test_only_blur_feels_a_second_critical_transfer():
+    def makespan(edges, blur):
+        graph = Encoding(instance(dict.fromkeys("abc", 1), edges, [1] * 3, 10)).graph
+        codes = np.arange(3) << BITS | np.arange(3)
+        annealer = Annealer(graph, False, random.Random(0))
+        return annealer._step(codes, np.zeros(0), _Step(blur=blur))[2]
+
+    assert makespan("a>c", 0.0) == makespan("a>c b>c", 0.0) == makespan("a>c", 4.0) == 12
+    assert makespan("a>c b>c", 4.0) == 13
+
+
+def test_with_long_delays_the_search_finds_tiles():
+    assert searched(stencil(24, 6, 12, 10), False) <= 42  # a transfer after each layer would take 62
+
+
 def test_with_a_huge_delay_each_component_stays_on_one_machine():
     jobs = {f"{part}{index}": 1 for part in "abc" for index in range(30)}
     graph = instance(jobs, " ".join(f"{job}>{job[0]}0" for job in jobs if job[1:] != "0"), [1] * 3, 1000)
@@ -237,8 +300,9 @@ def test_ctrl_c_at_any_stage_leaves_a_checked_certificate(cli, monkeypatch, stag
             sent.append(text)
             os.kill(os.getpid(), signal.SIGINT)
 
+    cli("generate", "layered", "--layers", "5", "--degree", "3", "-o", "hard.json")
     monkeypatch.setattr("dagcert.api.solve.Budget", lambda *given: Budget(*given[:3], interrupt_once))
-    status, _, err = cli("solve", EXAMPLE, "-o", "c.json")
+    status, _, err = cli("solve", "hard.json", "--effort", "quick", "-o", "c.json")
     assert (status, len(sent)) == (0, 1)
     assert "stopped early" in err
     assert cli("check", "c.json").status == 0
