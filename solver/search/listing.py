@@ -23,7 +23,7 @@ class _Board(NamedTuple):
     economy: float  # the charge for wasted capacity
     affinity: float  # and that for a host which has none of a job's partners
     results: Results
-    ahead: Floats  # per job and host, what the choice of the host costs the jobs that follow; or empty
+    ahead: Floats  # per job and host, what the choice of the host costs beyond the job's own end; or empty
     trial: Ints  # jobs, in rising order
     trial_machines: Ints
     trial_starts: Floats
@@ -136,7 +136,7 @@ def _choose(graph: Graph, board: _Board, job: int, hosts: Ints, thrift: float, c
     before it is passed over, and is charged the same work.
     """
     best, best_host, best_count, chosen[0] = NEVER, graph.host[graph.fastest[job]], 1, job
-    ready, idle_shape, idle_work = 0.0, -1, 0
+    ready, idle_shape, idle_ahead, idle_work = 0.0, -1, 0.0, 0
     for edge in range(graph.input_start[job], graph.input_start[job + 1]):
         ready = max(ready, board.results.first[graph.inputs[edge]])
     for host in hosts:
@@ -147,7 +147,7 @@ def _choose(graph: Graph, board: _Board, job: int, hosts: Ints, thrift: float, c
             ahead += board.affinity * _estranged(graph, board, job, host)
         if ready + _least_time(graph, job, host) + ahead >= best:
             continue
-        if not board.in_use[host] and graph.shape[host] == idle_shape:
+        if not board.in_use[host] and graph.shape[host] == idle_shape and ahead >= idle_ahead:
             board.work[0] += idle_work
             continue
         board.trial[0], own_best, work_before = job, NEVER, board.work[0]
@@ -174,7 +174,7 @@ def _choose(graph: Graph, board: _Board, job: int, hosts: Ints, thrift: float, c
         for index in range(count):
             board.results.local[board.trial[index], host] = NEVER
         if not board.in_use[host]:
-            idle_shape, idle_work = graph.shape[host], board.work[0] - work_before
+            idle_shape, idle_ahead, idle_work = graph.shape[host], ahead, board.work[0] - work_before
     return best_host, best_count
 
 
@@ -241,12 +241,15 @@ def list_schedule(
     foresight: float = 0.0,
     economy: float = 0.0,
     affinity: float = 0.0,
+    homes: Ints | None = None,
+    loyalty: float = 0.0,
 ) -> tuple[Ints, int]:
     """Place the jobs in a topological order on some of the hosts: the sequence, and the work done.
 
     A job may bring up to `depth` copies of ancestors along. Each is charged `thrift` times its duration.
     `foresight` is the weight of what a host means for the jobs that follow, and `economy` that of wasted capacity.
-    `affinity` is the charge for a host that has none of the jobs with which this one shares a consumer.
+    `affinity` is the charge for a host that has none of the jobs with which this one shares a consumer, and
+    `loyalty` that for a host other than the job's entry in `homes`.
     """
     jobs, machines = len(order), len(graph.paces)
     board = _Board(
@@ -257,7 +260,7 @@ def list_schedule(
         economy=economy,
         affinity=affinity,
         results=no_results(graph),
-        ahead=np.zeros((jobs if foresight else 0, len(graph.shape))),
+        ahead=np.zeros((jobs if foresight or homes is not None else 0, len(graph.shape))),
         trial=np.empty(depth + 1, np.int64),
         trial_machines=np.empty(depth + 1, np.int64),
         trial_starts=np.empty(depth + 1),
@@ -268,6 +271,9 @@ def list_schedule(
     if foresight:
         _look_ahead(graph, hosts, foresight, board.ahead)
         board.work[0] += len(hosts) * (jobs + len(graph.inputs))
+    if homes is not None:
+        board.ahead[:] += loyalty
+        board.ahead[np.arange(jobs), homes] -= loyalty
     room = jobs * min(len(hosts), depth + 1)
     codes, starts = np.empty(room, np.int64), np.empty(room)
     length = _fill(graph, board, order, hosts, thrift, np.empty(depth + 1, np.int64), codes, starts)

@@ -26,6 +26,7 @@ class Recipe(NamedTuple):
     economy: float = 0.0
     affinity: float = 0.0  # in mean transfers
     locality: float = 0.0  # by how many levels a job may fall behind for coming late in a depth-first walk
+    loyalty: float = 0.0  # the charge, in mean transfers, for leaving the host of a job's strip
     backward: bool = False  # from the last job to the first, which allows no duplication
 
 
@@ -37,7 +38,7 @@ class Recipes:
         self.noise_source = np.random.default_rng(rng.getrandbits(62))
         self.hosts = np.arange(len(graph.shape))
         self.is_related, self.is_plain = not len(graph.loads), is_plain(graph)
-        self._walks: dict[bool, Floats] = {}
+        self._walks: dict[bool, Ints] = {}
         self.best: Recipe | None = None
         self.shortest = NEVER
 
@@ -55,12 +56,15 @@ class Recipes:
         fewer = {count for count in range(1, len(hosts)) if paces[count] > 1.3 * paces[count - 1]}
         for count in sorted(fewer | {len(hosts) >> halvings for halvings in range(1, len(hosts).bit_length())})[::-1]:
             yield Recipe(hosts[:count], 8, 0.2, 0.5)
+            yield Recipe(hosts[:count], 0, 0.0, 0.5, loyalty=3.0)
         while True:
             count = len(hosts) if rng.random() < 0.5 else rng.randint(1, len(hosts))
             depth, thrift = rng.choice([0, 2, 8, 24]), rng.choice([0.0, 0.0, 0.2, 0.5, 1.0])
             recipe = Recipe(hosts[:count], depth, thrift, rng.random(), 0.4 * rng.random())
             recipe = recipe._replace(
-                affinity=rng.choice([0.0, 0.02, 0.6]) * rng.random(), locality=rng.choice([0.0, 20.0]) * rng.random()
+                affinity=rng.choice([0.0, 0.02, 0.6]) * rng.random(),
+                locality=rng.choice([0.0, 20.0]) * rng.random(),
+                loyalty=rng.choice([0.0, 0.0, 0.0, 0.0, 0.3, 3.0]) * rng.random(),
             )
             if not self.is_plain:
                 recipe = recipe._replace(
@@ -85,9 +89,18 @@ class Recipes:
         graph = self._mirror if recipe.backward else self.graph
         depth = recipe.depth if duplication and not recipe.backward else 0
         transfers = mean_transfers(graph, recipe.hosts)
-        order, affinity = self._order(graph, recipe, transfers), recipe.affinity * mean(transfers)
+        order, transfer = self._order(graph, recipe, transfers), mean(transfers)
         codes, work = list_schedule(
-            graph, order, recipe.hosts, depth, recipe.thrift, recipe.foresight, recipe.economy, affinity
+            graph,
+            order,
+            recipe.hosts,
+            depth,
+            recipe.thrift,
+            recipe.foresight,
+            recipe.economy,
+            recipe.affinity * transfer,
+            strips(graph, self._walk(recipe.backward), recipe.hosts) if recipe.loyalty else None,
+            recipe.loyalty * transfer,
         )
         if recipe.backward:
             codes = ((len(order) - 1 - (codes >> BITS)) << BITS | codes & MASK)[::-1].copy()
@@ -96,6 +109,11 @@ class Recipes:
     @cached_property
     def _mirror(self) -> Graph:
         return mirrored(self.graph)
+
+    def _walk(self, backward: bool) -> Ints:
+        if backward not in self._walks:
+            self._walks[backward] = depth_first(self._mirror if backward else self.graph)
+        return self._walks[backward]
 
     def _order(self, graph: Graph, recipe: Recipe, transfers: Floats) -> Ints:
         machines = np.flatnonzero(np.isin(graph.host, recipe.hosts, kind="table"))
@@ -108,9 +126,8 @@ class Recipes:
         levels = np.zeros(len(times))
         bottom_levels(graph, times, recipe.transfer_weight * transfers, levels)
         if recipe.locality:
-            if recipe.backward not in self._walks:
-                self._walks[recipe.backward] = depth_first(graph) / len(levels)
-            levels -= recipe.locality * (1 + recipe.transfer_weight * mean(transfers)) * self._walks[recipe.backward]
+            level = 1 + recipe.transfer_weight * mean(transfers)
+            levels -= recipe.locality * level * self._walk(recipe.backward) / len(levels)
         return np.argsort(-levels, kind="stable")
 
     def _around_a_host(self) -> Ints:
@@ -139,6 +156,14 @@ def depth_first(graph: Graph) -> Ints:
             stack.append((job, True))
             stack.extend((source, False) for source in reversed(inputs[starts[job] : starts[job + 1]]))
     return np.argsort(order)
+
+
+def strips(graph: Graph, places: Ints, hosts: Ints) -> Ints:
+    """A host for each job: an order of the jobs is cut into one stretch per host, with work to match its strength."""
+    sizes = graph.sizes[np.argsort(places)]
+    strengths = np.cumsum(np.bincount(graph.host, 1 / graph.paces)[hosts])
+    borders = strengths[:-1] / strengths[-1] * sizes.sum()
+    return hosts[np.searchsorted(borders, np.cumsum(sizes) - sizes / 2)][places]
 
 
 def _mean_times(graph: Graph, machines: Ints) -> Floats:

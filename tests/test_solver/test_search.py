@@ -22,7 +22,7 @@ from dagcert.solver.network import Link
 from dagcert.solver.reduction import essential
 from dagcert.solver.search.annealing import Annealer, _Step
 from dagcert.solver.search.encoding import Encoding
-from dagcert.solver.search.graph import BITS
+from dagcert.solver.search.graph import BITS, MASK
 from dagcert.solver.search.graph import mirrored as mirrored_graph
 from dagcert.solver.search.listing import list_schedule
 from dagcert.solver.search.portfolio import Portfolio
@@ -226,6 +226,19 @@ def test_locality_finishes_one_chain_before_the_next():
     for locality, switches in [(0.0, 5), (20.0, 1)]:
         codes = recipes.follow(Recipe(np.arange(1), 0, 0.0, 0.5, locality=locality), False)[0]
         assert np.count_nonzero(np.diff([job < 3 for job, _ in encoding.decode(codes)])) == switches
+
+
+def test_strips_pipeline_a_grid():
+    jobs = {f"j{row}_{column}": 1 for row in range(16) for column in range(16)}
+    edges = [f"j{a}_{b}>j{a}_{b + 1} j{b}_{a}>j{b + 1}_{a}" for a in range(16) for b in range(15)]
+    encoding = Encoding(instance(jobs, " ".join(edges), [1] * 4, 10))
+    recipes, annealer = Recipes(encoding.graph, random.Random(0)), Annealer(encoding.graph, False, random.Random(0))
+    free, loyal = (
+        annealer.tidy(recipes.follow(Recipe(np.arange(4), 0, 0.0, 0.5, loyalty=loyalty), False)[0])
+        for loyalty in (0.0, 30.0)
+    )
+    assert np.bincount(loyal.codes & MASK).tolist() == [64] * 4
+    assert loyal.makespan < 0.9 * free.makespan
 
 
 def test_later_recipes_vary_the_best():
