@@ -104,7 +104,8 @@ class ExactStage:
             except OSError:  # there is no folder for the solver's log
                 self._work = 0
                 return False
-        answer = self._question.answer(max(until, self._used + 1) - self._spent, self.budget)
+            until = max(until, self._used + self._question.work)  # a formula is worth as much search as it has cost
+        answer = self._question.answer(until - self._spent, self.budget)
         if isinstance(answer, list):
             clock = Clock(self.setting.instance)
             self.schedule = earliest_schedule(clock, without_useless_copies(clock, answer))
