@@ -3,6 +3,7 @@
 import pytest
 
 import proofs_check
+from proofs_check.bounds.cases import MAX_DEPTH
 from tests.support import ROOT, document, rules, serial_certificate
 from tests.test_proofs_check.test_bounds.test_rules import bound
 
@@ -92,7 +93,16 @@ GOOD = bound("critical", 10, "v", head_lags=[lag("v", 9, ALL, FORK)])
 
 
 def nested(depth):
-    return split("u", nested(depth - 1), None) if depth else energy(ALL)
+    """Splitting on u again changes nothing, and leaves no room on a second host."""
+    return split("u", nested(depth - 1), None) if depth else BOTH["cases"][0]
+
+
+def test_cases_may_be_nested_only_so_deep():
+    def verdict(depth):
+        return proofs_check.check(certificate(FORK_JOIN, bound("cases", 10, ALL, proof=split("u", nested(depth)))))
+
+    assert verdict(MAX_DEPTH - 2).ok
+    assert "nested more than" in verdict(MAX_DEPTH - 1).violations[0].message
 
 
 @pytest.mark.parametrize(
@@ -109,7 +119,6 @@ def nested(depth):
         ("format", bound("cases", 10, ALL, proof=split("u", split("v", energy("abcdefgh")))), {}),
         ("cases", bound("cases", 10, "abcdefghv", proof=BOTH), {}),
         ("cases", bound("cases", 10, "uabcdefgv", proof=BOTH), {}),
-        ("cases", bound("cases", 10, ALL, proof=split("u", nested(100))), {}),
         ("unknown-rule", bound("cases", 10, ALL, proof={"rule": "guess"}), {}),
     ],
 )
