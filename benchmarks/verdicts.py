@@ -2,13 +2,14 @@
 
 A case has a `certificate`, as a value or as text, and perhaps `options` for `check`. To keep cases small, `limits`
 lowers the checker's limits and `nesting` appends so many brackets. With `arguments` a case runs the checker's command
-instead, in a folder that holds its `files`.
+instead, in a folder that holds its `files`; those named .gz are packed, and end after `cut` bytes.
 
 After a deliberate change to the checker, `python -m benchmarks.verdicts` stores the new verdicts; it refuses
 if a rejected case is now accepted.
 """
 
 import contextlib
+import gzip
 import importlib
 import io
 import json
@@ -61,7 +62,10 @@ def _run_command(checker: ModuleType, case: Case) -> dict[str, Any]:
     out, err = io.TextIOWrapper(io.BytesIO(), "ascii", newline="\n"), io.StringIO()
     with tempfile.TemporaryDirectory() as folder, contextlib.ExitStack() as stack:
         for name, content in case["files"].items():
-            Path(folder, name).write_text(json.dumps(content))
+            data = json.dumps(content).encode()
+            Path(folder, name).write_bytes(gzip.compress(data)[: case.get("cut")] if name.endswith(".gz") else data)
+        for name, value in case.get("limits", {}).items():
+            stack.enter_context(mock.patch(f"{checker.__name__}.{name}", value))
         stack.enter_context(contextlib.chdir(folder))
         stack.enter_context(mock.patch.object(sys, "argv", ["check", *case["arguments"]]))
         stack.enter_context(mock.patch.dict(os.environ, COLUMNS="200", NO_COLOR="1"))
