@@ -194,3 +194,9 @@ def test_propagation_uses_the_clauses_of_one_literal_unasked():
 @pytest.mark.parametrize(("certificate", "words"), MALFORMED)
 def test_a_malformed_proof_is_refused(certificate, words):
     assert words in complaint(certificate)
+
+
+def test_reversed_tails_need_one_copy_per_job():
+    certificate = proof(FORK, *TIGHT["a tail"][:2], duplication=True)
+    certificate["bounds"][0]["tails"] = []
+    assert [violation.rule for violation in proofs_check.check(certificate).violations] == ["tails"]

@@ -154,6 +154,12 @@ def test_a_job_may_hide_between_two_dear_moments():
     assert judged(graph, evidence) == {"prices"}
 
 
+@pytest.mark.parametrize(("times", "prices"), [([0, 3, 4, 5], [2, 0, 4]), ([1, 2, 3, 6], [4, 0, 2])])
+def test_a_job_may_be_cheapest_where_only_its_end_or_only_its_start_meets_a_moment(times, prices):
+    graph = document(dict.fromkeys("abc", 2), "", [1])
+    assert judged(graph, bound("prices", 7, "abc", times=times, prices=[prices])) == {"prices"}
+
+
 def test_tails_from_the_reversed_graph_need_one_copy_per_job():
     graph = document({"v": 1, "a": 2, "b": 2, "c": 2}, "v>a v>b v>c", [1] * 3, 3)
     evidence = lambda value: bound("critical", value, "v", tails=[head("cluster", "v", 5)])  # noqa: E731
