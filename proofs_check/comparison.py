@@ -18,7 +18,7 @@ def _same_times(own: Problem, given: Problem, machines: list[tuple[int, int]]) -
     return True
 
 
-def _link_pairs(own: Problem, given: Problem, machines: list[tuple[int, int]]) -> set[tuple[int | None, int | None]]:
+def _link_pairs(own: Problem, given: Problem, machines: list[tuple[int, int]]) -> list[tuple[int | None, int | None]]:
     """The links, in the one instance and the other, that some two machines have. A lone machine has the default."""
     groups: dict[tuple[int, ...], list[tuple[int, int]]] = {}
     for i, j in machines:
@@ -30,8 +30,8 @@ def _link_pairs(own: Problem, given: Problem, machines: list[tuple[int, int]]) -
         groups.setdefault((own.network.site[i], given.network.site[j], *hosts), []).append((i, j))
     examples = [machine for group in groups.values() for machine in group[:2]]
     charge(15 * len(examples) ** 2)
-    pairs = {(own.network.link(i, k), given.network.link(j, n)) for i, j in examples for k, n in examples if i != k}
-    return pairs or {(0, 0)}
+    pairs = ((own.network.link(i, k), given.network.link(j, n)) for i, j in examples for k, n in examples if i != k)
+    return list(dict.fromkeys(pairs)) or [(0, 0)]  # a set's order, and so the meter's count, would vary
 
 
 def _same_transfers(own: Problem, given: Problem, machines: list[tuple[int, int]]) -> bool:

@@ -156,7 +156,7 @@ def test_a_job_may_hide_between_two_dear_moments():
 
 @pytest.mark.parametrize(("times", "prices"), [([0, 3, 4, 5], [2, 0, 4]), ([1, 2, 3, 6], [4, 0, 2])])
 def test_a_job_may_be_cheapest_where_only_its_end_or_only_its_start_meets_a_moment(times, prices):
-    graph = document(dict.fromkeys("abc", 2), "", [1])
+    graph = document({"a": 2, "b": 2, "c": 2, "z": 0}, "a>z", [1], 1)
     assert judged(graph, bound("prices", 7, "abc", times=times, prices=[prices])) == {"prices"}
 
 
