@@ -17,7 +17,7 @@ from dagcert.solver.search.window import TAKEN, WATCHED, Tables, judge, make_tab
 NARROWEST, WIDEST = 40, 160  # windows, in copies
 SPARE = 64  # copies by which a window may grow
 MOVES_PER_COPY = 14
-AMPLE_WORK = 6e5  # per copy; a run with less starts colder and less blurred
+AMPLE_WORK = 6e5  # per copy, and less if they fill no window; a run with less starts colder
 SHARP = 0.15  # the share of a run, at its end, that has no blur
 COLD = 0.001  # the last temperature; the mean job takes 1 on the fastest machine
 THRIFT = 0.01  # the last cost of a copy's size per machine, which makes copies that do not help go away
@@ -180,12 +180,14 @@ class Annealer:
         The less work there is per copy, the less the run may stray from its start.
         """
         graph, rng = self.graph, self.rng
-        vigour = min(1.0, max(0.1, work / AMPLE_WORK / len(start.codes)))
-        hot, softness = vigour * self._between(0.015, 0.4 if is_plain(graph) else 0.9), self._between(0.03, 0.5)
-        share = rng.choice([0.0, 0.15, 0.4, 0.8] if self.duplication else [0.1, 0.3, 0.6, 1.0])
-        first_blur = min(vigour**0.5 * share * self.transfer, start.makespan / 4)
+        ample = AMPLE_WORK * len(start.codes) * min(1.0, len(start.codes) / WIDEST)
+        vigour = min(1.0, max(0.1, work / ample))
+        hot = vigour * self._between(0.01, vigour * (0.4 if is_plain(graph) else 0.9))
+        softness = self._between(0.03, 0.4)
+        share = rng.choice([0.0, 0.25, 0.5, 0.9] if self.duplication else [0.1, 0.3, 0.6, 1.0])
+        first_blur = min(share * self.transfer, start.makespan / 4)
         economy = ECONOMY * rng.random() ** 2 / float((1 / graph.paces).sum()) if len(graph.loads) else 0.0
-        thrift, tolerance = self._between(THRIFT, 50 * THRIFT), vigour * self._between(0.3, 3.0)
+        thrift, tolerance = self._between(THRIFT, 50 * THRIFT), self._between(0.1, 3 * vigour)
         best, current, done = start, self.tidy(start.codes), 0.0
         while done < work and best.makespan > target and not budget.over:
             codes, left = current.codes, 1 - done / work

@@ -14,7 +14,7 @@ from dagcert.solver.search.graph import is_plain
 from dagcert.solver.search.recipes import Recipes, by_components
 from dagcert.solver.timing import Clock, earliest_schedule, in_time_order, without_useless_copies
 
-WORK = 3.6e8  # at normal effort; a unit is about the timing of one edge
+WORK = 4e8  # at normal effort; a unit is about the timing of one edge
 WORK_PER_JOB, WORK_PER_PAIR = 5e6, 2e5  # a small graph gets no more than these times its jobs, and their square
 LISTING_SHARE = 0.12
 PLATFORM_WORK, PLATFORM_LISTING_SHARE = 1.25, 0.2  # unequal links, hosts and times leave more to choose
@@ -83,10 +83,10 @@ class Portfolio:
     def improve(self, bound: Fraction) -> None:
         """One round: anneal each candidate, and keep the better half.
 
-        While annealing has not beaten the best list schedule, later rounds give half their work to more of those.
+        If by half time annealing has not beaten the best list schedule, half of a round goes to more of those.
         """
         work = self.work / ROUNDS
-        if self.rounds_left < ROUNDS and self.candidates[0].makespan >= self.recipes.shortest * (1 - 1e-9):
+        if self.rounds_left == ROUNDS // 2 and self.candidates[0].makespan >= self.recipes.shortest * (1 - 1e-9):
             work /= 2
             self._list(work, bound)
         starts = [self.candidates[index % len(self.candidates)] for index in range(self.chains)]
