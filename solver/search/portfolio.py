@@ -14,8 +14,8 @@ from dagcert.solver.search.graph import is_plain
 from dagcert.solver.search.recipes import Recipes, by_components
 from dagcert.solver.timing import Clock, earliest_schedule, in_time_order, without_useless_copies
 
-WORK = 4e8  # at normal effort; a unit is about the timing of one edge
-WORK_PER_JOB, WORK_PER_PAIR = 5e6, 2e5  # a small graph gets no more than these times its jobs, and their square
+WORK = 3.6e8  # at normal effort; a unit is about the timing of one edge
+WORK_PER_JOB, WORK_PER_PAIR = 4.5e6, 1.8e5  # a small graph gets no more than these times its jobs, and their square
 LISTING_SHARE = 0.12
 PLATFORM_WORK, PLATFORM_LISTING_SHARE = 1.25, 0.2  # unequal links, hosts and times leave more to choose
 ROUNDS = 4
