@@ -15,7 +15,7 @@ from dagcert.solver.arrays import Ints
 from dagcert.solver.budget import Budget
 
 # In inner steps, at normal effort on a small graph:
-LAG_WORK, CASE_WORK, TRIM_WORK = 3.6e8, 3e8, 2e8
+LAG_WORK, CASE_WORK, TRIM_WORK = 2e8, 3e8, 2e8
 CHECK_WORK = 2.5e7  # what a proof may cost the checker, at any effort
 DEPTH, MOST_POOLS = 16, 16
 PRECISION = 1000  # gains below this part of the makespan are not sought, but for the last step
