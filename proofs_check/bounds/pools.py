@@ -52,7 +52,7 @@ class Surroundings:
     """
 
     def __init__(self, hosts: Sequence[Counter[int]], counts: Sequence[int]) -> None:
-        charge(10 * len(hosts) * len(counts))
+        charge((30 + 10 * len(hosts)) * len(counts))
         self.near = {pool: most for pool in range(len(counts)) if (most := max(host[pool] for host in hosts))}
         far = (count - min(host[pool] for host in hosts) for pool, count in enumerate(counts))
         self.far = {pool: most for pool, most in enumerate(far) if most}
