@@ -10,7 +10,7 @@ import proofs_check
 from tests.support import EXAMPLE, ROOT
 
 CERTIFICATE = (ROOT / "tests" / "samples" / "certificate-1.json").read_bytes()
-PACKED = gzip.compress(CERTIFICATE)
+PACKED = gzip.compress(CERTIFICATE, mtime=0)
 
 
 def test_every_command_takes_and_writes_packed_files(cli):
