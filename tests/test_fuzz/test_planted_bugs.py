@@ -231,7 +231,9 @@ ALONE = instance({"u": 1, "a": 1, "b": 1, "v": 1}, "u>a u>b a>v b>v", [1, 1], 9)
         pytest.param("cases:Case.fits", "total <= 0", "total < 0", TWO_WAYS, False, id="an exact fit"),
         pytest.param("zones:with_host", "around.far.get(pool, 0)", "0", TWO_WAYS, False, id="no machine left"),
         pytest.param("lags:verify_lag", "start - 1", "start - 2", TWO_WAYS, False, id="a lag a tick too high"),
-        pytest.param("entry:proven_bound", "if duplication else", "if False else", FAN, True, id="one copy feeds all"),
+        pytest.param(
+            "entry:proven_bound", "edges if duplication", "edges if False", FAN, True, id="one copy feeds all"
+        ),
     ],
 )
 def test_forgeries_catch_a_bug_in_the_proofs_by_cases(name, old, new, graph, duplication):
