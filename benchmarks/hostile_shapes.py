@@ -8,6 +8,8 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+from proofs_check.bounds.cases import MAX_DEPTH
+
 Document = dict[str, Any]
 Shape = Callable[[int, str], Document]
 SHAPES: dict[str, Shape] = {}
@@ -253,7 +255,7 @@ def _by_cases(n: int, width: int, delay: str, proof: object) -> Document:
 @shape
 def deep_cases(n: int, delay: str) -> Document:
     proof: Document | None = None
-    for hosts in reversed(range(99)):  # each job tries the first host, and a chain of them keeps every case open
+    for hosts in reversed(range(MAX_DEPTH)):  # each job tries the first host, and a chain of them keeps every case open
         proof = {"rule": "cases", "job": f"{hosts:x}", "cases": [proof] + [None] * min(hosts, 1)}
     return _by_cases(n, 1, delay, proof)
 
@@ -261,7 +263,7 @@ def deep_cases(n: int, delay: str) -> Document:
 @shape
 def repeated_cases(n: int, delay: str) -> Document:
     proof: Document | None = None
-    for _ in range(99):
+    for _ in range(MAX_DEPTH - 1):
         proof = {"rule": "cases", "job": "0", "cases": [proof, None]}
     return _by_cases(n, 8, delay, {"rule": "cases", "job": "0", "cases": [proof]})
 

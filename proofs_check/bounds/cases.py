@@ -13,7 +13,7 @@ from .grid import Grid, Row
 from .windows import Lane, Windows, energy
 from .zones import Zone, outward, with_host
 
-MAX_DEPTH = 100
+MAX_DEPTH = 32  # each level keeps all windows in memory
 FORWARD, BACKWARD = 0, 1
 Neighbours = Mapping[int, Sequence[tuple[int, int]]]  # for each job in order: others, each with its edge's cargo
 
