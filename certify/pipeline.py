@@ -95,7 +95,7 @@ def solve_instance(
 
 def _first_schedule(instance: Instance, paper: PaperResult | None) -> Schedule:
     """The shorter of each job on its fastest machine, and the paper's schedule without its waits and useless copies."""
-    clock, machines = Clock(instance), dict(zip(instance.models, range(len(instance.models)), strict=True)).values()
+    clock, machines = Clock(instance), instance.model_examples
     fastest = instance.speeds.index(max(instance.speeds))
 
     def best_machine(job: int) -> int:

@@ -19,7 +19,7 @@ def simplest(instance: Instance) -> Instance:
     """The same problem, with sizes in place of times where they say the same, and plain if that says it all."""
     if instance.plain:
         return instance
-    machines = list(dict(zip(instance.models, range(len(instance.machines)), strict=True)).values())
+    machines = instance.model_examples
     found = {job: size for job in instance.times if (size := _size_behind(instance, job, machines)) is not None}
     sizes = tuple(found.get(job, size) for job, size in enumerate(instance.sizes))
     times = {job: entries for job, entries in instance.times.items() if job not in found}

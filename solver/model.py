@@ -155,6 +155,11 @@ class Instance:
         ]
         return numbered(keys)
 
+    @cached_property
+    def model_examples(self) -> tuple[int, ...]:
+        """A machine of each model, by the model's number."""
+        return tuple({model: machine for machine, model in enumerate(self.models)}.values())
+
     def duration(self, job: int, machine: int) -> Fraction | None:
         """How long a job takes on a machine, or None if it may not run there."""
         if entries := self.times.get(job):

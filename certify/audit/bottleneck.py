@@ -29,7 +29,7 @@ class Bottleneck(NamedTuple):
 def bottleneck(instance: Instance) -> Bottleneck:
     """The longest chain and the time that the machines' capacity allows."""
     jobs = range(len(instance.jobs))
-    samples = dict(zip(instance.models, range(len(instance.machines)), strict=True)).values()
+    samples = instance.model_examples
 
     def least(job: int, weighted: bool) -> Fraction:
         times = ((instance.duration(job, machine), instance.speeds[machine]) for machine in samples)

@@ -23,7 +23,7 @@ class Encoding:
         self.instance = instance
         network = instance.network
         self._site = network.site if len(network.links) > 1 else (0,) * len(instance.machines)
-        examples = list(dict(zip(instance.models, range(len(instance.machines)), strict=True)).values())
+        examples = instance.model_examples
         stated = {job: [instance.duration(job, machine) for machine in examples] for job in instance.times}
         self._top = max(instance.speeds)
         self.unit = self._unit(list(stated.values()))

@@ -125,7 +125,7 @@ class Platform:
     def _check_times(self, instance: Instance) -> None:
         if not instance.times:
             return
-        samples = dict(zip(instance.models, range(len(instance.machines)), strict=True)).values()
+        samples = instance.model_examples
         for job in instance.times:
             if all(instance.duration(job, machine) is None for machine in samples):
                 name = instance.jobs[job]
