@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/installed
 # The tests run the compiled loops with index checks, from a cache of their own.
 CHECKED := NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=$(CURDIR)/.venv/checked-loops
-WARM_UP := $(BIN)/python -c 'import dagcert; dagcert.solve("examples/pipeline.json")'
+WARM_UP := $(BIN)/python -m dagcert.certify.warm_up
 CHROMIUM ?= $(shell command -v chromium || command -v chromium-browser || command -v google-chrome)
 AS_ROOT = $(if $(filter 0,$(shell id -u)),,sudo)
 
@@ -16,7 +16,7 @@ $(INSTALLED): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[dev]"
 	$(BIN)/python -m compileall -q dagcert fuzz certify solver proofs_check
-	@echo 'Compiling the search; this takes about half a minute.'
+	@echo 'Compiling the search; this takes about twenty seconds.'
 	$(CHECKED) $(WARM_UP) & $(WARM_UP) && wait $$!
 	touch $@
 

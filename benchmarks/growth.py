@@ -15,21 +15,23 @@ from dagcert.api.generate import generate
 from dagcert.certify.documents import dumps, instance_document
 
 MACHINES = "16x1,12x2,4x6"
-DELAY = 5
+
+
+def write_layered(path: Path, layers: int, spread: int = 10, delay: int = 5) -> Path:
+    """Write one of the graphs, with sizes from 1 to `spread`."""
+    instance = generate("layered", layers=layers, width=100, degree=3, spread=spread, machines=MACHINES, delay=delay)
+    path.write_text(dumps(instance_document(instance)), encoding="utf-8")
+    return path
 
 
 def main() -> None:
     """Print a line per size."""
-    print("jobs\tedges\tratio\tsolve_s\tcheck_s\tsolve_MB\tcheck_MB\tcertificate_MB")
+    print("jobs\tratio\tsolve_s\tcheck_s\tsolve_MB\tcheck_MB\tcertificate_MB")
     with tempfile.TemporaryDirectory() as scratch:
-        graph = Path(scratch, "layered.json")
         for layers in (10, 30, 100):
-            instance = generate(
-                "layered", layers=layers, width=100, degree=3, spread=10, machines=MACHINES, delay=DELAY
-            )
-            graph.write_text(dumps(instance_document(instance)), encoding="utf-8")
+            graph = write_layered(Path(scratch, "layered.json"), layers)
             result = measure(graph, ["--effort", "quick", *sys.argv[1:]], Path(scratch))
-            sizes = f"{len(instance.jobs)}\t{len(instance.edges)}\t{float(result.makespan / result.lower_bound):.3f}"
+            sizes = f"{100 * layers}\t{float(result.makespan / result.lower_bound):.3f}"
             times = f"{result.solve_seconds:.1f}\t{result.check_seconds:.1f}"
             memory = f"{result.solve_megabytes:.0f}\t{result.check_megabytes:.0f}\t{result.certificate_bytes / 1e6:.2f}"
             print(sizes, times, memory, sep="\t", flush=True)

@@ -6,7 +6,7 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
@@ -26,10 +26,10 @@ class Measurement(NamedTuple):
     certificate_bytes: int
 
 
-def timed(command: Sequence[str]) -> tuple[bytes, float, float]:
+def timed(command: Sequence[str], environment: Mapping[str, str] | None = None) -> tuple[bytes, float, float]:
     """What a command prints, its seconds and its peak megabytes."""
     began = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=environment) as process:
         assert process.stdout
         output = process.stdout.read()
         usage = os.wait4(process.pid, 0)[2]
@@ -47,7 +47,7 @@ def _run(arguments: Sequence[str | Path]) -> tuple[dict[str, str], float, float]
 
 def measure(graph: Path, options: Sequence[str], scratch: Path) -> Measurement:
     """Solve a graph with the given options, and check its certificate."""
-    certificate = scratch / "certificate.json"
+    certificate = scratch / f"{graph.stem}.cert.json"
     _, solve_seconds, solve_megabytes = _run(["solve", graph, "-o", certificate, *options])
     report, check_seconds, check_megabytes = _run(["check", certificate])
     figures = parse_exact(report["makespan"]), parse_exact(report["lower_bound"])

@@ -4,7 +4,8 @@ python -m benchmarks.optima FILE.jsonl     lines of {"instance", "optimum", "opt
 python -m benchmarks.optima TABLE.tsv      columns file, machines, optimum_no_duplication; the graphs lie beside it
 python -m benchmarks.optima FOLDER         instances whose optima are not known
 
-An optimum is a number, or {"at_least", "at_most"}. Seconds are processor time, without start-up.
+An optimum is a number, or {"at_least", "at_most"}, perhaps with "cpsat_seconds". Our seconds are processor time on one
+thread, without start-up.
 """
 
 import argparse
@@ -49,7 +50,7 @@ def _cases(path: Path) -> Iterator[tuple[dagcert.Instance, dict[str, Any]]]:
 
 def _run(name: str, instance: dagcert.Instance, duplication: bool, known: Any) -> Run:
     began = time.process_time()
-    result = dagcert.solve(instance, duplication=duplication)
+    result = dagcert.solve(instance, duplication=duplication, threads=1)
     solved = time.process_time()
     dagcert.check(result.certificate_text)
     seconds = solved - began, time.process_time() - solved
@@ -83,6 +84,14 @@ def main() -> None:
                 f"check at most {max(checking):.2f} s and {max(sizes):.2f} MB",
                 flush=True,
             )
+        if peers := [
+            own for _, (_, known) in cases if isinstance(own := known.get(column), dict) and "cpsat_seconds" in own
+        ]:
+            closed, seconds = (
+                sum(own["at_least"] == own["at_most"] for own in peers),
+                [own["cpsat_seconds"] for own in peers],
+            )
+            print(f"  CP-SAT: {closed} optimal; {median(seconds):.2f} s at the median, {max(seconds):.2f} s at most")
 
 
 if __name__ == "__main__":

@@ -27,6 +27,7 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--peers", type=Path)
     parser.add_argument("--only", default="", help="run the instances whose names hold this text")
+    parser.add_argument("--keep", type=Path, help="a folder in which to leave the certificates")
     arguments, options = parser.parse_known_args()
     lines = arguments.peers.read_text(encoding="utf-8-sig").splitlines() if arguments.peers else []
     peers = {row["instance"]: row for row in csv.DictReader(lines, delimiter="\t")}
@@ -38,7 +39,7 @@ def main() -> None:
     print("instance\tmakespan\tlower_bound\tsolve_s\tcheck_s\tsolve_MB\tmakespan over ...")
     with tempfile.TemporaryDirectory() as scratch:
         for graph in graphs:
-            result = results[graph.stem] = measure(graph, options, Path(scratch))
+            result = results[graph.stem] = measure(graph, options, arguments.keep or Path(scratch))
             own = _ratios(result, peers.get(graph.stem, {}))
             for column, ratio in own.items():
                 ratios.setdefault(column, {})[graph.stem] = ratio

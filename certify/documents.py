@@ -1,15 +1,17 @@
 """Instances, schedules and numbers as the JSON values of the native formats, and those values as text."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from dagcert.solver.model import ELSEWHERE, Copy, Edge, Instance
 from dagcert.solver.network import Link
+from dagcert.solver.timing import by_start
 
 Document = dict[str, Any]
+RECORDS_AT_ONCE = 1000
 
 
 class Proof(NamedTuple):
@@ -21,9 +23,11 @@ class Proof(NamedTuple):
 
 
 def exact(value: Fraction | int) -> str:
-    """A number as "n" or "n/d". Decimal writes the digits, because str refuses more than 4,300 of them."""
-    numerator = str(Decimal(value.numerator))
-    return numerator if value.denominator == 1 else f"{numerator}/{Decimal(value.denominator)}"
+    """A number as "n" or "n/d". Decimal writes long ones, because str refuses more than 4,300 of them."""
+    above, below = value.as_integer_ratio()
+    if above.bit_length() + below.bit_length() > 2000:
+        return str(Decimal(above)) if below == 1 else f"{Decimal(above)}/{Decimal(below)}"
+    return str(above) if below == 1 else f"{above}/{below}"
 
 
 def parse_exact(text: str) -> Fraction:
@@ -33,7 +37,7 @@ def parse_exact(text: str) -> Fraction:
 
 def plain(value: Fraction) -> int | float | str:
     """A JSON number where any JSON reader will keep it intact, and else an exact string."""
-    if abs(value) < 2**53:
+    if abs(value.numerator) < value.denominator << 53:
         if value.denominator == 1:
             return value.numerator
         if Fraction(repr(float(value))) == value:
@@ -133,12 +137,13 @@ def schedule_document(instance: Instance, schedule: Iterable[Copy]) -> Document:
         "format": "dagcert-schedule/1",
         "copies": [
             {"job": instance.jobs[copy.job], "machine": instance.machines[copy.machine], "start": exact(copy.start)}
-            for copy in sorted(schedule, key=lambda copy: (copy.machine, copy.start, instance.rank[copy.job]))
+            for copy in sorted(by_start(instance, schedule), key=lambda copy: copy.machine)
         ],
     }
 
 
 _encode = json.JSONEncoder(ensure_ascii=False).encode
+_encode_marked = json.JSONEncoder(ensure_ascii=False, separators=("\0", ": ")).encode  # no string holds a bare NUL
 
 
 def _holds_records(value: object) -> bool:
@@ -148,16 +153,26 @@ def _holds_records(value: object) -> bool:
     return isinstance(value, dict) and any(isinstance(v, dict) or _holds_records(v) for v in value.values())
 
 
-def _lines(value: object, indent: str) -> str:
+def _pieces(value: object, indent: str) -> Iterator[str]:
     inner = indent + " "
-    if isinstance(value, dict) and _holds_records(value):
-        members = [f"{inner}{_encode(key)}: {_lines(member, inner)}" for key, member in value.items()]
-        return "{\n" + ",\n".join(members) + f"\n{indent}}}"
-    if isinstance(value, list) and _holds_records(value):
-        return "[\n" + ",\n".join(inner + _lines(member, inner) for member in value) + f"\n{indent}]"
-    return _encode(value)
+    if not _holds_records(value):
+        yield _encode(value)
+    elif isinstance(value, dict):
+        for place, (key, member) in enumerate(value.items()):
+            yield f"{',' if place else '{'}\n{inner}{_encode(key)}: "
+            yield from _pieces(member, inner)
+        yield f"\n{indent}}}"
+    elif isinstance(value, list):
+        for first in range(0, len(value), RECORDS_AT_ONCE):
+            yield f"{',' if first else '['}\n{inner}"
+            text = _encode_marked(records := value[first : first + RECORDS_AT_ONCE])[1:-1]
+            if '": {' in text or "[{" in text:  # they may hold further records
+                yield f",\n{inner}".join("".join(_pieces(record, inner)) for record in records)
+            else:
+                yield text.replace("}\0{", f"}},\n{inner}{{").replace("\0", ", ")
+        yield f"\n{indent}]"
 
 
 def dumps(document: Document) -> str:
     """JSON text with one record per line, so that it reads and diffs well."""
-    return _lines(document, "") + "\n"
+    return "".join([*_pieces(document, ""), "\n"])

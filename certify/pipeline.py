@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from dagcert.certify.bounds.prover import Prover
+from dagcert.certify.closing import Gap
 from dagcert.certify.documents import Document, Proof, exact, instance_document, schedule_document
-from dagcert.certify.exact.stage import ExactStage, has_hope
 from dagcert.certify.paper.evidence import PaperResult, paper_result
 from dagcert.solver.budget import Budget
+from dagcert.solver.crew import Crew
 from dagcert.solver.model import Copy, Instance, Schedule
-from dagcert.solver.timing import Clock, earliest_schedule, in_time_order, without_useless_copies
 
-PAPER_PAYS_UP_TO = 5000  # jobs, at quick effort; beyond, the LP is left far from solved, and its bound is weak
-NEAR_ENOUGH = Fraction(101, 100)  # a ratio at which the search on such a graph ends
+FINISHING_SECONDS = 2e-5  # about what writing and checking take, per edge and per third of a job
+GRACE_SECONDS = 0.5  # so much of that may come after the limit
 CUT_SHORT = "the search was stopped early; this is the best schedule and bound found until then"
 
 
@@ -59,26 +59,25 @@ def solve_instance(
     seed: int = 0,
     theorem: bool = True,
 ) -> Solved:
-    """Schedule an instance and assemble the evidence.
-
-    Without `theorem`, the paper's pipeline serves only for its bound and its schedule, and only where it may pay.
-    """
+    """Schedule an instance and assemble the evidence. Without `theorem`, the paper's pipeline is not run."""
     if not any(instance.sizes) and not instance.times:
         schedule = tuple(Copy(job, 0, Fraction(0)) for job in instance.order)
         return Solved(schedule, certificate_for(instance, schedule, [], duplication))
-    paper = None
-    brief = not theorem and len(instance.jobs) > PAPER_PAYS_UP_TO * max(1, 10 * budget.effort)
-    if not brief and not instance.times:  # the paper needs every time to be size / speed
-        paper = paper_result(instance, budget.share(0.3) if algorithm == "best" else budget, duplication)
-    budget.report("lower bound")
-    prover = Prover(instance, duplication, budget.share(0.4))
-    schedule = paper.schedule if paper and algorithm == "paper" else _first_schedule(instance, paper)
-    clauses, notes = None, paper.notes if paper and theorem else ()
-    if algorithm == "best" and instance.makespan(schedule) > prover.proof.value:
-        from dagcert.solver.compiled import warnings
-
-        schedule, clauses = _search(instance, schedule, prover, duplication, seed, budget, brief)
-        notes = (*notes, *warnings)
+    paper: PaperResult | None = None
+    budget = budget.less(max(0, FINISHING_SECONDS * (3 * len(instance.jobs) + len(instance.edges)) - GRACE_SECONDS))
+    if algorithm == "paper":
+        paper = paper_result(instance, budget, duplication)
+        budget.report("lower bound")
+        prover = Prover(instance, duplication).raise_heads(budget, priced=False)
+        schedule, clauses, notes = paper.schedule, None, paper.notes
+    else:
+        with contextlib.closing(Crew(budget)) as crew:
+            gap = Gap(instance, duplication, seed, crew)
+            if theorem and not instance.times:  # the paper needs every time to be size / speed
+                paper = paper_result(instance, crew.budget.share(0.3), duplication)
+            gap.narrow(paper.schedule if paper else None)
+        prover, schedule, clauses = gap.prover, gap.schedule, gap.clauses
+        notes = (*(paper.notes if paper else ()), *sorted(gap.notes))
     if paper and paper.dual.value >= prover.proof.value:
         prover.proof = prover.older_proof  # no newer evidence is needed
     proof = max(prover.proof, paper.dual, key=lambda candidate: candidate.value) if paper else prover.proof
@@ -91,50 +90,3 @@ def solve_instance(
     if budget.over and instance.makespan(schedule) > bound:
         notes = (*notes, CUT_SHORT)
     return Solved(schedule, certificate, proof if proof.value else None, notes, clauses)
-
-
-def _first_schedule(instance: Instance, paper: PaperResult | None) -> Schedule:
-    """The shorter of each job on its fastest machine, and the paper's schedule without its waits and useless copies."""
-    clock, machines = Clock(instance), instance.model_examples
-    fastest = instance.speeds.index(max(instance.speeds))
-
-    def best_machine(job: int) -> int:
-        if job not in instance.times:
-            return fastest
-        return min((time, i) for i in machines if (time := instance.duration(job, i)) is not None)[1]
-
-    sequences = [[(job, best_machine(job)) for job in instance.order]]
-    if paper:
-        sequences.append(without_useless_copies(clock, in_time_order(instance, paper.schedule)))
-    return min((earliest_schedule(clock, sequence) for sequence in sequences), key=instance.makespan)
-
-
-def _search(
-    instance: Instance, start: Schedule, prover: Prover, duplication: bool, seed: int, budget: Budget, brief: bool
-) -> tuple[Schedule, Proof | None]:
-    """Work on the schedule and the bound in turn, until they meet or the work is done. The proof is one by clauses."""
-    from dagcert.solver.compiled import compiling_within
-    from dagcert.solver.search.portfolio import Portfolio
-
-    portfolio, stage = Portfolio(instance, start, duplication, seed, budget), None
-    with compiling_within(budget), contextlib.ExitStack() as stack:
-        portfolio.construct(prover.proof.value)
-        portfolio.improve(prover.proof.value)
-        if not budget.over and portfolio.makespan > prover.proof.value * (NEAR_ENOUGH if brief else 1):
-            budget.report("lower bound from prices")
-            prover.tighten(portfolio.makespan, budget.share(0.4))
-            if portfolio.makespan > prover.proof.value and has_hope(instance, duplication, budget):
-                stage = stack.enter_context(
-                    contextlib.closing(ExactStage(prover, portfolio.schedule, duplication, budget))
-                )
-                stage.glance()
-                if instance.makespan(stage.schedule) == stage.bound:
-                    return stage.schedule, stage.proof
-            while portfolio.rounds_left:
-                portfolio.improve(prover.proof.value)
-            prover.confirm(portfolio.makespan, budget)
-            if stage:
-                stage.finish(portfolio.schedule)
-    if stage:
-        return min(stage.schedule, portfolio.schedule, key=instance.makespan), stage.proof
-    return portfolio.schedule, None

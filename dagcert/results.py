@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from dagcert.certify.audit.bottleneck import Bottleneck
 from dagcert.formats.text.files import StrPath, write_text
 from dagcert.solver.model import Copy, Instance
+from dagcert.solver.timing import by_start
 from proofs_check import Verdict, Violation
 
 
@@ -23,7 +24,7 @@ class Placement(NamedTuple):
 
 def placements(instance: Instance, schedule: Iterable[Copy]) -> tuple[Placement, ...]:
     """The copies of a schedule by names, in order of their starts."""
-    copies = sorted(schedule, key=lambda copy: (copy.start, instance.rank[copy.job], copy.machine))
+    copies = by_start(instance, sorted(schedule, key=lambda copy: copy.machine))
     return tuple(
         Placement(instance.jobs[c.job], instance.machines[c.machine], c.start, instance.end(c)) for c in copies
     )

@@ -94,7 +94,7 @@ class Case:
 
     def prices(self, rng: Random) -> None:
         """Pushed as far as they go, even past the makespan, prices stay true and cannot be pushed further."""
-        prover = Prover(self.instance, self.duplication, Budget())
+        prover = Prover(self.instance, self.duplication).raise_heads(Budget())
         prover.tighten(2 * self.instance.makespan(self.solved.schedule), Budget())
         certificate = certificate_for(self.instance, self.solved.schedule, [prover.proof], self.duplication)
         self.true("prices", certificate, self.accepted("prices", certificate))
@@ -104,7 +104,7 @@ class Case:
         """From a poor schedule and the simplest heads, the SAT solver's proof is true, and proves no tick more."""
         instance, duplication = self.instance, self.duplication
         poor = earliest_schedule(Clock(instance), [(job, rng.choice(usable(instance, job))) for job in instance.order])
-        prover = Prover(instance, duplication, Budget(stop=lambda: True))
+        prover = Prover(instance, duplication)
         prover.proof = Proof(Fraction(0), {})  # so that clauses must prove it all
         with contextlib.closing(ExactStage(prover, poor, duplication, Budget(CLAUSE_EFFORT))) as stage:
             stage.finish(poor)

@@ -1,6 +1,7 @@
 """`python -m proofs_check CERT...` exits with 0 if all are verified, 1 on a rejection, 2 on an unreadable file."""
 
 import argparse
+import gc
 import io
 import json
 import sys
@@ -38,6 +39,7 @@ def main() -> int:
 
 
 if __name__ == "__main__":
+    gc.set_threshold(1_000_000, 50, 100)  # a certificate is millions of objects, and has no cycles to collect
     try:
         sys.exit(main())
     except Exception as error:

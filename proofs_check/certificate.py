@@ -61,17 +61,25 @@ def _gate(max_ratio: Fraction | float | str) -> Fraction:
         node.reject("expected a number of at least 1, such as 1.1", "unreadable")
 
 
+def _makespan(schedule: Node, problem: Problem, duplication: bool, found: Violations) -> Fraction:
+    """The last end of a schedule. Its violations are added to `found`."""
+    table = Timetable(problem, read_copies(schedule, problem, found))
+    check_validity(table, duplication, found)
+    return table.makespan
+
+
 def _verify(document: Node, instance: object, found: Violations) -> Verdict:
     fields = document.fields("format instance schedule duplication makespan lower_bound bounds", "theorem conversion")
     problem, duplication = Problem(fields["instance"]), fields["duplication"].flag()
     if problem.version > (version := document.expect_format("certificate")):
         fields["instance"].reject("an instance of version 2 needs a certificate of version 2")
+    document.forget()
+    fields["instance"].forget()
     for part in differences(problem, Problem(load(instance, "instance"))) if instance is not None else ():
         found.add(Violation("other-instance", f"the certificate's {part} are not the given instance's"))
-    table = Timetable(problem, read_copies(fields["schedule"], problem, found))
-    check_validity(table, duplication, found)
-    if (stated := fields["makespan"].number()) != table.makespan:
-        found.add(broken("stated-makespan", "the makespan is not the last end", stated, "=", table.makespan))
+    makespan = _makespan(fields.pop("schedule"), problem, duplication, found)
+    if (stated := fields["makespan"].number()) != makespan:
+        found.add(broken("stated-makespan", "the makespan is not the last end", stated, "=", makespan))
     bounds = proven_bounds(fields["bounds"], problem, duplication, version)
     theorem = Theorem(fields["theorem"], problem, found) if "theorem" in fields else None
     conversion = theorem.conversion if theorem else None
@@ -81,9 +89,9 @@ def _verify(document: Node, instance: object, found: Violations) -> Verdict:
         if theorem:
             fields["conversion"].reject("beside a theorem section, the conversion belongs inside it")
         conversion = sourced_conversion(fields["conversion"], problem, found)
-    if (reference := conversion or theorem) and table.makespan > reference.makespan:
+    if (reference := conversion or theorem) and makespan > reference.makespan:
         text = f"the schedule is longer than the {'converted' if conversion else 'reference'} schedule"
-        found.add(broken("reference-length", text, table.makespan, "<=", reference.makespan))
+        found.add(broken("reference-length", text, makespan, "<=", reference.makespan))
     best = max([NO_BOUND, *bounds], key=lambda bound: bound.value)
     if (stated := fields["lower_bound"].number()) != best.value:
         found.add(broken("lower-bound", "the lower bound is not what the evidence proves", stated, "=", best.value))
@@ -93,7 +101,7 @@ def _verify(document: Node, instance: object, found: Violations) -> Verdict:
     reason, jobs = best.explain()
     claims = (
         *["the certificate is about the given instance"] * (instance is not None),
-        f"the {kind} is valid, and ends by {rounded(table.makespan, up=True)}",
+        f"the {kind} is valid, and ends by {rounded(makespan, up=True)}",
         f"no {kind} ends before {rounded(best.value, up=False)}: {reason}",
         *(theorem.claims if theorem else []),
         *([conversion.claim] if conversion else []),
@@ -101,6 +109,4 @@ def _verify(document: Node, instance: object, found: Violations) -> Verdict:
     rows = (*(theorem.lemmas if theorem else ()), *(conversion.lemmas if conversion else ()))
     lemmas = tuple(Lemma(name, Fraction(value), Fraction(bound)) for name, value, bound in rows)
     phases = theorem.phases if theorem else None
-    return Verdict(
-        (), Fraction(table.makespan), Fraction(best.value), claims, reason, jobs, lemmas, phases, duplication
-    )
+    return Verdict((), Fraction(makespan), Fraction(best.value), claims, reason, jobs, lemmas, phases, duplication)

@@ -14,7 +14,7 @@ MAX_DENOMINATOR_BITS = 100_000
 def common_denominator(*lists: Sequence[Number]) -> int:
     """The least factor that makes all values whole."""
     result = 1
-    for denominator, _ in groupby(sorted(value.denominator for values in lists for value in values)):
+    for denominator, _ in groupby(sorted([value.denominator for values in lists for value in values])):
         charge_products(3, result, denominator)
         result = math.lcm(result, denominator)
         if result.bit_length() > MAX_DENOMINATOR_BITS:

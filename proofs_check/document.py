@@ -4,9 +4,10 @@ import gzip
 import json
 import os
 import re
+import sys
 import zlib
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache, lru_cache
@@ -26,6 +27,8 @@ NUMBER = re.compile(r"(-?[0-9]+)/([0-9]+)|-?[0-9]+(?:\.[0-9]+)?(?:[eE][+-]?([0-9
 class Numeral(str):
     """A JSON number, kept as it was written."""
 
+    __slots__ = ()
+
 
 @lru_cache(maxsize=1024)
 def _parse(text: str) -> Fraction | tuple[str, str]:
@@ -41,7 +44,7 @@ def _parse(text: str) -> Fraction | tuple[str, str]:
 
 
 def _object(pairs: list[tuple[str, object]]) -> dict[str, object]:
-    result = dict(pairs)
+    result = {key: sys.intern(value) if type(value) is str else value for key, value in pairs}  # a name is kept once
     if len(result) < len(pairs):
         key = Counter(key for key, _ in pairs).most_common(1)[0][0]
         raise Rejected(Violation("format", f"the key {key!r} is repeated in one object"))
@@ -63,10 +66,17 @@ def _size(value: object) -> int:
     if isinstance(value, str):
         return len(value) + (1 if type(value) is Numeral else 3)
     if isinstance(value, dict):
-        return 2 + sum(map(_size, value)) + sum(map(_size, value.values()))
+        return 2 + _sizes(value) + _sizes(value.values())
     if isinstance(value, list):
-        return 2 + sum(map(_size, value))
+        return 2 + _sizes(value)
     return 1 + len(_spelled(value))
+
+
+def _sizes(values: Iterable[object]) -> int:
+    total = 0
+    for value in values:
+        total += len(value) + 3 if type(value) is str else _size(value)
+    return total
 
 
 def _spelled(value: object) -> str:
@@ -141,11 +151,15 @@ class Node:
         if not isinstance(self.value, dict):
             self.reject("expected an object")
         needed, known = _keys(required, optional)
-        if not self.value.keys() <= known:
+        if not known.issuperset(self.value):
             self.reject(f"unknown key {next(key for key in self.value if key not in known)!r}")
         if not self.value.keys() >= needed:
             self.reject(f"the key {next(key for key in required.split() if key not in self.value)!r} is missing")
         return {key: Node(value, key, self) for key, value in self.value.items()}
+
+    def forget(self) -> None:
+        """Let go of the value but keep the place, so that each part's memory is free once that part is read."""
+        self.value = None
 
     def members(self) -> dict[str, "Node"]:
         """An object with any keys."""
@@ -187,7 +201,8 @@ class Node:
         value = _parse(text := _spelled(self.value))
         if isinstance(value, tuple):
             self.reject(*value)
-        charge(60 + len(text) ** 2 // 2000 + (value.numerator.bit_length() + value.denominator.bit_length()) // 20)
+        numerator, denominator = value.as_integer_ratio()
+        charge(60 + len(text) ** 2 // 2000 + (numerator.bit_length() + denominator.bit_length()) // 20)
         return value
 
     def spelling(self) -> str:
@@ -211,9 +226,9 @@ class Node:
 
     def name(self, known: Mapping[str, int]) -> int:
         """The index of a known name."""
-        if self.text() not in known:
+        if (index := known.get(self.text())) is None:
             self.reject(f"unknown name {self.value!r}")
-        return known[self.text()]
+        return index
 
     def names(self, known: Mapping[str, int]) -> list[int]:
         """The indices of a set of known names: not empty, and free of repeats."""

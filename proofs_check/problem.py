@@ -87,7 +87,7 @@ class Problem:
                 item.reject("the edge has no delay", "instance")
             if ends in edges:
                 item.reject("the edge is repeated", "instance")
-            spelling = tuple(edge[key].spelling() if key in edge else "" for key in Cargo._fields)
+            spelling = tuple([edge[key].spelling() if key in edge else "" for key in Cargo._fields])
             edges[ends] = spellings.setdefault(spelling, len(spellings))
             if len(spellings) > len(self.cargoes):
                 delay = edge["delay"].at_least(0, "instance") if "delay" in edge else default or fraction(0)

@@ -148,7 +148,9 @@ def _check_inputs(table: Timetable, copies: Sequence[Copy], found: Violations) -
     sources = table.problem.graph.predecessors[copies[0].job]
     charge_products((12 + 6 * table.most_sites) * len(sources), table.longest, table.most_data)
     charge_sums(2 * len(copies) * len(sources), table.longest)
-    arrivals = [(source, _arrival(table, source, copies[0])) for source in sources if table.at_site[source]]
+    sent_by = min(copy.start for copy in copies) - table.delay  # what ends by then is in time over any link
+    doubtful = [source for source in sources if table.first_end[source] > sent_by and table.at_site[source]]
+    arrivals = [(source, _arrival(table, source, copies[0])) for source in doubtful]
     for copy in copies:
         if late := [source for source, arrival in arrivals if copy.start < arrival]:
             found.add_each("early-start", late, partial(_early_start, table, copy))

@@ -1,21 +1,32 @@
 """How much work a run may do, when it must stop, and where it reports progress."""
 
 import math
+import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 EFFORTS = {"quick": 0.1, "normal": 1.0, "thorough": 8.0}
+THREADS_VARIABLE = "DAGCERT_THREADS"
+
+
+def available_cores() -> int:
+    """How many cores this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass(frozen=True)
 class Budget:
-    """`effort` scales every allowance of work, so results repeat. Only a finite `deadline` reads the clock."""
+    """`effort` scales every allowance of work, so results repeat. Only a finite `deadline` reads the clock.
+
+    `threads` changes how long the work takes, and nothing else.
+    """
 
     effort: float = 1.0
     deadline: float = math.inf
     stop: Callable[[], bool] = field(default=lambda: False)
     report: Callable[[str], None] = field(default=lambda _: None)
+    threads: int = 1
 
     def allowance(self, jobs: int) -> float:
         """The factor on a stage's work: the effort, times more for a large graph, though less than in proportion."""
@@ -28,6 +39,10 @@ class Budget:
             if math.isinf(self.deadline)
             else replace(self, deadline=self.deadline - (1 - fraction) * max(0, self.seconds_left))
         )
+
+    def less(self, seconds: float) -> "Budget":
+        """The same budget with some of its time, but at most half, set aside for what follows."""
+        return replace(self, deadline=max(self.deadline - seconds, self.share(0.5).deadline))
 
     @property
     def seconds_left(self) -> float:

@@ -181,9 +181,11 @@ class Instance:
     @cached_property
     def cargoes(self) -> tuple[list[Cargo], tuple[int, ...]]:
         """The different cargoes, and for each edge the index of its own."""
-        own = list(map(self.cargo, self.edges))
-        indices = numbered([(*delay.as_integer_ratio(), *data.as_integer_ratio()) for delay, data in own])
-        return list(dict(zip(indices, own, strict=True)).values()), indices
+        keys: list[object] = [edge.delay.as_integer_ratio() for edge in self.edges]
+        if self.data:
+            keys = [(key, self.cargo(edge).data.as_integer_ratio()) for key, edge in zip(keys, self.edges, strict=True)]
+        indices = numbered(keys)
+        return list(map(self.cargo, dict(zip(indices, self.edges, strict=True)).values())), indices
 
     def transfer(self, edge: Edge, sender: int, receiver: int) -> Fraction:
         """How long an edge's result takes from one machine to another."""
@@ -197,11 +199,30 @@ class Instance:
 
     def end(self, copy: Copy) -> Fraction:
         """When a copy ends. One on a machine that its job may not use has no length."""
-        return copy.start + (self.duration(copy.job, copy.machine) or 0)
+        job, machine, start = copy
+        if job in self.times:
+            return start + (self.duration(job, machine) or 0)
+        (above, below), (pace_above, pace_below) = start.as_integer_ratio(), self._paces[machine]
+        return Fraction(above * pace_below + self.work[job] * pace_above * below, below * pace_below)
+
+    @cached_property
+    def _paces(self) -> list[tuple[int, int]]:
+        return [(self.work_unit / speed).as_integer_ratio() for speed in self.speeds]
 
     def makespan(self, schedule: Iterable[Copy]) -> Fraction:
-        """The last end of any copy."""
-        return max(map(self.end, schedule), default=Fraction(0))
+        """The last end of any copy. Ends over the same denominator are compared as whole numbers, which is faster."""
+        paces = self._paces
+        latest: dict[tuple[int, int], tuple[int, Copy]] = {}
+        candidates = []
+        for copy in schedule:
+            if copy.job in self.times:
+                candidates.append(copy)
+                continue
+            (above, below), (pace_above, pace_below) = copy.start.as_integer_ratio(), paces[copy.machine]
+            end = above * pace_below + self.work[copy.job] * pace_above * below
+            if (known := latest.get((below, pace_below))) is None or end > known[0]:
+                latest[below, pace_below] = end, copy
+        return max(map(self.end, [*candidates, *(copy for _, copy in latest.values())]), default=Fraction(0))
 
     def with_delay(self, delay: Fraction) -> "Instance":
         """The same instance with one delay on every edge, between any two machines."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import cached_property
 
 from dagcert.solver.model import Copy, Instance, Schedule, whole_numbers
 
@@ -9,14 +10,13 @@ from dagcert.solver.model import Copy, Instance, Schedule, whole_numbers
 class Clock:
     """The longest tick of which all durations, all parts of a transfer and all `extra` times are multiples.
 
-    A job without times of its own runs for `work[job] * paces[machine]` ticks. `inputs` has each job's predecessors,
-    each with its edge's cargo.
+    A job without times of its own runs for `work[job] * paces[machine]` ticks.
     """
 
     def __init__(self, instance: Instance, extra: Iterable[Fraction] = ()) -> None:
         self.instance, self.work = instance, instance.work
         self.host, self.site = instance.network.host, instance.network.site
-        cargoes, cargo_of = instance.cargoes
+        cargoes, _ = instance.cargoes
         data, data_unit = whole_numbers([cargo.data for cargo in cargoes])
         crossings = instance.network.crossings
         rates = {sites: data_unit * (link.slowness or 0) * any(data) for sites, link in crossings.items()}
@@ -28,13 +28,22 @@ class Clock:
         self.paces = [self.ticks(pace) for pace in paces]
         self._cargoes = list(zip(map(self.ticks, delays), data, strict=True))
         self._links = {key: (self.ticks(crossings[key].latency or 0), self.ticks(rate)) for key, rate in rates.items()}
-        self.inputs: list[list[tuple[int, int]]] = [[] for _ in instance.jobs]
-        for (source, target, _), cargo in zip(instance.edges, cargo_of, strict=True):
-            self.inputs[target].append((source, cargo))
+
+    @cached_property
+    def inputs(self) -> list[list[tuple[int, int]]]:
+        """Each job's predecessors, each with its edge's cargo."""
+        inputs: list[list[tuple[int, int]]] = [[] for _ in self.work]
+        for (source, target, _), cargo in zip(self.instance.edges, self.instance.cargoes[1], strict=True):
+            inputs[target].append((source, cargo))
+        return inputs
 
     def ticks(self, time: Fraction | int) -> int:
         """One of the clock's times in ticks."""
         return time.numerator * self.tick.denominator // (time.denominator * self.tick.numerator)
+
+    def time(self, ticks: int) -> Fraction:
+        """The way back from `ticks`."""
+        return Fraction(ticks * self.tick.numerator, self.tick.denominator)
 
     def duration(self, job: int, machine: int) -> int:
         """How long a job takes on a machine that it may use."""
@@ -80,10 +89,15 @@ class Results:
         return ready
 
 
+def by_start(instance: Instance, schedule: Iterable[Copy]) -> list[Copy]:
+    """The copies by start, and then in topological order. A rounded start comes first, as it is faster to compare."""
+    rank = instance.rank
+    return sorted(schedule, key=lambda c: ((c.start.numerator << 10) // c.start.denominator, c.start, rank[c.job]))
+
+
 def in_time_order(instance: Instance, schedule: Iterable[Copy]) -> list[tuple[int, int]]:
     """The (job, machine) pairs of a valid schedule, ordered so that each copy follows those that it needs."""
-    copies = sorted(schedule, key=lambda copy: (copy.start, instance.rank[copy.job]))
-    return [(copy.job, copy.machine) for copy in copies]
+    return [(copy.job, copy.machine) for copy in by_start(instance, schedule)]
 
 
 def earliest_starts(clock: Clock, sequence: Iterable[tuple[int, int]]) -> list[int]:
@@ -122,4 +136,4 @@ def without_useless_copies(clock: Clock, sequence: Sequence[tuple[int, int]]) ->
 def earliest_schedule(clock: Clock, sequence: Sequence[tuple[int, int]]) -> Schedule:
     """The exact schedule that runs a sequence of (job, machine) pairs as early as possible."""
     starts = earliest_starts(clock, sequence)
-    return tuple(Copy(job, machine, start * clock.tick) for (job, machine), start in zip(sequence, starts, strict=True))
+    return tuple(Copy(*pair, clock.time(start)) for pair, start in zip(sequence, starts, strict=True))

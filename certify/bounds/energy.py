@@ -59,13 +59,14 @@ def best_energy(windows: Windows, known: int) -> tuple[int, list[int]]:
     for threshold in thresholds[:: 1 + len(thresholds) // RELEASES]:
         if len(members := by_tail[releases[by_tail] >= threshold]):
             losses = np.minimum.accumulate(heads[members]) + np.minimum.accumulate(tails[members])
-            finishes = estimate_finish(np.cumsum(amounts[members]), losses, rates)
-            candidates.append((float(finishes.max()), members[: finishes.argmax() + 1]))
+            lasts = np.flatnonzero(np.append(np.diff(losses.sum(axis=1)), 1))  # until the losses fall, more is better
+            finishes = estimate_finish(np.cumsum(amounts[members])[lasts], losses[lasts], rates)
+            candidates.append((float(finishes.max()), members[: lasts[finishes.argmax()] + 1].copy()))
     candidates.sort(key=lambda candidate: -candidate[0])
     best: list[int] = []
     for jobs in [list(range(len(amounts))), *(members.tolist() for _, members in candidates[:EXACT_CANDIDATES])]:
         pools = [
-            (count, pace, min(head[job] for job in jobs) + min(tail[job] for job in jobs))
+            (count, pace, min(map(head.__getitem__, jobs)) + min(map(tail.__getitem__, jobs)))
             for count, pace, head, tail in zip(grid.counts, grid.paces, windows.heads, windows.tails, strict=True)
         ]
         if (value := exact_finish([grid.work[job] for job in jobs], pools, known)) > known:

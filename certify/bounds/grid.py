@@ -2,6 +2,7 @@
 
 import copy
 import math
+import sys
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
@@ -181,16 +182,16 @@ class Grid:
 
     def pool(self, own: int) -> Document:
         """A pool as a claim names it."""
-        return {"speed": exact(self.tops[own])} if self.instance.plain else {"pool": own}
+        return {"speed": sys.intern(exact(self.tops[own]))} if self.instance.plain else {"pool": own}
 
     def time(self, ticks: int) -> str:
         """Ticks as a number in a certificate."""
-        return exact(ticks * self.tick)
+        return sys.intern(exact(ticks * self.tick))  # many claims share a time
 
     def floats(self, ticks: Iterable[int]) -> Floats:
         """Ticks as fractions of `unit`, for estimates."""
         unit, most = self.unit, self.unit << 100
-        return np.array([min(time, most) / unit for time in ticks])
+        return np.array([(time if time < most else most) / unit for time in ticks])
 
     def around(self, own: int) -> list[Zone]:
         """The machines off the host of a machine of the given pool, pool by pool, and then those on it."""
@@ -199,7 +200,7 @@ class Grid:
     def transfers(self, cargo: int) -> list[int]:
         """A cargo's time over each kind of route."""
         delay, data = self.cargoes[cargo]
-        return [0, self.never, *(delay + latency + data * rate for latency, rate in self.links)]
+        return [0, self.never, *[delay + latency + data * rate for latency, rate in self.links]]
 
     @cached_property
     def least_transfers(self) -> list[int]:

@@ -1,6 +1,8 @@
 """Heads: for each job and pool, the latest time that the rules prove no copy to start before."""
 
 from collections.abc import Mapping
+from functools import cache, cached_property
+from operator import ne
 
 import numpy as np
 
@@ -9,24 +11,26 @@ from dagcert.certify.bounds.energy import estimate_finish, exact_finish, fluid_r
 from dagcert.certify.bounds.grid import Grid, Row, Windows
 from dagcert.certify.bounds.prices import Pricing, raise_bound
 from dagcert.certify.documents import Document
+from dagcert.solver.arrays import Floats, Ints
 from dagcert.solver.budget import Budget
 
 WALK_PER_EDGE = 400  # at normal effort: how many ancestors the window rule may visit, per edge of the graph
 CLUSTER_STEPS, CLUSTER_STEPS_PER_EDGE = 1_000_000, 300  # and how long clusters may grow: to begin with, and per edge
 PRICING = Pricing(cells=12, steps=80, precision=200)
+LONGEST_WALKS = 20_000  # jobs; a larger graph gets no more visits in all
 USUAL_POOLS = 5  # with more, a visit of the window rule counts for more
 
 
 class Heads:
     """Proves heads in topological order. `claims` holds the evidence for those that the path rule does not give.
 
-    `arrivals` has each job's inputs, each with the first time at which it reaches each pool from another host.
+    Meanwhile `arrivals` has each job's inputs, each with its first time in each pool when it comes from another host.
     """
 
     def __init__(self, grid: Grid, budget: Budget, priced: Mapping[int, int]) -> None:
         """`priced` names the jobs on which to try prices, each with the number of ancestors to take in.
 
-        Without any, this is a first look, which also leaves out the costlier search for clusters.
+        Without any, the costlier search for clusters is left out too. With an effort of 0 only the path rule applies.
         """
         self.grid, instance = grid, grid.instance
         jobs, pools = len(instance.jobs), range(len(grid.counts))
@@ -34,19 +38,26 @@ class Heads:
         self.least = [0] * jobs
         self.arrivals: list[list[tuple[int, Row]]] = [[] for _ in instance.jobs]
         self.estimates = np.zeros((jobs, len(pools)))
-        self.amounts, self.rates = grid.floats(grid.fastest), fluid_rates(grid)
+        self.amounts = grid.floats(grid.fastest)
         self.claims: dict[tuple[int, int], Document] = {}
         self._clusters = [Clusters(grid, own, self.starts, self.arrivals, self.least) for own in pools]
-        self._paths: list[Row] = [[0] * len(pools)] * jobs
+        self._paths: dict[int, Row] = {}
+        self._claims_more = budget.effort > 0
         allowance, steps_left = 0.0, CLUSTER_STEPS * budget.effort
-        walk = WALK_PER_EDGE * min(budget.effort, 2) * min(1, (USUAL_POOLS / len(pools)) ** 2)
+        walk = (
+            WALK_PER_EDGE
+            * min(budget.effort, 2)
+            * min(1, (USUAL_POOLS / len(pools)) ** 2)
+            * min(1, LONGEST_WALKS / jobs)
+        )
         for position, job in enumerate(instance.order):
             inputs = len(self.arrivals[job])
-            for starts, start in zip(self.starts, self._paths[job], strict=True):
+            for starts, start in zip(self.starts, self._paths.pop(job, ()), strict=False):
                 starts[job] = start
             allowance += walk * inputs
             steps_left += CLUSTER_STEPS_PER_EDGE * budget.effort * inputs
-            if inputs > 1 and not budget.over:
+            self._claims_more = self._claims_more and (inputs < 2 or not budget.over)
+            if inputs > 1 and self._claims_more:
                 if steps_left > 0:
                     steps_left -= self._cluster(job, thorough=bool(priced) and budget.effort >= 1)
                 if allowance >= position:
@@ -54,6 +65,7 @@ class Heads:
                 if job in priced:
                     self._prices(job, priced[job], budget)
             self._finish(job)
+        self.arrivals.clear()
 
     def _ends(self, job: int) -> Row:
         return [
@@ -63,18 +75,24 @@ class Heads:
     def _finish(self, job: int) -> None:
         """Pass a job's result on to its successors, by the path rule."""
         grid, ends = self.grid, self._ends(job)
-        self.least[job] = min(starts[job] for starts in self.starts)
-        self.estimates[job] = grid.floats(starts[job] for starts in self.starts)
-        for clusters in self._clusters:
-            clusters.note(job)
+        row = [starts[job] for starts in self.starts]
+        self.least[job] = min(row)
+        if self._claims_more:
+            self.estimates[job] = grid.floats(row)
+            for clusters in self._clusters:
+                clusters.note(job)
         local = [min(map(ends.__getitem__, mates)) for mates in grid.mates]
         by_cargo: dict[int, tuple[Row, Row]] = {}
         for successor, cargo in grid.outputs[job]:
             if cargo not in by_cargo:
                 arrival = grid.across(grid.inward, cargo, ends)
                 by_cargo[cargo] = arrival, list(map(min, local, arrival))
-            self.arrivals[successor].append((job, by_cargo[cargo][0]))
-            self._paths[successor] = list(map(max, self._paths[successor], by_cargo[cargo][1]))
+            arrival, ready = by_cargo[cargo]
+            if self._claims_more:
+                self.arrivals[successor].append((job, arrival))
+            self._paths[successor] = (
+                list(map(max, self._paths[successor], ready)) if successor in self._paths else ready
+            )
 
     def _claim(self, job: int, own: int, rule: str, start: int, since: int, **evidence: object) -> None:
         if start > self.starts[own][job]:
@@ -101,23 +119,38 @@ class Heads:
         """Try each threshold on the ancestors' heads. Returns how many ancestors the solver and the checker visit."""
         grid, least = self.grid, self.least
         jobs = sorted(grid.instance.ancestors(job, least, 0), key=least.__getitem__, reverse=True)
-        amounts, opens = np.cumsum(self.amounts[jobs]), np.minimum.accumulate(self.estimates[jobs])
-        visits = len(jobs)
+        levels = list(map(least.__getitem__, jobs))
+        lasts = np.flatnonzero([*map(ne, levels, levels[1:]), True])  # of the ancestors with each head
+        places, visits = np.array(jobs), len(jobs)
+        amounts, opens = np.cumsum(self.amounts[places])[lasts], np.minimum.accumulate(self.estimates[places])[lasts]
+
+        @cache
+        def first_starts(count: int) -> Row:
+            return [min(map(starts.__getitem__, jobs[:count])) for starts in self.starts]
+
         for own in self._usable(job):
-            zones, transfer = grid.around(own), grid.least_transfer(own)
-            pools, waits = [zone.pool for zone in zones], [0 if zone.near else transfer for zone in zones]
-            rates = self.rates[pools] * [zone.machines for zone in zones]
-            finishes = estimate_finish(amounts, opens[:, pools] + grid.floats(waits), rates)
+            pools, waits, rates, lanes = self._surroundings[own]
+            finishes = estimate_finish(amounts, opens[:, pools] + waits, rates)
             if finishes.max() + amounts[-1] / len(jobs) < grid.floats([self.starts[own][job]])[0]:
                 continue
-            since = least[jobs[finishes.argmax()]]
-            members = [u for u in jobs if least[u] >= since]
-            firsts = [min(map(starts.__getitem__, members)) for starts in self.starts]
-            lanes = [(count, grid.paces[k], firsts[k] + wait) for (k, count, _), wait in zip(zones, waits, strict=True)]
-            start = exact_finish([grid.work[u] for u in members], lanes, self.starts[own][job])
-            visits += len(members) * (start > self.starts[own][job])
-            self._claim(job, own, "window", start, since)
+            count = int(lasts[finishes.argmax()]) + 1
+            firsts, works = first_starts(count), list(map(grid.work.__getitem__, jobs[:count]))
+            start = exact_finish(
+                works, [(number, grid.paces[k], firsts[k] + wait) for k, number, wait in lanes], self.starts[own][job]
+            )
+            visits += count * (start > self.starts[own][job])
+            self._claim(job, own, "window", start, levels[count - 1])
         return visits
+
+    @cached_property
+    def _surroundings(self) -> list[tuple[Ints, Floats, Floats, list[tuple[int, int, int]]]]:
+        """Around each pool: the zones' pools, waits and rates for estimates; and each (pool, machines, exact wait)."""
+        grid, rows = self.grid, []
+        for own in range(len(grid.counts)):
+            lanes = [(k, count, 0 if near else grid.least_transfer(own)) for k, count, near in grid.around(own)]
+            pools, counts, waits = zip(*lanes, strict=True)
+            rows.append((np.array(pools), grid.floats(waits), fluid_rates(grid)[list(pools)] * counts, lanes))
+        return rows
 
     def _prices(self, job: int, most: int, budget: Budget) -> None:
         grid, instance, least = self.grid, self.grid.instance, self.least

@@ -1,6 +1,7 @@
 """The best lower bound that the rules give within a budget."""
 
 from fractions import Fraction
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from dagcert.certify.bounds.energy import best_energy
@@ -25,25 +26,30 @@ PRICE_CELLS = 30_000  # jobs times pools times cells in the prices of the whole 
 
 
 class Prover:
-    """Holds the best proof so far. It starts with the rules that have closed forms; `tighten` adds the others."""
+    """Holds the best proof so far. It starts with paths and loads; `raise_heads` and `tighten` add the other rules."""
 
-    def __init__(self, instance: Instance, duplication: bool, budget: Budget) -> None:
-        self.allowance = budget.allowance(len(instance.jobs))
+    def __init__(self, instance: Instance, duplication: bool) -> None:
         self.grids = {"heads": Grid(instance, choose_pools(instance))}
         if not duplication:
             self.grids["tails"] = self.grids["heads"].mirrored()
         self.grid, self.ticks = self.grids["heads"], 0
         self.proof = self.older_proof = Proof(Fraction(0), {})  # the best, and the best that version 1 can hold
         self.cases: Cases | None = None
-        self._adopt({key: Heads(grid, budget, {}) for key, grid in self.grids.items()})
+        self._adopt({key: Heads(grid, Budget(effort=0), {}) for key, grid in self.grids.items()})
+
+    def raise_heads(self, budget: Budget, priced: bool = True) -> "Prover":
+        """Add clusters and windows, and if `priced`, which needs numba, prices for the joins that matter most."""
+        if not budget.over:
+            wishes = {key: self._priced_joins(key, budget) if priced else {} for key in self.grids}
+            sides = {key: Heads(grid, budget, wishes[key]) for key, grid in self.grids.items()}
+            if not (budget.over and any(side.claims for side in self.sides.values())):  # half a pass is worth less
+                self._adopt(sides)
+        return self
 
     def _adopt(self, sides: dict[str, Heads]) -> None:
         """Take new heads and tails, and apply the rules critical and energy to them."""
         grid, instance = self.grid, self.grid.instance
-        if "tails" in sides:
-            tails = sides["tails"].starts
-        else:
-            tails = [[row[rank] for rank in instance.rank] for row in grid.tails(instance.order, grid.zones, {}).rows]
+        tails = sides["tails"].starts if "tails" in sides else self._chosen_tails
         self.sides = sides
         self.windows = Windows(grid, range(len(instance.jobs)), grid.zones, sides["heads"].starts, tails)
         paths = self.windows.paths()
@@ -51,6 +57,11 @@ class Prover:
         self._offer(paths[critical], "critical", self._chain(critical, self.windows))
         ticks, jobs = best_energy(self.windows, self.ticks)
         self._offer(ticks, "energy", jobs)
+
+    @cached_property
+    def _chosen_tails(self) -> list[list[int]]:
+        grid, instance = self.grid, self.grid.instance
+        return [[row[rank] for rank in instance.rank] for row in grid.tails(instance.order, grid.zones, {}).rows]
 
     def _chain(self, job: int, windows: Windows) -> list[int]:
         """The job, and those before and after it that come nearest to binding. They show a reader the bottleneck."""
@@ -82,8 +93,7 @@ class Prover:
             self.older_proof = self.older_proof if newer else self.proof
 
     def tighten(self, makespan: Fraction, budget: Budget) -> None:
-        """Spend the budget on prices, for the joins that matter most and the whole schedule; then on lags and cases."""
-        self._adopt({key: self._priced_heads(key, budget) for key in self.grids})
+        """Spend the budget on prices for the whole schedule, and then on lags and cases."""
         high, pricing = -(-makespan // self.grid.tick), self._pricing(budget)
         if pricing and (found := raise_bound(self.windows, self.ticks, high, pricing, budget)):
             self._offer_prices(*found)
@@ -133,26 +143,28 @@ class Prover:
     def _pricing(self, budget: Budget) -> Pricing | None:
         """Prices for all jobs get coarser as the graph grows, until they are not worth trying."""
         spots = len(self.windows.jobs) * len(self.grid.counts)
-        cells = min(MAX_CELLS, int(PRICE_CELLS * self.allowance / spots))
+        cells = min(MAX_CELLS, int(PRICE_CELLS * budget.allowance(len(self.windows.jobs)) / spots))
         return Pricing(cells, steps=300, precision=200) if cells >= 4 and not budget.over else None
 
-    def _priced_heads(self, key: str, budget: Budget) -> Heads:
+    def _priced_joins(self, key: str, budget: Budget) -> dict[int, int]:
         """The latest joins take in all their ancestors. The others, the widest and most critical first, the nearest."""
-        side, grid, paths = self.sides[key], self.grids[key], self.windows.paths()
-        inputs = grid.instance.predecessors
+        side, grid = self.sides[key], self.grids[key]
+        inputs, edge_cost = grid.instance.predecessors, 2 * len(grid.instance.edges) * len(grid.counts)
+        allowance, priced = HEAD_SPOTS * budget.allowance(len(inputs)) / len(self.grids) - edge_cost, dict[int, int]()
+        if allowance <= 0:
+            return priced
+        paths = self.windows.paths()
         joins = [job for job in grid.instance.order if len(inputs[job]) > 1]
         wishes = [(job, len(inputs)) for job in sorted(joins, key=lambda job: -side.least[job])[:LATE_JOINS]]
         joins.sort(key=lambda job: (-len(inputs[job]), -paths[job]))
         wishes += [(job, max(NEAR_ANCESTORS, len(inputs[job]))) for job in joins]
         spots = sum(len(grid.around(own)) for own in range(len(grid.counts)))
         spots = max(spots, len(grid.counts) * (len(grid.counts) + 1))
-        second_pass = 2 * len(grid.instance.edges) * len(grid.counts)
-        allowance, priced = HEAD_SPOTS * self.allowance / len(self.grids) - second_pass, {}
         for job, most in wishes:
             cost = (20 + min(most, grid.instance.rank[job])) * spots
             if job not in priced and cost <= allowance:
                 allowance, priced[job] = allowance - cost, most
-        return Heads(grid, budget, priced) if priced and not budget.over else side
+        return priced
 
     @property
     def _priced_jobs(self) -> list[int]:

@@ -16,18 +16,23 @@ MOST_RULES = 30_000  # at any effort
 BUILDING_SHARE = 0.3  # of the work that a question may have, for its first clauses
 # Of the work: when `glance` stops, when `finish` turns to raising the bound, and when it begins no further question.
 GLANCE_SHARE, CLOSING_SHARE, LAST_SHARE = 0.25, 0.7, 0.9
+APPROACH_SHARE, APPROACH_BUILDING_SHARE = 0.5, 0.02
+STRIDE = 8  # `approach` asks for at most this part of the makespan less
 VERSION = 2  # of the certificate
 
 
-def has_hope(instance: Instance, duplication: bool, budget: Budget) -> bool:
-    """Whether the budget allows enough work for each of the formula's rules, which are estimated here."""
+def formula_size(instance: Instance, duplication: bool) -> int:
+    """About how many rules the formula has."""
     jobs, edges, machines = len(instance.jobs), len(instance.edges), len(instance.machines)
     rules = 4 * jobs * machines + (jobs + edges) * machines**2 // 20
     if all(single_jobs(instance, duplication)):
-        rules += jobs**2 * (1 + machines // 8) + edges * len(instance.network.links) // 2
-    else:
-        rules += jobs**2 * machines
-    return rules <= min(MOST_RULES, WORK * budget.effort / WORK_PER_RULE)
+        return rules + jobs**2 * (1 + machines // 8) + edges * len(instance.network.links) // 2
+    return rules + jobs**2 * machines
+
+
+def has_hope(instance: Instance, duplication: bool, budget: Budget) -> bool:
+    """Whether the budget allows enough work for each of the formula's rules."""
+    return formula_size(instance, duplication) <= min(MOST_RULES, WORK * budget.effort / WORK_PER_RULE)
 
 
 class ExactStage:
@@ -74,6 +79,15 @@ class ExactStage:
     def glance(self) -> None:
         """Try with a small part of the work, which is enough for most small instances."""
         self._descend(GLANCE_SHARE)
+
+    def approach(self) -> None:
+        """Start from a schedule that may be poor. Ask for a much shorter one, and after each no for any shorter one."""
+        until, building, is_bold = APPROACH_SHARE * self._work, APPROACH_BUILDING_SHARE * self._work, True
+        while self._low < (high := self._high) and self._may_go_on(APPROACH_SHARE):
+            stride = min((high - self._low) // 2, high // STRIDE) * is_bold
+            if not self._settles(high - 1 - stride, until, building):
+                break
+            is_bold = self._high < high
 
     def finish(self, schedule: Schedule) -> None:
         """Go on from the better of two schedules. If the gap stays, raise the bound by a third of it at a time."""

@@ -1,5 +1,6 @@
 """The exact lower bound that multipliers on the LP's rows prove."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -11,9 +12,8 @@ from dagcert.solver.speed_classes import SpeedClass
 
 def lp_value(instance: Instance, classes: Sequence[SpeedClass], delay: Fraction, dual: Multipliers) -> Fraction:
     """Sum the rows with these weights, then give each job its cheapest class and each start its worst value."""
-    leaving = [dual.completions.get(job, Fraction(0)) for job in range(len(instance.jobs))]
-    surplus = [Fraction(0)] * len(instance.jobs)
-    waits = [[Fraction(0)] * len(classes) for _ in instance.jobs]
+    leaving, surplus = defaultdict(Fraction, dual.completions), defaultdict[int, Fraction](Fraction)
+    waits: dict[int, list[Fraction]] = defaultdict(lambda: [Fraction(0)] * len(classes))
     for (source, target), weight in dual.precedences.items():
         leaving[source] += weight
         surplus[target] += weight
@@ -24,12 +24,13 @@ def lp_value(instance: Instance, classes: Sequence[SpeedClass], delay: Fraction,
             surplus[ancestor] -= weight * instance.sizes[ancestor]
         for index in range(cut.speed_class + 1):
             waits[cut.job][index] += weight * delay * (size - delay * classes[cut.speed_class].top)
-    cost = sum(
-        min(size * (leaving[job] / c.top + load) + wait for c, load, wait in zip(classes, dual.loads, row, strict=True))
-        for job, (size, row) in enumerate(zip(instance.sizes, waits, strict=True))
-    )
+    named = {*leaving, *waits}
+    cost = min(dual.loads) * instance.size_of(job for job in instance.order if job not in named)
+    for job in named:
+        options = zip(classes, dual.loads, waits[job], strict=True)
+        cost += min(instance.sizes[job] * (leaving[job] / c.top + load) + wait for c, load, wait in options)
     scale = sum(dual.completions.values()) + sum(load * c.capacity for load, c in zip(dual.loads, classes, strict=True))
-    scale += sum(max(Fraction(0), weight - leaving[job]) for job, weight in enumerate(surplus))
+    scale += sum(max(Fraction(0), weight - leaving[job]) for job, weight in surplus.items())
     return Fraction(cost, scale) if cost > 0 and scale else Fraction(0)
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from dagcert.solver.model import Copy, Instance
 from dagcert.solver.paper.groups import Group
+from dagcert.solver.timing import Clock
 
 
 class PhaseRun(NamedTuple):
@@ -21,12 +22,13 @@ class PhaseRun(NamedTuple):
 
 def chain(instance: Instance, schedule: Sequence[Copy], delay: Fraction) -> list[Copy]:
     """The last-ending copy longer than 8ρ, the last-ending such copy among its ancestors, and so on."""
-    long = [copy for copy in schedule if instance.sizes[copy.job] > 8 * delay * instance.speeds[copy.machine]]
+    most = [8 * delay * speed // instance.work_unit for speed in instance.speeds]
+    long = [copy for copy in schedule if instance.work[copy.job] > most[copy.machine]]
     long.sort(key=instance.end)
     latest = [-1] * len(instance.jobs)  # the last position in `long` of the job or an ancestor
     for position, copy in enumerate(long):
         latest[copy.job] = position
-    for job in instance.order:
+    for job in instance.order if long else ():
         latest[job] = max([latest[job], *(latest[source] for source in instance.predecessors[job])])
     links = long[-1:]
     while links and (position := max((latest[u] for u in instance.predecessors[links[-1].job]), default=-1)) >= 0:
@@ -34,15 +36,16 @@ def chain(instance: Instance, schedule: Sequence[Copy], delay: Fraction) -> list
     return links
 
 
-def _busy_spans(instance: Instance, copies: Iterable[Copy], delay: Fraction) -> Iterator[tuple[int, int]]:
-    filled: dict[int, Fraction] = defaultdict(Fraction)
-    for copy in copies:
-        (first, before), (last, after) = divmod(copy.start / delay, 1), divmod(instance.end(copy) / delay, 1)
-        filled[first] += (first < last) - before
+def _busy_spans(clock: Clock, copies: Iterable[Copy], delay: int) -> Iterator[tuple[int, int]]:
+    filled: dict[int, int] = defaultdict(int)
+    for job, machine, time in copies:
+        start = clock.ticks(time)
+        (first, before), (last, after) = divmod(start, delay), divmod(start + clock.duration(job, machine), delay)
+        filled[first] += delay * (first < last) - before
         filled[last] += after
         if first + 1 < last:
             yield first + 1, last
-    yield from ((phase, phase + 1) for phase, part in filled.items() if 2 * part >= 1)
+    yield from ((phase, phase + 1) for phase, part in filled.items() if 2 * part >= delay)
 
 
 def phase_runs(
@@ -54,8 +57,9 @@ def phase_runs(
         rows[copy.machine].append(copy)
     tracks = [(index, rows[machine]) for index, group in enumerate(groups) for machine in group.machines]
     changes: dict[int, Counter[int]] = defaultdict(Counter)
+    clock = Clock(instance, [delay, *(Fraction(1, below) for below in {copy.start.denominator for copy in schedule})])
     for track, copies in [(-1, chain(instance, schedule, delay)), *tracks]:
-        for first, beyond in _busy_spans(instance, copies, delay):
+        for first, beyond in _busy_spans(clock, copies, clock.ticks(delay)):
             changes[first][track] += 1
             changes[beyond][track] -= 1
     busy: Counter[int] = Counter()

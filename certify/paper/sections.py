@@ -18,28 +18,30 @@ def _tightest(rows: list[Row]) -> Row:
 
 def _band_predecessors(run: PaperRun) -> Row:
     instance = run.instance
-    bands = [4 * start // run.delay for start in run.point.starts]
-    most = [Fraction(0)] * len(run.groups)
+    above, below = (4 / run.delay).as_integer_ratio()
+    bands = [start.numerator * above // (start.denominator * below) for start in run.point.starts]
+    most = [0] * len(run.groups)
     for job, group in enumerate(run.assignment):
         if any(bands[v] == bands[job] and run.assignment[v] == group for v in instance.successors[job]):
             continue  # that successor has more such ancestors, and the same bound
-        most[group] = max(most[group], instance.size_of(instance.ancestors(job, bands, bands[job])))
-    return _tightest([(most[group], 8 * run.delay * run.groups[group].slowest) for group in set(run.assignment)])
+        most[group] = max(most[group], sum(map(instance.work.__getitem__, instance.ancestors(job, bands, bands[job]))))
+    return _tightest(
+        [(most[group] * instance.work_unit, 8 * run.delay * run.groups[group].slowest) for group in set(run.assignment)]
+    )
 
 
 def _block_fullness(run: PaperRun) -> Fraction:
     """How near any block comes to the limit of condition (a) or (b)."""
-    size_of = run.instance.size_of
-    placed: set[int] = set()
-    fullness = Fraction(0)
-    for block in run.blocks:
-        fullness = max(
-            fullness, size_of(block.jobs[:-1]) / (8 * run.delay * run.groups[run.assignment[block.jobs[-1]]].slowest)
-        )
-        if fresh := size_of(set(block.jobs) - placed):
-            fullness = max(fullness, size_of(block.jobs) / (run.overlap * fresh))
-        placed.update(block.jobs)
-    return fullness
+    work, placed = run.instance.work.__getitem__, set[int]()
+    ancestors, repeats = set[tuple[int, int]](), set[tuple[int, int]]()
+    for _, _, jobs in run.blocks:
+        ancestors.add((sum(map(work, jobs[:-1])), run.assignment[jobs[-1]]))
+        repeats.add((sum(map(work, jobs)), sum(work(job) for job in jobs if job not in placed)))
+        placed.update(jobs)
+    return max(
+        [size * run.instance.work_unit / (8 * run.delay * run.groups[group].slowest) for size, group in ancestors]
+        + [Fraction(size, fresh) / run.overlap for size, fresh in repeats if fresh]
+    )
 
 
 def _duplicated_load(run: PaperRun) -> Row:
@@ -66,7 +68,10 @@ def theorem_section(run: PaperRun, dual: Proof) -> Document:
     phases: Counter[str] = Counter()
     for first, beyond, kind in phase_runs(instance, run.schedule, run.groups, delay):
         phases[kind] += beyond - first
-    load = sum(size / run.groups[group].capacity for size, group in zip(instance.sizes, run.assignment, strict=True))
+    load = sum(
+        instance.size_of(job for job, own in enumerate(run.assignment) if own == index) / group.capacity
+        for index, group in enumerate(run.groups)
+    )
     chain_time = sum(instance.end(copy) - copy.start for copy in chain(instance, run.schedule, delay))
     heights = (4 * point.value // delay + 1) * per_band
     lemmas: dict[str, Row] = {
@@ -92,12 +97,13 @@ def theorem_section(run: PaperRun, dual: Proof) -> Document:
     if instance.transfer_range[0] == delay and dual.value:
         factor = (8 + 8 * overlap * count + 4 * per_band) * point.value / dual.value
         section["guarantee"] = {"factor": exact(factor), "additive": exact(per_band * delay)}
+    spelled = {key: list(map(exact, row)) for key, row in {id(row): row for row in point.shares}.items()}
     return section | {
         "lp": {
             "value": exact(point.value),
             "speeds": [exact(c.top) for c in point.classes],
             "jobs": [
-                {"job": name, "start": exact(start), "shares": [exact(share) for share in shares]}
+                {"job": name, "start": exact(start), "shares": list(spelled[id(shares)])}
                 for name, start, shares in zip(instance.jobs, point.starts, point.shares, strict=True)
             ],
         },

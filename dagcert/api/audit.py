@@ -17,7 +17,7 @@ from dagcert.formats.options import GraphOptions, Number
 from dagcert.formats.text.numbers import read_amount
 from dagcert.results import Audit, Result
 from dagcert.solver.budget import Budget
-from dagcert.solver.model import Schedule
+from dagcert.solver.model import Instance, Schedule
 from proofs_check import Violation
 
 MOST_JOBS_TWICE = 5000  # a larger graph is not solved a second time for the bound without duplication
@@ -34,6 +34,8 @@ def audit(
     max_ratio: Ratio | None = None,
     effort: Effort = "normal",
     time_limit: float | None = None,
+    threads: int | None = None,
+    on_valid: Callable[[Instance, int], None] | None = None,
     progress: Callable[[str], None] | None = None,
     stop: Callable[[], bool] | None = None,
     **options: Unpack[GraphOptions],
@@ -42,7 +44,8 @@ def audit(
 
     `instance` is needed unless the schedule carries its graph, and `options` are those of `load`. `tolerance` is
     in the schedule's units, and 0 is strict. A valid schedule gets a certificate, with a bound from the solver;
-    `effort`, `time_limit`, `progress` and `stop` are as in `solve`. An invalid one gives a result too.
+    `effort`, `time_limit`, `threads`, `progress` and `stop` are as in `solve`. An invalid one gives a result too.
+    `on_valid` gets the instance and the number of copies of a valid schedule, before the search for a bound.
 
     The path may be that of a recorded run. `measured` takes each job's size from the run itself, with delays of 0
     unless they are given. `origin` is the moment that counts as 0.
@@ -54,7 +57,7 @@ def audit(
 
     gate = read_ratio(max_ratio)
     allowed = None if tolerance is None else read_amount(tolerance, "the tolerance")
-    budget = make_budget(effort, time_limit, progress, stop)
+    budget = make_budget(effort, time_limit, progress, stop, threads)
     case = audited_case(schedule, instance, options, measured, origin)
     found = Review(Fraction(0))
     if case.total is None:
@@ -67,6 +70,8 @@ def audit(
     if found.violations:
         return outcome
     graph = case.instance
+    if on_valid and found.schedule is not None:
+        on_valid(graph, len(found.schedule))
     solved = solve_instance(graph, budget, duplication=duplication, theorem=False)
     budget.report("checking the certificate")
     certificate = certificate_for(graph, solved.schedule, solved.proofs, duplication)

@@ -1,16 +1,19 @@
 """`dagcert.solve`: from an instance to a checked result."""
 
 import math
+import numbers
+import os
 import time
 from collections.abc import Callable
 from typing import Literal, get_args
 
 from dagcert.api.load import GraphSource, load
-from dagcert.certify.documents import Document
+from dagcert.certify.documents import Document, dumps
 from dagcert.certify.verifying import verified
 from dagcert.errors import InputError, InternalError
+from dagcert.formats.text.numbers import read_count
 from dagcert.results import Result, outside_the_paper, placements
-from dagcert.solver.budget import EFFORTS, Budget
+from dagcert.solver.budget import EFFORTS, THREADS_VARIABLE, Budget, available_cores
 from dagcert.solver.model import Instance, Schedule
 
 Algorithm = Literal["best", "paper"]
@@ -25,6 +28,8 @@ def solve(
     time_limit: float | None = None,
     duplication: bool = True,
     seed: int = 0,
+    theorem: bool = True,
+    threads: int | None = None,
     progress: Callable[[str], None] | None = None,
     stop: Callable[[], bool] | None = None,
 ) -> Result:
@@ -32,22 +37,31 @@ def solve(
 
     The same arguments give the same result, unless the search is cut short: after `time_limit` seconds, or once
     `stop()` is true. The best schedule and bound so far are then certified. `progress` is told of each stage.
+    Without `theorem`, the paper's section is left out. `threads` changes only the time that it all takes.
     """
     from dagcert.certify.pipeline import solve_instance  # the solver's libraries are slow to load
 
     if algorithm not in get_args(Algorithm):
         raise InputError(f"the algorithm is {algorithm!r}; choose one of {', '.join(get_args(Algorithm))}")
-    budget = make_budget(effort, time_limit, progress, stop)
+    if algorithm == "paper" and not theorem:
+        raise InputError("--no-theorem leaves out the algorithm that --algorithm paper asks for; drop one of the two")
+    budget = make_budget(effort, time_limit, progress, stop, threads)
     instance = load(instance)
     if algorithm == "paper" and (reason := outside_the_paper(instance)):
         raise InputError(f"--algorithm paper does not apply: {reason}; use --algorithm best, which is the default")
-    solved = solve_instance(instance, budget, algorithm=algorithm, duplication=duplication, seed=seed)
+    solved = solve_instance(instance, budget, algorithm=algorithm, duplication=duplication, seed=seed, theorem=theorem)
     budget.report("checking the certificate")
-    return checked_result(instance, solved.schedule, solved.certificate, solved.notes)
+    schedule, text, notes = solved.schedule, dumps(solved.certificate), solved.notes
+    del solved  # the checker needs the memory
+    return checked_result(instance, schedule, text, notes)
 
 
 def make_budget(
-    effort: Effort, time_limit: float | None, progress: Callable[[str], None] | None, stop: Callable[[], bool] | None
+    effort: Effort,
+    time_limit: float | None,
+    progress: Callable[[str], None] | None,
+    stop: Callable[[], bool] | None,
+    threads: int | None = None,
 ) -> Budget:
     """The budget for the API's arguments. The time limit counts from now."""
     if effort not in EFFORTS:
@@ -55,11 +69,23 @@ def make_budget(
     seconds = math.inf if time_limit is None else time_limit
     if not seconds >= 0:
         raise InputError(f"the time limit is {time_limit}; give a number of seconds, 0 or more")
-    return Budget(EFFORTS[effort], time.monotonic() + seconds, stop or (lambda: False), progress or (lambda _: None))
+    deadline, report = time.monotonic() + seconds, progress or (lambda _: None)
+    return Budget(EFFORTS[effort], deadline, stop or (lambda: False), report, _thread_count(threads))
+
+
+def _thread_count(threads: int | None) -> int:
+    what, stated = "the number of threads", threads
+    if stated is None:
+        if not (text := os.environ.get(THREADS_VARIABLE, "").strip()):
+            return available_cores()
+        what, stated = THREADS_VARIABLE, read_count(text, THREADS_VARIABLE)
+    if not isinstance(stated, numbers.Integral) or stated < 1:
+        raise InputError(f"{what} is {stated!r}; give a whole number, 1 or more")
+    return int(stated)
 
 
 def checked_result(
-    instance: Instance, schedule: Schedule, certificate: Document, notes: tuple[str, ...] = ()
+    instance: Instance, schedule: Schedule, certificate: Document | str, notes: tuple[str, ...] = ()
 ) -> Result:
     """The checker's figures for a certificate of our own, which must be true."""
     text, verdict, omissions = verified(instance, certificate)

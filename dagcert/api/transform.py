@@ -68,7 +68,7 @@ def _certified(instance: Instance, schedule: Schedule, budget: Budget, duplicati
     """A transformed schedule with the solver's lower bound and further sections, as the checker accepts it."""
     from dagcert.certify.pipeline import certificate_for, solve_instance
 
-    solved = solve_instance(instance, budget, duplication=duplication)
+    solved = solve_instance(instance, budget, duplication=duplication, theorem=False)
     budget.report("checking the certificate")
     certificate = certificate_for(instance, schedule, solved.proofs, duplication)
     return checked_result(instance, schedule, certificate | sections, solved.notes)

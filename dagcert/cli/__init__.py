@@ -1,5 +1,6 @@
 """The `dagcert` command: its subcommands, and how each way of ending becomes an exit status."""
 
+import gc
 import importlib
 import io
 import os
@@ -18,6 +19,12 @@ from dagcert.cli.output import print_json, printable, warn
 from dagcert.errors import InputError, InputWarning
 
 UNUSABLE, INTERNAL, INTERRUPTED = 2, 3, 130
+RARE_COLLECTION = (
+    1_000_000,
+    50,
+    100,
+)  # by default, looking for cycles among a large graph's objects takes a quarter of a run
+SWITCH_SECONDS = 0.0005  # how long a thread that is back from compiled code waits for the interpreter
 
 
 class _Commands(click.Group):
@@ -79,4 +86,8 @@ def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    sys.exit(run(sys.argv[1:]))
+    gc.set_threshold(*RARE_COLLECTION)
+    sys.setswitchinterval(SWITCH_SECONDS)
+    status = run(sys.argv[1:])
+    gc.freeze()  # the last collection would only cost time
+    sys.exit(status)

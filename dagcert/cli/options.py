@@ -38,6 +38,9 @@ effort_option = click.option(
 time_limit_option = click.option(
     "--time-limit", type=float, metavar="S", help="Stop searching after S seconds, and certify the best so far."
 )
+threads_option = click.option(
+    "--threads", type=int, metavar="N", help="Threads to use; the result is the same.  [default: the cores available]"
+)
 report_option = click.option(
     "--report", "report_file", metavar="FILE", help="Also write a report: .html, .svg, .csv, or .json for Perfetto."
 )

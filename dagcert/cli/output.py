@@ -58,8 +58,16 @@ def progress() -> Iterator[Callable[[str], None]]:
         from rich.text import Text
 
         spinner = Spinner("dots")
-        with Live(spinner, console=Console(stderr=True), transient=True, redirect_stdout=False):
-            yield lambda stage: spinner.update(text=Text(printable(stage)))
+        live = Live(spinner, console=Console(stderr=True), transient=True, redirect_stdout=False)
+
+        def spin(stage: str) -> None:
+            spinner.update(text=Text(printable(stage)))
+            live.start()  # only now, so that a line can be printed before the first stage
+
+        try:
+            yield spin
+        finally:
+            live.stop()
         return
     last = time.monotonic()
 

@@ -88,7 +88,7 @@ class Grid:
         """A cargo's time over each kind of route: delay + latency + data · rate for a link."""
         delay, data = self.cargoes[cargo]
         charge_products(10 + 2 * len(self.links), self.never, data)
-        return [0, self.never, *(delay + latency + data * rate for latency, rate in self.links)]
+        return [0, self.never, *[delay + latency + data * rate for latency, rate in self.links]]
 
     @cached_property
     def least_transfers(self) -> list[int]:

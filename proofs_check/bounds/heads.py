@@ -33,7 +33,7 @@ class Heads:
     def finish(self, job: int) -> None:
         """Note the job's least head, and pass its result on to its successors."""
         grid = self.grid
-        self.least[job] = min(starts[job] for starts in self.starts)
+        self.least[job] = min([starts[job] for starts in self.starts])
         ends = [starts[job] + durations[job] for starts, durations in zip(self.starts, grid.durations, strict=True)]
         local = [min(map(ends.__getitem__, around.near)) for around in grid.around]
         by_cargo: dict[int, tuple[Row, Row]] = {}

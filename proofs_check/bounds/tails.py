@@ -20,7 +20,7 @@ class Tails(NamedTuple):
 
 def longest_way(ways: Mapping[int, Row]) -> int:
     """The successor whose row has the largest minimum, then the largest sum, then comes last; then the last listed."""
-    return max(ways, key=lambda successor: (min(way := ways[successor]), sum(way), way, successor))
+    return max([(min(way), sum(way), way, successor) for successor, way in ways.items()])[-1]
 
 
 def chosen_tails(grid: Grid, jobs: Sequence[int], zones: Sequence[Zone], goal: Mapping[int, Row]) -> Tails:
@@ -34,11 +34,12 @@ def chosen_tails(grid: Grid, jobs: Sequence[int], zones: Sequence[Zone], goal: M
     for job in sorted(jobs, key=graph.rank.__getitem__, reverse=True):
         charge_kept(len(zones) + 4, grid.never)
         charge_sums((15 + len(zones)) * len(graph.successors[job]), grid.never)
-        steps = [(v, graph.edges[job, v]) for v in graph.successors[job] if v in onward]
-        for successor, cargo in steps:
-            if (successor, cargo) not in through:
-                through[successor, cargo] = grid.across(routes, cargo, onward[successor])
-        ways = {successor: through[successor, cargo] for successor, cargo in steps}
+        ways = {}
+        for successor in graph.successors[job]:
+            if successor in onward:
+                if (step := (successor, graph.edges[job, successor])) not in through:
+                    through[step] = grid.across(routes, step[1], onward[successor])
+                ways[successor] = through[step]
         edges += [(job, longest_way(ways))] if ways else []
         tails[job] = ways[edges[-1][1]] if ways else [0] * len(zones)
         onward[job] = [tail + grid.durations[zone.pool][job] for tail, zone in zip(tails[job], zones, strict=True)]

@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import cached_property
 from itertools import accumulate
 from operator import mul
 
@@ -77,18 +78,29 @@ class Point:
         yield from self._load_rows()
         yield from self._cuts()
 
+    @cached_property
+    def _levels(self) -> tuple[list[int], int]:
+        """The starts and then ρ / whole as whole numbers, and the factor that makes them so."""
+        return in_common_units([*self.starts, self.delay / self.whole])
+
     def _time_rows(self) -> Iterator[Violation]:
         """Rows (1) and (2): S_u + p_u·Σ_i x_ui/s_i is at most C, and at most S_v for each edge (u, v)."""
         problem = self.problem
         paces = [len(speeds) / sum(speeds, fraction(0)) / self.whole / problem.work_scale for speeds in self.classes]
         steps, scale = in_common_units(paces)
         charge_products(len(problem.jobs) * (len(steps) + 1), max(steps), self.whole * problem.all_work)
+        (*level, _), unit = self._levels
+        last = self.value * unit // 1
+        charge_products(2 * len(level), unit + scale, max(steps) * self.whole * problem.all_work)
+        charge_sums(len(problem.graph.edges), max(level))
         for job, name in enumerate(problem.jobs):
-            end = self.starts[job] + fraction(problem.work[job] * sum(map(mul, self.parts[job], steps)), scale)
-            if end > self.value:
+            time = problem.work[job] * sum(map(mul, self.parts[job], steps))
+            next_level = level[job] - (-time * unit // scale)  # the end, rounded up to the unit of the starts
+            if next_level > last and (end := self.starts[job] + fraction(time, scale)) > self.value:
                 yield broken("lp-completion", f"in the LP, {name} ends after C", end, "<=", self.value, [name])
             for later in problem.graph.successors[job]:
-                if end > self.starts[later]:
+                if next_level > level[later]:
+                    end = self.starts[job] + fraction(time, scale)
                     text = f"in the LP, {name} ends after {problem.jobs[later]} starts"
                     yield broken("lp-precedence", text, end, "<=", self.starts[later], [name, problem.jobs[later]])
 
@@ -107,10 +119,11 @@ class Point:
     def _cuts(self) -> Iterator[Violation]:
         """Rows (3) and (4) with the least z: Σ_u p_u·max(0, ρ·X_vc - (S_v - S_u)) <= ρ²·X_vc·s_c, over ancestors u."""
         problem, work = self.problem, self.problem.work
-        (*level, step), scale = in_common_units([*self.starts, self.delay / self.whole])
+        (*level, step), scale = self._levels
         rooms, unit = [self.delay * top * problem.work_scale for top in self.tops], scale * problem.work_scale
         longest = max(level)
         breakable = [room < problem.all_work for room in rooms]
+        floors = [room // 1 for room in rooms]
         for job, name in enumerate(problem.jobs):
             for index, total in enumerate(accumulate(self.parts[job])):
                 if self.parts[job][index] and breakable[index]:  # else the class below has a stronger cut
@@ -119,8 +132,8 @@ class Point:
                     since = level[job] - reach
                     ancestors = problem.graph.ancestors(job, level, since + 1)
                     charge_products(2 * len(ancestors), problem.all_work, longest + reach)
-                    left = sum(work[u] * (level[u] - since) for u in ancestors)
-                    if left and left > room * reach:
+                    left = sum([work[u] * (level[u] - since) for u in ancestors])
+                    if left and left > floors[index] * reach and left > room * reach:
                         text = f"in the LP, too much work starts within one delay before {name}"
                         yield broken("lp-cut", text, fraction(left, unit), "<=", room * reach / unit, [name])
 
@@ -129,7 +142,9 @@ class Point:
 
         A job is passed over if a successor in the same band and group, with the same limit, has all these ancestors.
         """
-        bands = [4 * start // self.delay for start in self.starts]
+        (*level, step), _ = self._levels
+        charge_products(len(level), max(level), delay := step * self.whole)
+        bands = [4 * start // delay for start in level]
         limits = [8 * self.delay * speed for speed in self.groups.slowest]
         graph = self.problem.graph
         charge_sums(len(graph.edges), max(bands))

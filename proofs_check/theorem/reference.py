@@ -5,7 +5,7 @@ from collections.abc import Container, Iterator
 from fractions import Fraction
 
 from ..document import Node
-from ..meter import charge, charge_sums, fraction
+from ..meter import charge, charge_products, charge_sums, fraction
 from ..schedule import Copy, Timetable
 from ..violations import Violation, broken
 from .lp_point import Point
@@ -25,9 +25,10 @@ class Reference:
             if machine not in point.groups.of:
                 item.reject(f"{problem.machines[machine]} is too slow to be kept", "blocks")
             lengths.append(len(jobs := block["jobs"].names(problem.job_index)))
-            for job in jobs:
+            for job in jobs[:-1]:
                 copies.append((job, machine, start))
                 start += problem.sizes[job] / problem.speeds[machine]
+            copies.append((jobs[-1], machine, start))
         self.table = Timetable(problem, copies, point.delay)
         self.delay = self.table.delay
         self.rooms = [8 * point.delay * speed for speed in point.groups.slowest]
@@ -79,17 +80,20 @@ class Reference:
         problem, point, jobs = self.problem, self.point, [copy.job for copy in block]
         group = point.groups.of[block[0].machine]
         name, host = problem.jobs[jobs[-1]], problem.machines[block[0].machine]
-        fresh = problem.size_of([job for job in jobs if job not in placed])
-        for label, left, right in (
-            ("(a): it has too many ancestors", problem.size_of(jobs[:-1]), self.rooms[group]),
-            ("(b): it repeats too much work", problem.size_of(jobs), self.overlap * fresh),
+        fresh = problem.work_of([job for job in jobs if job not in placed])
+        for label, work, count, unit in (
+            ("(a): it has too many ancestors", problem.work_of(jobs[:-1]), problem.work_scale, self.rooms[group]),
+            ("(b): it repeats too much work", problem.work_of(jobs), fresh, self.overlap),
         ):
-            if left > right:
-                yield broken(
-                    "blocks", f"the block of {name} on {host} breaks {label}", left, "<=", right, [name], [host]
-                )
-            elif left:
-                self.fullness = max(self.fullness, left / right)
+            charge_products(2, work + count, unit.numerator + unit.denominator)
+            above, below = work * unit.denominator, count * unit.numerator
+            charge_products(2, below, self.fullness.denominator)
+            if above > below:
+                left, right = fraction(work, problem.work_scale), unit * fraction(count, problem.work_scale)
+                text = f"the block of {name} on {host} breaks {label}"
+                yield broken("blocks", text, left, "<=", right, [name], [host])
+            elif above * self.fullness.denominator > below * self.fullness.numerator:
+                self.fullness = fraction(above, below)
         for job in jobs:
             if point.assigned[job] < group:
                 text = f"the block of {name} on {host} breaks (c): {problem.jobs[job]} belongs to a slower group"

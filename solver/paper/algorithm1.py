@@ -1,19 +1,18 @@
 """Algorithm 1 of the paper, event-driven.
 
-As printed, it tries every unplaced job at every event. Here a failed try leaves a witness: ancestors whose presence
-in the set A is enough to make the try fail. Placing more jobs never rescues such a try, so the job sleeps until
-enough of its witness is available on the machine that its group would use. The schedule is the same.
+As printed, it tries every unplaced job at every event. Here a job sleeps while its try is sure to fail, so the schedule
+is the same.
 """
 
 import heapq
 import math
-from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 from dagcert.solver.model import Copy, Instance, Schedule
 from dagcert.solver.paper.groups import Group
+from dagcert.solver.paper.tries import Tries
 from dagcert.solver.timing import Clock
 
 BLOCK_DELAYS = 8  # condition (a): a job's ancestors in its block take at most this many delays
@@ -29,53 +28,27 @@ class Block(NamedTuple):
 
 def block_copies(instance: Instance, blocks: Sequence[Block]) -> Schedule:
     """The schedule that the blocks make up."""
-    copies = []
+    copies: list[Copy] = []
     for machine, start, jobs in blocks:
         for job in jobs:
-            copies.append(Copy(job, machine, start))
-            start = instance.end(copies[-1])
+            copies.append(Copy(job, machine, instance.end(copies[-1]) if job != jobs[0] else start))
     return tuple(copies)
-
-
-class _Witness(NamedTuple):
-    """A try fails at least until some of these jobs, of `surplus` work or more, have become available."""
-
-    jobs: Collection[int]
-    surplus: int = 0
 
 
 class _Lane:
     """The state of one group: its next machine, and which of its jobs are worth a try."""
 
-    def __init__(self, group: Group, room: int, jobs: list[int], slower: set[int]) -> None:
-        self.machines, self.room, self.jobs = group.machines, room, jobs
-        self.slower = slower  # the jobs of slower groups, which condition (c) bars
+    def __init__(self, group: Group, jobs: list[int], tries: Tries) -> None:
+        self.machines, self.jobs, self.tries = group.machines, jobs, tries
+        self.positions = {job: position for position, job in enumerate(jobs)}
         self.machine, self.time = group.machines[0], 0
         self.position = -1  # of the job being tried in this sweep
         self.due = list(range(len(jobs)))  # heap of the positions to try in this sweep
         self.later: list[int] = []
-        self.tries: list[int] = []  # the position of each failed try
-        self.surplus: list[int] = []  # what is left of its witness's surplus
-        self.sleeping: set[int] = set()  # the failed tries that still stand
-        self.watchers: dict[int, list[int]] = defaultdict(list)  # the failed tries with a job in their witness
+        self.sleepers = 0
         self.arrivals: list[tuple[int, int]] = []  # heap of (time when available everywhere, job)
         self.everywhere: set[int] = set()
         self.recent: dict[int, list[int]] = {machine: [] for machine in group.machines}
-
-    def sleep(self, position: int, witness: _Witness) -> None:
-        failure, watchers = len(self.tries), self.watchers
-        self.tries.append(position)
-        self.surplus.append(witness.surplus)
-        self.sleeping.add(failure)
-        for job in witness.jobs:
-            watchers[job].append(failure)
-
-    def wake(self, job: int, work: int) -> None:
-        for failure in self.sleeping.intersection(self.watchers.pop(job, ())):
-            self.surplus[failure] -= work
-            if self.surplus[failure] <= 0:
-                self.sleeping.remove(failure)
-                heapq.heappush(self.due if self.tries[failure] > self.position else self.later, self.tries[failure])
 
 
 class _Run:
@@ -90,32 +63,28 @@ class _Run:
         delay: Fraction,
         overlap: Fraction,
     ) -> None:
-        self.instance, self.overlap = instance, overlap
+        self.instance = instance
         self.clock = Clock(instance, extra=[delay])
         self.delay = self.clock.ticks(delay)
-        self.lanes = [
-            _Lane(
-                group,
-                math.floor(BLOCK_DELAYS * delay * group.slowest / instance.work_unit),
-                [job for job in order if assignment[job] == index],
-                {job for job in order if assignment[job] < index},
-            )
-            for index, group in enumerate(groups)
-        ]
+        self.lanes = []
+        for index, group in enumerate(groups):
+            room = min(math.floor(BLOCK_DELAYS * delay * group.slowest / instance.work_unit), sum(instance.work))
+            if jobs := [job for job in order if assignment[job] == index]:
+                # Condition (c) bars the jobs of slower groups. With this weight, condition (a) does.
+                weights = [room + 1 if assignment[job] < index else work for job, work in enumerate(instance.work)]
+                self.lanes.append(_Lane(group, jobs, Tries(instance, weights, room, overlap)))
         self.now = 0
         self.events: list[int] = []
         self.free = [0] * len(instance.machines)
-        self.held: list[set[int]] = [set() for _ in instance.machines]
         self.arrival: dict[int, int] = {}  # of each placed job: its first end plus the delay
-        self.placed: set[int] = set()
         self.blocks: list[Block] = []
 
     def run(self) -> list[Block]:
         while True:
             for lane in self.lanes:
-                if lane.due or lane.sleeping:
+                if lane.due or lane.sleepers:
                     self.sweep(lane)
-            if len(self.placed) == len(self.instance.jobs):
+            if len(self.arrival) == len(self.instance.jobs):
                 return self.blocks
             self.next_event()
 
@@ -130,13 +99,12 @@ class _Run:
         self.refresh(lane)
         while lane.due:
             lane.position = heapq.heappop(lane.due)
-            if lane.jobs[lane.position] not in self.placed:
-                outcome = self.attempt(lane, lane.jobs[lane.position])
-                if isinstance(outcome, _Witness):
-                    lane.sleep(lane.position, outcome)
-                else:
-                    self.place(lane, sorted(outcome, key=self.instance.rank.__getitem__))
+            if (job := lane.jobs[lane.position]) not in self.arrival:
+                if jobs := lane.tries.attempt(job):
+                    self.place(lane, sorted(jobs, key=self.instance.rank.__getitem__))
                     self.refresh(lane)
+                else:
+                    lane.sleepers += 1
         lane.due, lane.later = lane.later, []
 
     def least_loaded(self, lane: _Lane) -> int:
@@ -148,58 +116,19 @@ class _Run:
         """Move to the group's next machine, and wake the jobs for which something has become available there."""
         lane.machine = self.least_loaded(lane)
         lane.time = max(self.now, self.free[lane.machine])
+        arrived = []
         while lane.arrivals and lane.arrivals[0][0] <= lane.time:
-            job = heapq.heappop(lane.arrivals)[1]
-            lane.everywhere.add(job)
-            lane.wake(job, self.instance.work[job])
+            arrived.append(heapq.heappop(lane.arrivals)[1])
+        lane.everywhere.update(arrived)
         recent = lane.recent[lane.machine] = [job for job in lane.recent[lane.machine] if job not in lane.everywhere]
-        for job in recent:
-            lane.wake(job, self.instance.work[job])
-
-    def attempt(self, lane: _Lane, job: int) -> list[int] | _Witness:
-        """Lines 6 and 7: the set A if all three conditions hold, and else a witness.
-
-        A is walked a level at a time with set operations, its unplaced part first.
-        """
-        work, held = self.instance.work.__getitem__, self.held[lane.machine]
-        fresh: set[int] = set()
-        placed: set[int] = set()
-        level, size = {job}, 0
-        while level:
-            level = self.sources(level) - fresh
-            placed |= level & self.placed
-            level -= self.placed
-            fresh |= level
-            size += sum(map(work, level))
-            if slower := level & lane.slower:
-                return _Witness([max(slower)])
-            if size > lane.room:
-                return _Witness(fresh, size - lane.room)
-        repeated: set[int] = set()
-        level, repeated_size, allowed = placed - lane.everywhere - held, 0, self.allowed_repeats(size + work(job))
-        while level and repeated_size <= 2 * min(allowed, lane.room):  # further than needed, for a larger surplus
-            repeated |= level
-            repeated_size += sum(map(work, level))
-            level = self.sources(level) - repeated - lane.everywhere - held
-        if slower := repeated & lane.slower:
-            return _Witness([max(slower)])
-        if repeated_size > allowed:
-            return _Witness(repeated, repeated_size - allowed)
-        if size + repeated_size > lane.room:
-            return _Witness(fresh | repeated, size + repeated_size - lane.room)
-        return [job, *fresh, *repeated]
-
-    def sources(self, jobs: set[int]) -> set[int]:
-        return set().union(*map(self.instance.predecessors.__getitem__, jobs))
-
-    def allowed_repeats(self, fresh_size: int) -> int:
-        """Condition (b), as the most placed work that may go with so much unplaced work."""
-        return fresh_size * self.overlap.numerator // self.overlap.denominator - fresh_size
+        for position in map(lane.positions.__getitem__, lane.tries.visit(arrived, recent)):
+            lane.sleepers -= 1
+            heapq.heappush(lane.due if position > lane.position else lane.later, position)
 
     def place(self, lane: _Lane, jobs: list[int]) -> None:
         """Lines 8 to 11."""
         machine, time = lane.machine, lane.time
-        self.blocks.append(Block(machine, time * self.clock.tick, tuple(jobs)))
+        self.blocks.append(Block(machine, self.clock.time(time), tuple(jobs)))
         for job in jobs:
             time += self.instance.work[job] * self.clock.paces[machine]
             arrival = time + self.delay
@@ -209,9 +138,8 @@ class _Run:
                 self.arrival[job] = arrival
                 for other in self.lanes:
                     heapq.heappush(other.arrivals, (arrival, job))
+                    other.tries.place(job)
         self.free[machine] = time
-        self.held[machine].update(jobs)
-        self.placed.update(jobs)
         lane.recent[machine] += jobs
 
 

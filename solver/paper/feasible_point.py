@@ -5,6 +5,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
+from operator import mul
 from typing import NamedTuple
 
 from dagcert.solver.model import Instance, power_of_ten, whole_numbers
@@ -32,12 +34,12 @@ class Point:
     value: Fraction
 
 
-def _parts(shares: Sequence[float]) -> list[int]:
+def _parts(shares: Sequence[float]) -> tuple[int, ...]:
     clean = [share if 0 < share < 2 else 0.0 for share in shares]
     total = sum(clean) or 1.0
     parts = [round(PARTS * share / total) for share in clean]
     parts[max(range(len(parts)), key=lambda c: (parts[c], c))] += PARTS - sum(parts)
-    return parts
+    return tuple(parts)
 
 
 def repair(
@@ -51,8 +53,8 @@ def repair(
 
     To save time, a job may look at `most` ancestors only. It then starts so late that the others do not count.
     """
-    parts = [_parts(row) for row in shares]
-    grid = power_of_ten(max(instance.sizes) / classes[-1].top) / 10**GRID_DIGITS
+    parts = list(map(cache(_parts), map(tuple, shares)))
+    grid = power_of_ten(max(instance.work) * instance.work_unit / classes[-1].top) / 10**GRID_DIGITS
     paces, pace_unit = whole_numbers([instance.work_unit * c.count / c.capacity / PARTS / grid for c in classes])
     cuts = _Cuts(instance, classes, delay, grid)
     starts, ends, tight = cuts.starts, [0] * len(parts), []
@@ -60,15 +62,16 @@ def repair(
         starts[job] = max((ends[source] for source in instance.predecessors[job]), default=0)
         if delay and instance.predecessors[job] and (cut := cuts.raise_start(job, parts[job], most)):
             tight.append(cut)
-        duration = instance.work[job] * sum(part * pace for part, pace in zip(parts[job], paces, strict=True))
+        duration = instance.work[job] * sum(map(mul, parts[job], paces))
         ends[job] = starts[job] - (-duration * pace_unit.numerator // pace_unit.denominator)
     loads = (
         sum(work * row[index] for work, row in zip(instance.work, parts, strict=True)) * instance.work_unit / c.capacity
         for index, c in enumerate(classes)
     )
     value = max(*ends, math.ceil(max(loads) / PARTS / grid)) * grid
-    exact = tuple(tuple(Fraction(part, PARTS) for part in row) for row in parts)
-    return Point(classes, exact, tuple(start * grid for start in starts), value), tight
+    exact = {row: tuple(Fraction(part, PARTS) for part in row) for row in set(parts)}
+    times = tuple(Fraction(start * grid.numerator, grid.denominator) for start in starts)
+    return Point(classes, tuple(map(exact.__getitem__, parts)), times, value), tight
 
 
 class _Cuts:
@@ -76,8 +79,8 @@ class _Cuts:
 
     def __init__(self, instance: Instance, classes: Sequence[SpeedClass], delay: Fraction, grid: Fraction) -> None:
         self.instance = instance
-        self.reach = delay / grid / PARTS
-        self.room = [delay * c.top / instance.work_unit for c in classes]
+        self.reach = (delay / grid / PARTS).as_integer_ratio()
+        self.room = [(delay * c.top / instance.work_unit).as_integer_ratio() for c in classes]
         self.vacuous = [delay * c.top >= instance.size_of(instance.order) for c in classes]
         self.starts = [0] * len(instance.jobs)
 
@@ -97,9 +100,9 @@ class _Cuts:
             total += part
             if not part or self.vacuous[speed_class]:
                 continue
-            room, reach = self.room[speed_class], self.reach * total
-            room_scale, window = room.denominator, math.ceil(reach)
-            scale, size, moment, index, length = reach.denominator * room_scale, 0, 0, 0, 0
+            (room, room_scale), (reach, reach_scale) = self.room[speed_class], self.reach
+            reach *= total
+            window, scale, size, moment, index, length = -(-reach // reach_scale), reach_scale * room_scale, 0, 0, 0, 0
             while True:
                 if index == len(taken):
                     if not pending:
@@ -118,8 +121,8 @@ class _Cuts:
                 index += 1
                 size += work[ancestor]
                 moment += work[ancestor] * starts[ancestor]
-                if (excess := size * room_scale - room.numerator) > 0:
-                    least = -(-(moment * scale + reach.numerator * excess) // (size * scale))
+                if (excess := size * room_scale - room) > 0:
+                    least = -(-(moment * scale + reach * excess) // (size * scale))
                     if least > starts[job]:
                         starts[job], length = least, index
             if length:

@@ -7,7 +7,7 @@ from dagcert.solver.budget import Budget
 from dagcert.solver.model import Instance, power_of_ten
 from dagcert.solver.paper.cbc import Program, Solution
 from dagcert.solver.paper.feasible_point import Cut, Point, repair
-from dagcert.solver.reduction import essential
+from dagcert.solver.reduction import MAX_JOBS, essential
 from dagcert.solver.speed_classes import SpeedClass
 
 GAP = 1e-3
@@ -127,7 +127,8 @@ def solve_lp(
 
     Some size must be positive. The duals are the load bound, the last solve without cuts, and the last solve.
     """
-    instance = essential(instance.with_delay(delay))
+    if len(instance.jobs) <= MAX_JOBS:  # a larger graph keeps all its edges, and their delays do not count here
+        instance = essential(instance.with_delay(delay))
     duals = [Multipliers((Fraction(1),) * len(classes))]
     work = WORK * budget.effort
     if (len(instance.jobs) + len(instance.edges)) ** 2 * (len(classes) + 2) * FIRST_SOLVE > work or budget.over:

@@ -20,4 +20,6 @@ def median_group(point: Point, groups: Sequence[Group], job: int) -> int:
 def assign_groups(point: Point, groups: Sequence[Group]) -> tuple[int, ...]:
     """κ: the group of largest capacity at or above each job's median group, the faster on a tie."""
     best = [max(range(k, len(groups)), key=lambda j: (groups[j].capacity, j)) for k in range(len(groups))]
-    return tuple(best[median_group(point, groups, job)] for job in range(len(point.shares)))
+    examples = {id(row): job for job, row in enumerate(point.shares)}  # equal shares are mostly one object
+    medians = {row: median_group(point, groups, job) for row, job in examples.items()}
+    return tuple(best[medians[id(row)]] for row in point.shares)

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from dagcert.solver.budget import Budget
-from dagcert.solver.model import Instance, Schedule
+from dagcert.solver.model import Instance, Schedule, whole_numbers
 from dagcert.solver.paper.algorithm1 import Block, algorithm1, block_copies
 from dagcert.solver.paper.feasible_point import Point
 from dagcert.solver.paper.groups import Group, group_machines
@@ -40,7 +40,7 @@ class PaperRun:
 
 def shortest_duration(instance: Instance) -> Fraction:
     """p_min/s*, for the least positive size p_min."""
-    return min(size for size in instance.sizes if size) / max(instance.speeds)
+    return min(filter(None, instance.work)) * instance.work_unit / max(instance.speeds)
 
 
 def paper_delay(instance: Instance) -> Fraction:
@@ -73,7 +73,7 @@ def run_paper(instance: Instance, budget: Budget, overlap: Fraction | None = Non
         dual = solve_lp(instance, (speed_classes(dropped, 2) if dropped else ()) + kept, dual_delay, budget)
     budget.report("Algorithm 1")
     assignment = assign_groups(primal.point, groups)
-    order = sorted(instance.order, key=primal.point.starts.__getitem__)
+    order = sorted(instance.order, key=whole_numbers(primal.point.starts)[0].__getitem__)
     blocks = tuple(algorithm1(instance, groups, assignment, order, delay, overlap))
     closed = primal.closed and dual.closed
     return PaperRun(instance, delay, overlap, groups, primal.point, assignment, blocks, dual, dual_delay, closed)

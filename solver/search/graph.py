@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from dagcert.solver.arrays import Floats, Ints
-from dagcert.solver.compiled import inner
 
 NEVER = 1e200  # the end of a copy that does not exist, and a job's time where it may not run
 BITS = 20  # a copy's code is job << BITS | machine
@@ -80,16 +79,3 @@ def mirrored(graph: Graph) -> Graph:
         output_start=len(edges) - graph.input_start[::-1],
         outputs=jobs - 1 - graph.inputs[::-1],
     )
-
-
-@inner
-def uniform(state: Ints) -> float:
-    """The next number in [0, 1) of a linear congruential generator."""
-    state[0] = state[0] * 6364136223846793005 + 1442695040888963407
-    return float((state[0] >> 24) & (2**40 - 1)) / 2**40
-
-
-@inner
-def below(state: Ints, limit: int) -> int:
-    """A random whole number from 0 up to but not including the limit."""
-    return int(uniform(state) * limit)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dagcert.solver.arrays import Floats, Ints
-from dagcert.solver.compiled import inner, lean
+from dagcert.solver.compiled import compiled, inner
 from dagcert.solver.search.graph import BITS, NEVER, Graph
 from dagcert.solver.search.results import Results, arrival, duration, no_results, note, over_link, waste
 
@@ -151,7 +151,7 @@ def _choose(graph: Graph, board: _Board, job: int, hosts: Ints, thrift: float, c
             board.work[0] += idle_work
             continue
         board.trial[0], own_best, work_before = job, NEVER, board.work[0]
-        count = improved = min(1, len(chosen))  # not the literal 1, for which numba would compile _try twice
+        count = improved = 1
         while True:
             cost = _try(graph, board, host, count) + ahead
             if board.economy:
@@ -189,7 +189,7 @@ def _occupy(board: _Board, machine: int, start: float, end: float) -> None:
     board.counts[machine] += 1
 
 
-@lean
+@compiled
 def _fill(
     graph: Graph, board: _Board, order: Ints, hosts: Ints, thrift: float, chosen: Ints, codes: Ints, starts: Floats
 ) -> int:
@@ -211,7 +211,7 @@ def _fill(
     return length
 
 
-@lean
+@compiled
 def _look_ahead(graph: Graph, hosts: Ints, weight: float, ahead: Floats) -> None:
     """Fill `ahead`, which is all 0, with weighted path lengths from each job's end, less that from its best host.
 
@@ -281,7 +281,7 @@ def list_schedule(
     return sequence, int(board.work[0])
 
 
-@lean
+@compiled
 def bottom_levels(graph: Graph, durations: Floats, transfers: Floats, levels: Floats) -> None:
     """Fill `levels`, which is all 0, with the longest path from each job's start."""
     for job in range(len(levels) - 1, -1, -1):

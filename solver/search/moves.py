@@ -6,7 +6,8 @@ import numpy as np
 
 from dagcert.solver.arrays import Floats, Ints
 from dagcert.solver.compiled import inner
-from dagcert.solver.search.graph import BITS, MASK, NEVER, Graph, below, uniform
+from dagcert.solver.search.chance import below, uniform
+from dagcert.solver.search.graph import BITS, MASK, NEVER, Graph
 from dagcert.solver.search.results import duration
 
 RIVALS = 8

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dagcert.solver.arrays import Floats, Ints
-from dagcert.solver.compiled import inner
+from dagcert.solver.compiled import inner, long_inner
 from dagcert.solver.search.graph import BITS, MASK, NEVER, Graph
 from dagcert.solver.search.results import Results, arrival, duration, no_results, note, over_link, sent
 
@@ -27,7 +27,7 @@ class Tables(NamedTuple):
     free: Floats  # each machine's last end
     first_before: Floats  # per position, its job's first end and its machine's last before the copy was timed
     free_before: Floats
-    deadlines: Floats  # per job and host, the start after which a change is given up; NEVER outside the window
+    haste: Floats  # per job and host, 1 over the start after which a change is given up; 0 outside the window
     after: Floats  # per machine, the time from the start of its first copy after the window to the end
     starts: Floats  # per position
     tails: Floats  # per position, from the copy's start to the end of the schedule; negative if it is useless
@@ -52,7 +52,7 @@ def make_tables(graph: Graph, room: int, width: int) -> Tables:
         free=np.zeros(machines),
         first_before=np.zeros(room),
         free_before=np.zeros(room),
-        deadlines=np.full((jobs, len(graph.shape)), NEVER),
+        haste=np.zeros((jobs, len(graph.shape))),
         after=np.zeros(machines),
         starts=np.zeros(room),
         tails=np.zeros(room),
@@ -98,7 +98,7 @@ def run(graph: Graph, tables: Tables, codes: Ints, low: int, high: int, guarded:
                 is_local = there == results.local[np.uint64(graph.inputs[np.uint64(edge)]), host]
                 start = max(start, there) if is_local else _later(start, there, blur)
         end = start + time
-        is_late = position >= np.uint64(guarded) and start > tables.deadlines[row, host]
+        is_late = position >= np.uint64(guarded) and start * tables.haste[row, host] > 1
         if is_late or end >= NEVER or results.local[row, host] != NEVER:
             return int(np.int64(position))
         tables.starts[position] = start
@@ -197,7 +197,7 @@ def _add_exit(
     return exits
 
 
-@inner
+@long_inner
 def survey(graph: Graph, tables: Tables, codes: Ints, low: int, high: int, blur: float) -> tuple[float, int]:
     """Time a whole legal sequence, and find the tails of the copies from `high` on and the exits of [low, high).
 
@@ -210,8 +210,8 @@ def survey(graph: Graph, tables: Tables, codes: Ints, low: int, high: int, blur:
     for job in range(len(results.first)):
         results.first[job], tables.last_exit[job] = NEVER, OUTSIDE
         results.latest[job] = tables.last[job] = -1
-    makespan, exits = 0.0, low - low  # not the literal 0, for which numba would compile its callees twice
-    run(graph, tables, codes, exits, len(codes), len(codes), blur)
+    makespan, exits = 0.0, 0
+    run(graph, tables, codes, 0, len(codes), len(codes), blur)
     for position in range(len(codes)):
         job, machine = codes[position] >> BITS, codes[position] & MASK
         tables.previous[position], tables.last[job] = tables.last[job], position

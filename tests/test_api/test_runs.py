@@ -220,8 +220,7 @@ def test_a_trace_on_several_hosts(audit):
         assert outcome.instance.transfer_range[1] == options.get("delay", 0)
 
 
-def test_a_large_quick_audit_goes_without_the_paper(audit, monkeypatch):
-    monkeypatch.setattr("dagcert.certify.pipeline.PAPER_PAYS_UP_TO", 1)
+def test_an_audit_goes_without_the_paper(audit, monkeypatch):
     monkeypatch.setattr("dagcert.certify.pipeline.paper_result", None)
     assert audit("job,start,end\na,0,2\nb,3,6", CHAIN, measured=True).lower_bound == 5
 

@@ -18,7 +18,7 @@ from tests.support import instance, random_instance
 
 def proven(graph, duplication=True):
     serial = earliest_schedule(Clock(graph), [(job, 0) for job in graph.order])
-    prover = Prover(graph, duplication, Budget())
+    prover = Prover(graph, duplication).raise_heads(Budget())
     prover.tighten(graph.makespan(serial), Budget())
     certificate = certificate_for(graph, serial, [prover.proof], duplication)
     assert proofs_check.check(certificate).lower_bound == prover.proof.value

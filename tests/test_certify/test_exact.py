@@ -29,7 +29,7 @@ DIAMOND = instance({"a": 1, "b": 3, "c": 3, "d": 2, "e": 1}, "a>b a>c a>d b>e c>
 def finished(graph, duplication, budget=None):
     """The stage's verdict and steps, from all jobs on one machine and with no other bound."""
     serial = earliest_schedule(Clock(graph), [(job, 0) for job in graph.order])
-    prover = Prover(graph, duplication, Budget(stop=lambda: True))
+    prover = Prover(graph, duplication)
     prover.proof = Proof(Fraction(0), {})
     with contextlib.closing(ExactStage(prover, serial, duplication, budget or Budget())) as exact:
         exact.finish(serial)
@@ -123,7 +123,7 @@ def test_the_stored_sample_still_opens():
 def test_the_wide_window_of_a_useless_copy_gets_no_more_atoms_than_the_budget_allows():
     graph = instance(dict.fromkeys("abc", 1), "a>b:1000000 a>c:0 b>c:0.000001", [1, 1])
     graph = replace(graph, times={job: {f"m{barred}": None} for job, barred in enumerate((1, 0, 1))})
-    setting = Setting(Prover(graph, True, Budget()).windows, True)
+    setting = Setting(Prover(graph, True).raise_heads(Budget()).windows, True)
     asked = question.Question(setting, max(setting.paths), 10**4)
     asked.solver.close()
     assert len(asked.encoding.formula.meanings) < 10**3

@@ -57,7 +57,13 @@ def first_finding():
     ("name", "old", "new", "words"),
     [
         pytest.param(RUN + "__init__", "BLOCK_DELAYS", "10**30", "breaks (a)", id="no condition (a)"),
-        pytest.param(RUN + "allowed_repeats", "return ", "return 10**30 + ", "breaks (b)", id="no condition (b)"),
+        pytest.param(
+            "dagcert.solver.paper.tries:_attempt",
+            "repeated_size > allowed",
+            "False",
+            "breaks (b)",
+            id="no condition (b)",
+        ),
         pytest.param(RUN + "place", "time + self.delay", "time", "blocks", id="the delay ignored"),
         pytest.param(RUN + "least_loaded", "min(map", "max(map", "no-idle-wait", id="the busiest machine"),
         pytest.param(RUN + "next_event", "self.events[0]\n", "max(self.events)\n", "no-idle-wait", id="events skipped"),

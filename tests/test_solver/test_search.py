@@ -16,17 +16,20 @@ from dagcert.certify.pipeline import certificate_for
 from dagcert.fuzz.optimum import optimum
 from dagcert.solver import compiled
 from dagcert.solver.budget import Budget
+from dagcert.solver.crew import Crew
 from dagcert.solver.derived import mirrored
 from dagcert.solver.model import ELSEWHERE, Edge, Instance
 from dagcert.solver.network import Link
 from dagcert.solver.reduction import essential
-from dagcert.solver.search.annealing import Annealer, _Step
+from dagcert.solver.search.annealing import Annealer
 from dagcert.solver.search.encoding import Encoding
+from dagcert.solver.search.first import first_sequence
 from dagcert.solver.search.graph import BITS, MASK
 from dagcert.solver.search.graph import mirrored as mirrored_graph
 from dagcert.solver.search.listing import list_schedule
 from dagcert.solver.search.portfolio import Portfolio
 from dagcert.solver.search.recipes import Recipe, Recipes, depth_first
+from dagcert.solver.search.window import make_tables, survey
 from dagcert.solver.timing import Clock, earliest_schedule, without_useless_copies
 from tests.support import EXAMPLE, instance, random_instance
 
@@ -75,16 +78,18 @@ def platform(times, edges, **fields):
     )
 
 
+def leaders(graph, duplication, effort):
+    """The checked makespans of the search alone, stage by stage."""
+    encoding, makespans = Encoding(essential(graph)), []
+    for leader in Portfolio(encoding.graph, duplication, 0, 0.0, Crew(Budget(effort))).leaders():
+        schedule = earliest_schedule(Clock(graph), encoding.decode(leader.codes))
+        assert proofs_check.check(certificate_for(graph, schedule, [], duplication)).ok
+        makespans.append(graph.makespan(schedule))
+    return makespans
+
+
 def searched(graph, duplication):
-    """The makespan that the search reaches from each job on the last machine that it may use."""
-    allowed = [[i for i in range(len(graph.machines)) if graph.duration(job, i) is not None] for job in graph.order]
-    start = earliest_schedule(Clock(graph), [(job, own[-1]) for job, own in zip(graph.order, allowed, strict=True)])
-    portfolio = Portfolio(graph, start, duplication, 0, Budget(0.3))
-    portfolio.construct(Fraction(0))
-    while portfolio.rounds_left:
-        portfolio.improve(Fraction(0))
-    assert proofs_check.check(certificate_for(graph, portfolio.schedule, [], duplication)).ok
-    return portfolio.makespan
+    return leaders(graph, duplication, 0.3)[-1]
 
 
 @pytest.mark.parametrize("duplication", [True, False])
@@ -139,6 +144,19 @@ def test_the_mirrored_graph_is_that_of_the_mirrored_instance(features):
     copies = [(graph.order[-1 - graph.rank[job]], machine) for job, machine in encoding.decode(found.codes)]
     exact = graph.makespan(earliest_schedule(Clock(mirrored(graph)), copies))
     assert encoding.scaled(exact) == pytest.approx(found.makespan)
+
+
+@pytest.mark.parametrize("features", ["", *PLATFORMS])
+@pytest.mark.parametrize("seed", range(4))
+def test_the_first_sequence_is_legal_and_near_the_compiled_list_schedule(features, seed):
+    graph = random_platform(seed, features, 80, 8)
+    encoding, clock = Encoding(graph), Clock(graph)
+    first = earliest_schedule(clock, encoding.decode(first_sequence(encoding.graph)))
+    assert proofs_check.check(certificate_for(graph, first, [], False)).ok
+    codes, _ = Recipes(encoding.graph, random.Random(0)).follow(
+        Recipe(np.arange(len(encoding.graph.shape)), 0, 0.0, 0.5), False
+    )
+    assert graph.makespan(first) <= graph.makespan(earliest_schedule(clock, encoding.decode(codes))) * Fraction(3, 2)
 
 
 def test_a_host_shares_one_copy_among_its_cores():
@@ -254,8 +272,7 @@ def test_only_blur_feels_a_second_critical_transfer():
     def makespan(edges, blur):
         graph = Encoding(instance(dict.fromkeys("abc", 1), edges, [1] * 3, 10)).graph
         codes = np.arange(3) << BITS | np.arange(3)
-        annealer = Annealer(graph, False, random.Random(0))
-        return annealer._step(codes, np.zeros(0), _Step(blur=blur))[2]
+        return survey(graph, make_tables(graph, 3, 3), codes, 0, 0, blur)[0]
 
     assert makespan("a>c", 0.0) == makespan("a>c b>c", 0.0) == makespan("a>c", 4.0) == 12
     assert makespan("a>c b>c", 4.0) == 13
@@ -268,10 +285,7 @@ def test_with_long_delays_the_search_finds_tiles():
 def test_with_a_huge_delay_each_component_stays_on_one_machine():
     jobs = {f"{part}{index}": 1 for part in "abc" for index in range(30)}
     graph = instance(jobs, " ".join(f"{job}>{job[0]}0" for job in jobs if job[1:] != "0"), [1] * 3, 1000)
-    serial = earliest_schedule(Clock(graph), [(job, 0) for job in graph.order])
-    portfolio = Portfolio(graph, serial, False, 0, Budget(0.01))
-    portfolio.construct(Fraction(1))
-    assert portfolio.makespan == 30
+    assert leaders(graph, False, 0.01)[0] == 30
 
 
 def test_useless_copies_are_dropped():
@@ -314,7 +328,7 @@ def test_ctrl_c_at_any_stage_leaves_a_checked_certificate(cli, monkeypatch, stag
             os.kill(os.getpid(), signal.SIGINT)
 
     cli("generate", "layered", "--layers", "5", "--degree", "3", "-o", "hard.json")
-    monkeypatch.setattr("dagcert.api.solve.Budget", lambda *given: Budget(*given[:3], interrupt_once))
+    monkeypatch.setattr("dagcert.api.solve.Budget", lambda *given: Budget(*given[:3], interrupt_once, *given[4:]))
     status, _, err = cli("solve", "hard.json", "--effort", "quick", "-o", "c.json")
     assert (status, len(sent)) == (0, 1)
     assert "stopped early" in err
@@ -323,19 +337,21 @@ def test_ctrl_c_at_any_stage_leaves_a_checked_certificate(cli, monkeypatch, stag
 
 def test_compiling_gives_way_to_the_time_limit():
     reached = []
-    with compiled.compiling_within(Budget(stop=lambda: True)):
+    with compiled.compiling_within(Budget(deadline=0), notes := set()):
         reached.append("before")
         event.start_event("numba:run_pass")
         reached.append("after")
     assert reached == ["before"]
+    assert notes == {compiled.NOT_COMPILED}
 
 
 def test_a_cache_that_cannot_be_kept_is_named(cli, monkeypatch):
-    assert "NUMBA_CACHE_DIR" not in cli("solve", EXAMPLE).err
+    cli("generate", "layered", "--layers", "5", "--degree", "3", "-o", "hard.json")
+    assert "NUMBA_CACHE_DIR" not in cli("solve", "hard.json", "--effort", "quick").err
     monkeypatch.setattr(compiled, "warnings", set())
     monkeypatch.setattr(caching.CacheImpl, "_locator_classes", [])
     stages = []
-    with compiled.compiling_within(Budget(report=stages.append)):
+    with compiled.compiling_within(Budget(report=stages.append), set()):
         assert compiled.compiled(lambda x: x + 1)(1) == 2
     assert set(stages) == {"compiling the search"}
-    assert "set NUMBA_CACHE_DIR" in cli("solve", EXAMPLE).err
+    assert "set NUMBA_CACHE_DIR" in cli("solve", "hard.json", "--effort", "quick").err

@@ -10,6 +10,7 @@ import numpy as np
 
 from dagcert.solver.arrays import Floats, Ints
 from dagcert.solver.compiled import compiled, inner
+from dagcert.solver.sorting import sort_places
 
 ENDLESS = 1 << 60
 MOST_MASKS, MOST_RELEASES = 10, 12  # the sets of zones, and the thresholds on the heads, that are tried for an overload
@@ -89,16 +90,7 @@ def _summarise(jobs: Jobs, layout: Layout, opens: Ints, closes: Ints, times: Int
                 masks[job] |= 1 << zone
                 firsts[job], lasts[job] = min(firsts[job], opens[job, zone]), max(lasts[job], closes[job, zone])
                 works[job] = min(works[job], jobs.works[job, layout.pools[zone]])
-        order[job] = job
-    gap = len(opens)
-    while gap > 1:  # Shell sort, since numba's own sorts are slow to compile
-        gap = max(1, gap * 2 // 7)
-        for first in range(gap, len(opens)):
-            job, place = order[first], first
-            while place >= gap and lasts[order[place - gap]] > lasts[job]:
-                order[place] = order[place - gap]
-                place -= gap
-            order[place] = job
+    sort_places(lasts, order)
 
 
 @inner

@@ -9,7 +9,14 @@ import click
 from dagcert.api.audit import audit
 from dagcert.certify.documents import exact
 from dagcert.cli.guards import check_output, check_report, gentle_interrupt
-from dagcert.cli.options import effort_option, graph_options, max_ratio_option, report_option, time_limit_option
+from dagcert.cli.options import (
+    effort_option,
+    graph_options,
+    max_ratio_option,
+    report_option,
+    threads_option,
+    time_limit_option,
+)
 from dagcert.cli.output import json_option, print_json, progress, say, warn
 from dagcert.cli.result_summary import counts, print_figures
 from dagcert.decimals import at_least, at_most
@@ -18,6 +25,7 @@ from dagcert.formats.options import GraphOptions
 from dagcert.reporting import report
 from dagcert.reporting.answer import NO_STARTS, Answer, answer
 from dagcert.results import Audit, Result
+from dagcert.solver.model import Instance
 from proofs_check import Verdict
 
 
@@ -39,6 +47,7 @@ from proofs_check import Verdict
 @max_ratio_option
 @effort_option
 @time_limit_option
+@threads_option
 @graph_options
 @json_option
 def command(
@@ -62,9 +71,14 @@ def command(
     if best is not None and os.path.realpath(best) in [os.path.realpath(own) for own in (output, report_file) if own]:
         raise InputError(f"{best}: is named for --best and for another output; choose two names")
     check_report(report_file, output, schedule, graph)
+
+    def on_valid(instance: Instance, copies: int) -> None:
+        if not as_json:
+            say(f"{schedule}: valid; {counts(instance)}, extra copies {copies - len(instance.jobs)}")
+
     with gentle_interrupt() as stop:
         with progress() as announce:
-            options = {**settings, **reading, "progress": announce, "stop": stop}
+            options = {**settings, **reading, "progress": announce, "stop": stop, "on_valid": on_valid}
             outcome = audit(schedule, instance=graph, duplication=not no_duplication, **options)
         result = outcome.result or outcome.solver_result
         if result is not None and output is not None:
@@ -138,10 +152,14 @@ def _print_invalid(name: str, outcome: Audit, output: str | None) -> None:
 
 
 def _print_judged(name: str, outcome: Audit, result: Result, output: str | None) -> None:
+    if not outcome.valid or not outcome.ok:  # else the first line is there already
+        status = "valid" if outcome.valid else NO_STARTS
+        say(f"{name}: {status}{'' if outcome.ok else ', but OVER THE GATE'}; {counts(result.instance)}")
+        _print_violations(outcome)
     if (found := answer(outcome)) is None:
-        _print_valid(name, outcome, result)
+        _print_valid(outcome, result)
     else:
-        _print_run(name, outcome, result, found)
+        _print_run(outcome, result, found)
     if outcome.single_copy_gap is not None:
         bound = at_least(outcome.single_copy_bound or 0)
         say(f"single copy  {outcome.single_copy_gap} (lower bound {bound}); --no-duplication certifies that")
@@ -154,10 +172,7 @@ def _print_judged(name: str, outcome: Audit, result: Result, output: str | None)
     say(f"\n{certificate} written to {output}" if output is not None else f"\nadd -o FILE to keep the {certificate}")
 
 
-def _print_run(name: str, outcome: Audit, result: Result, found: Answer) -> None:
-    status = "valid" if outcome.valid else NO_STARTS
-    say(f"{name}: {status}{'' if outcome.ok else ', but OVER THE GATE'}; {counts(result.instance)}")
-    _print_violations(outcome)
+def _print_run(outcome: Audit, result: Result, found: Answer) -> None:
     for label, text in zip(("run took", "lower bound", "our solver", "what binds", "assumed"), found, strict=True):
         say(f"{label:13}{text}".replace("\n", "\\n"))
     if outcome.valid:
@@ -166,10 +181,7 @@ def _print_run(name: str, outcome: Audit, result: Result, found: Answer) -> None
         say(f"largest move {at_most(outcome.largest_move, 3)} to make the times exact")
 
 
-def _print_valid(name: str, outcome: Audit, result: Result) -> None:
-    extra = len(result.schedule) - len(result.instance.jobs)
-    say(f"{name}: valid{'' if outcome.ok else ', but OVER THE GATE'}; {counts(result.instance)}, extra copies {extra}")
-    _print_violations(outcome)
+def _print_valid(outcome: Audit, result: Result) -> None:
     print_figures(result.verdict)
     if result.ratio is not None:
         say(f"ratio        {at_most(result.ratio, 5)}")

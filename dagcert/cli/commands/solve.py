@@ -1,5 +1,6 @@
 """`dagcert solve`."""
 
+import time
 from pathlib import Path
 from typing import get_args
 
@@ -8,7 +9,7 @@ import click
 from dagcert.api.load import load
 from dagcert.api.solve import Algorithm, Effort, solve
 from dagcert.cli.guards import check_output, check_report, gentle_interrupt
-from dagcert.cli.options import effort_option, graph_options, report_option, time_limit_option
+from dagcert.cli.options import effort_option, graph_options, report_option, threads_option, time_limit_option
 from dagcert.cli.output import json_option, print_json, progress, say, warn
 from dagcert.cli.result_summary import counts, print_figures, print_lemmas
 from dagcert.formats.options import GraphOptions
@@ -29,6 +30,8 @@ from dagcert.results import outside_the_paper
 )
 @effort_option
 @time_limit_option
+@threads_option
+@click.option("--no-theorem", is_flag=True, help="Leave the paper's section out, which a time limit cannot cut short.")
 @click.option("--no-duplication", is_flag=True, help="Run each job once.")
 @click.option("--seed", type=int, default=0, show_default=True, help="Seed of the search.")
 @graph_options
@@ -40,6 +43,8 @@ def command(
     algorithm: Algorithm,
     effort: Effort,
     time_limit: float | None,
+    threads: int | None,
+    no_theorem: bool,
     no_duplication: bool,
     seed: int,
     reading: GraphOptions,
@@ -51,7 +56,10 @@ def command(
     """
     check_output(output, graph)
     check_report(report_file, output, graph)
+    began = time.monotonic()
     instance = load(graph, **reading)
+    if time_limit is not None and time_limit > 0:  # reading counts
+        time_limit = max(0, time_limit - (time.monotonic() - began))
     with gentle_interrupt() as stop:
         with progress() as announce:
             result = solve(
@@ -61,6 +69,8 @@ def command(
                 time_limit=time_limit,
                 duplication=not no_duplication,
                 seed=seed,
+                theorem=not no_theorem,
+                threads=threads,
                 progress=announce,
                 stop=stop,
             )
@@ -70,7 +80,7 @@ def command(
             report(result, report_file, title=Path(graph).name)
     for note in result.notes:
         warn(note)
-    reason = outside_the_paper(instance)
+    reason = "--no-theorem was given" if no_theorem else outside_the_paper(instance)
     if as_json:
         remarks = {"notes": result.notes, "paper_left_out": reason}
         print_json({**result.verdict.to_json(), "copies": len(result.schedule), **remarks})

@@ -56,6 +56,8 @@ def _record(value: object, place: str, part: str, version: int) -> Mapping[str, 
     if version == 2:
         kept = [key for key in required if key not in ("speed", "size")]
         return record(value, place, kept, [*required[len(kept) :], *optional, *added])
+    if type(value) is dict and len(value) == len(required) and all(map(value.__contains__, required)):
+        return value
     if isinstance(value, Mapping) and (key := next((key for key in added if key in value), None)):
         raise InputError(f'{place}: unknown key {key!r} in version 1; write "format": "dagcert-instance/2"')
     return record(value, place, required, optional)

@@ -4,6 +4,7 @@ import numbers
 import re
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 
 from dagcert.errors import InputError
 from dagcert.formats.text import limits
@@ -12,8 +13,15 @@ _DECIMAL = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?(?P<exponen
 _FRACTION = re.compile(r"([+-]?[0-9]+)\s*/\s*([0-9]+)")
 
 
+@lru_cache(maxsize=4096)
+def _whole(digits: str) -> Fraction:
+    return Fraction(int(digits))
+
+
 def read_number(value: object, what: str, digits: int = limits.DIGITS) -> Fraction:
     """The number that a value spells: a float counts as its shortest decimal. `what` begins any error message."""
+    if type(value) is str and len(value) <= 15 and value.isascii() and value.isdigit():
+        return _whole(value)
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         value = f"{Decimal(int(value.numerator))}/{Decimal(int(value.denominator))}"
     elif isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):

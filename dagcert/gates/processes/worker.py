@@ -12,9 +12,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+from dagcert.solver.budget import THREADS_VARIABLE
+
 Value = TypeVar("Value")
 LOG_BYTES = 400
 START_SECONDS = 120
+# A scheduler's sets repeat their order in a replay, and a dagcert inside it leaves the cores to the other workers.
+DEFAULT_ENVIRONMENT = {"PYTHONHASHSEED": "0", THREADS_VARIABLE: "1"}
 _running: set["Worker"] = set()
 
 
@@ -51,7 +55,7 @@ class Worker:
             stdout=subprocess.PIPE,
             stderr=self._log,
             cwd=self._folder,
-            env={"PYTHONHASHSEED": "0", **os.environ},  # so that a scheduler's sets repeat their order in a replay
+            env={**DEFAULT_ENVIRONMENT, **os.environ},
             start_new_session=True,
         )
         process = self._resources.enter_context(self._process)

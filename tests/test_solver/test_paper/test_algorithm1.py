@@ -40,7 +40,9 @@ def as_printed(graph, groups, assignment, order, delay, overlap):
 
 
 @pytest.mark.parametrize("seed", range(300))
-def test_the_fast_algorithm_places_the_same_blocks(seed):
+def test_the_fast_algorithm_places_the_same_blocks(seed, monkeypatch):
+    if seed % 3 == 0:  # the loops are compiled in mid-run
+        monkeypatch.setattr("dagcert.solver.paper.tries.LONG", seed % 20)
     rng = random.Random(seed)
     graph = random_instance(seed, jobs=rng.choice([6, 15, 40]), machines=7)
     groups = group_machines(graph.speeds)

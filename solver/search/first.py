@@ -1,0 +1,52 @@
+"""The first schedule: plain list scheduling in numpy, which is there before anything is compiled."""
+
+import numpy as np
+
+from dagcert.solver.arrays import Floats, Ints
+from dagcert.solver.search.graph import BITS, Graph, mean_transfers
+
+
+def _upward_ranks(graph: Graph) -> Floats:
+    """The longest path from each job's start, with half of each transfer."""
+    starts, inputs = graph.input_start.tolist(), graph.inputs.tolist()
+    transfers = (mean_transfers(graph, np.arange(len(graph.shape))) / 2).tolist()
+    times, ranks = (graph.sizes * graph.paces.mean() ** 0.5).tolist(), [0.0] * len(graph.sizes)
+    for job in reversed(range(len(ranks))):
+        ranks[job] += times[job]
+        for edge in range(starts[job], starts[job + 1]):
+            ranks[inputs[edge]] = max(ranks[inputs[edge]], ranks[job] + transfers[edge])
+    return np.array(ranks)
+
+
+def first_sequence(graph: Graph) -> Ints:
+    """By falling rank, each job goes where it ends first: after a machine's last job, or into its longest gap."""
+    starts, inputs = graph.input_start.tolist(), graph.inputs.tolist()
+    delays, data, hosts = graph.delays.tolist(), graph.data.tolist(), graph.host_start.tolist()
+    has_links, host = len(graph.latencies) > 1, graph.host.tolist()
+    free, gap_opens, gap_closes = np.zeros((3, len(graph.paces)))
+    homes, begins, ends = [0] * len(graph.sizes), [0.0] * len(graph.sizes), [0.0] * len(graph.sizes)
+    for job in np.argsort(-_upward_ranks(graph), kind="stable").tolist():
+        ready = np.zeros(len(free))
+        for edge in range(starts[job], starts[job + 1]):
+            home, end = homes[inputs[edge]], ends[inputs[edge]]
+            sent, local = end + delays[edge], slice(hosts[host[home]], hosts[host[home] + 1])
+            if has_links:
+                sent += (graph.latencies[graph.site[home]] + data[edge] * graph.slownesses[graph.site[home]])[
+                    graph.site
+                ]
+            ready, before = np.maximum(ready, sent), ready
+            ready[local] = np.maximum(before[local], end)
+        times, in_gap = graph.times[job][graph.model], np.maximum(ready, gap_opens)
+        start = np.where(in_gap + times <= gap_closes, in_gap, np.maximum(ready, free))
+        machine = homes[job] = int((start + times).argmin())
+        begin = begins[job] = float(start[machine])
+        end = ends[job] = begin + float(times[machine])
+        if begin < free[machine]:
+            gap_opens[machine] = end
+        else:
+            if 2 * (begin - free[machine]) > gap_closes[machine] - gap_opens[machine]:
+                gap_opens[machine], gap_closes[machine] = free[machine], begin
+            free[machine] = end
+    order = np.argsort(begins, kind="stable")
+    codes: Ints = order << BITS | np.array(homes)[order]
+    return codes
