@@ -59,8 +59,7 @@ class Gap:
             self.prover.raise_heads(replace(budget, effort=min(budget.effort, EFFORTS["quick"])), priced=False)
         if self.schedule:
             self._leaders = self.crew.ahead(self._search(seed, self.bound) if self._is_open else iter(()))
-        if math.isfinite(budget.deadline):  # what the caller does before `narrow` might leave no time for it
-            self._follow(LISTED)
+            self._follow(LISTED)  # mostly Python, unlike the annealing beside which the caller then works
 
     @property
     def bound(self) -> Fraction:
@@ -138,8 +137,6 @@ class Gap:
         """Work on the schedule and the bound in turn, until they meet or the work is done. The schedule ends up no
         longer than the rival.
         """
-        if self.schedule:
-            self._follow(LISTED)
         if self._is_open:
             with self._proving("lower bound from heads"):
                 self.prover.raise_heads(self.budget.share(0.3))

@@ -16,6 +16,7 @@ WORK = 3.6e8  # at normal effort; a unit is about the timing of one edge
 WORK_PER_JOB, WORK_PER_PAIR = 4.5e6, 1.8e5  # a small graph gets no more than these times its jobs, and their square
 LISTING_SHARE = 0.12
 PLATFORM_WORK, PLATFORM_LISTING_SHARE = 1.25, 0.2  # unequal links, hosts and times leave more to choose
+RECIPE_WORK = 50_000  # of setting up a list schedule
 ROUNDS = 4
 CHAIN_WORK_PER_JOB = 2.5e5  # less than this per job is too little for a run of annealing
 FEWEST_CHAINS, MOST_CHAINS = 2, 12
@@ -84,7 +85,7 @@ class Portfolio:
             found = self.annealer.tidy(codes)
             self.recipes.rate(recipe, found.makespan)
             self._offer(found)
-            self._recipe_work = spent + 30_000
+            self._recipe_work = spent + RECIPE_WORK
             work -= self._recipe_work
 
     def _round(self, number: int) -> None:

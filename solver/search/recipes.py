@@ -116,7 +116,7 @@ class Recipes:
         return self._walks[backward]
 
     def _order(self, graph: Graph, recipe: Recipe, transfers: Floats) -> Ints:
-        machines = np.flatnonzero(np.isin(graph.host, recipe.hosts, kind="table"))
+        machines = np.flatnonzero(np.bincount(recipe.hosts, minlength=len(graph.shape))[graph.host])
         weight = self.rng.random() if recipe.noise else recipe.mean_weight
         if self.is_related:
             times = graph.sizes * graph.paces[machines].mean() ** weight
