@@ -7,7 +7,7 @@ WARM_UP := $(BIN)/python -m dagcert.certify.warm_up
 CHROMIUM ?= $(shell command -v chromium || command -v chromium-browser || command -v google-chrome)
 AS_ROOT = $(if $(filter 0,$(shell id -u)),,sudo)
 
-.PHONY: install demo picture lint test browser test-browser test-installs mutation
+.PHONY: install demo picture lint test browser test-browser test-installs coq formal mutation
 
 install: $(INSTALLED)
 
@@ -15,7 +15,7 @@ $(INSTALLED): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "dagcert needs Python 3.11 or later: run make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[dev]"
-	$(BIN)/python -m compileall -q dagcert fuzz certify solver proofs_check
+	$(BIN)/python -m compileall -q dagcert formal fuzz certify solver proofs_check
 	@echo 'Compiling the search; this takes about twenty seconds.'
 	$(CHECKED) $(WARM_UP) & $(WARM_UP) && wait $$!
 	touch $@
@@ -46,6 +46,17 @@ browser: $(INSTALLED)
 
 test-browser: browser
 	CHROMIUM="$(CHROMIUM)" $(BIN)/pytest -q -m browser tests/test_reporting
+
+coq:
+	@command -v coqc >/dev/null || command -v apt-get >/dev/null || { echo 'Install Coq 8.16, and put coqc on the PATH.'; exit 1; }
+	command -v coqc >/dev/null || { $(AS_ROOT) apt-get update -qq && $(AS_ROOT) apt-get install -qq --no-install-recommends coq; }
+
+# Builds the proofs file by file in build/formal, and then tests the command and the two checkers' agreement.
+formal: $(INSTALLED) coq
+	mkdir -p build/formal
+	cp -p formal/theories/*.v formal/theories/_CoqProject build/formal
+	cd build/formal && coq_makefile -f _CoqProject -o Makefile && $(MAKE) -s -j2
+	$(BIN)/pytest -q -n 2 -m formal tests/test_formal
 
 # Installs the last commit as a wheel and from git, each into a fresh environment. It takes some minutes.
 test-installs: $(INSTALLED)

@@ -155,3 +155,27 @@ class Audit:
     def optimum(self) -> Fraction | None:
         """The least makespan, if the bound proves the given schedule or dagcert's own optimal."""
         return self.lower_bound if self.lower_bound in (self.makespan, self.solver_makespan) else None
+
+
+@dataclass(frozen=True)
+class FormalVerdict:
+    """What Coq has proved of a certificate. The figures are set only if there are no `failures`.
+
+    `lower_bound` is below `stated_bound` if only the LP dual reaches that. `left_out` names the parts that Coq does not
+    look at: "theorem", "conversion" and "lp-dual".
+    """
+
+    failures: tuple[str, ...]
+    makespan: Fraction | None = None
+    lower_bound: Fraction | None = None
+    stated_bound: Fraction | None = None
+    duplication: bool | None = None
+    left_out: tuple[str, ...] = ()
+
+    @property
+    def ok(self) -> bool:
+        """Whether the schedule is valid with this makespan, and no valid one ends before `lower_bound`."""
+        return not self.failures
+
+    def __bool__(self) -> bool:
+        return self.ok

@@ -92,26 +92,32 @@ class Case:
             if verdict := proofs_check.check(certificate):
                 self.true("reasons", certificate, verdict)
 
-    def prices(self, rng: Random) -> None:
-        """Pushed as far as they go, even past the makespan, prices stay true and cannot be pushed further."""
+    def by_prices_and_cases(self) -> Document:
+        """A certificate in which those rules are pushed as far as they go, even past the makespan."""
         prover = Prover(self.instance, self.duplication).raise_heads(Budget())
         prover.tighten(2 * self.instance.makespan(self.solved.schedule), Budget())
-        certificate = certificate_for(self.instance, self.solved.schedule, [prover.proof], self.duplication)
-        self.true("prices", certificate, self.accepted("prices", certificate))
-        self.forgery(rng, certificate)
+        proofs = [prover.proof] if prover.proof.value else []
+        return certificate_for(self.instance, self.solved.schedule, proofs, self.duplication)
 
-    def clauses(self, rng: Random) -> None:
-        """From a poor schedule and the simplest heads, the SAT solver's proof is true, and proves no tick more."""
+    def by_clauses(self, rng: Random) -> Document:
+        """The SAT solver's certificate, from a poor schedule and the simplest heads."""
         instance, duplication = self.instance, self.duplication
         poor = earliest_schedule(Clock(instance), [(job, rng.choice(usable(instance, job))) for job in instance.order])
         prover = Prover(instance, duplication)
         prover.proof = Proof(Fraction(0), {})  # so that clauses must prove it all
         with contextlib.closing(ExactStage(prover, poor, duplication, Budget(CLAUSE_EFFORT))) as stage:
             stage.finish(poor)
-        proofs = [stage.proof] if stage.proof else []
-        certificate = certificate_for(instance, stage.schedule, proofs, duplication)
-        self.true("clauses", certificate, verdict := self.accepted("clauses", certificate))
-        for forged in overstated(certificate) if stage.proof and verdict.ratio == 1 else ():
+        return certificate_for(instance, stage.schedule, [stage.proof] if stage.proof else [], duplication)
+
+    def prices(self, rng: Random) -> None:
+        """Prices and cases stay true, and cannot be pushed further."""
+        self.true("prices", certificate := self.by_prices_and_cases(), self.accepted("prices", certificate))
+        self.forgery(rng, certificate)
+
+    def clauses(self, rng: Random) -> None:
+        """The SAT solver's proof is true, and proves no tick more."""
+        self.true("clauses", certificate := self.by_clauses(rng), verdict := self.accepted("clauses", certificate))
+        for forged in overstated(certificate) if certificate["bounds"] and verdict.ratio == 1 else ():
             if proofs_check.check(forged):
                 raise _fail("clauses", "the checker accepts a bound above the makespan", forged)
         if verdict := restated(changed := tampered(certificate, rng)):

@@ -19,7 +19,7 @@ BLOCK = re.compile(r"(?P<lead>[^\n]*)\n\n```(?P<kind>console|python)\n(?P<text>.
 WITH_EXAMPLES = [
     page for page in PAGES if re.search(r"^(\$ )?dagcert |^```python", page.read_text("utf-8"), re.MULTILINE)
 ]
-SOURCES = ("benchmarks", "certify", "dagcert", "docs", "examples", "fuzz", "proofs_check", "solver", "tests")
+SOURCES = ("benchmarks", "certify", "dagcert", "docs", "examples", "formal", "fuzz", "proofs_check", "solver", "tests")
 FOLDERS = {*SOURCES, *(path.parent.name for source in SOURCES for path in (ROOT / source).rglob("__init__.py"))}
 
 
@@ -28,6 +28,8 @@ def run_command(cli, line, shown):
     program, *arguments = shlex.split(line, comments=True)
     if "tests/corpus" in arguments or "20000" in arguments:
         return  # the corpus has a test of its own, and the long campaign is a benchmark
+    if arguments[0] == "formal":
+        return  # it needs Coq, and `make formal` runs it
     if program == "python":
         subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
         return

@@ -90,9 +90,10 @@ class Grid:
     Every number here must be just what the checker derives.
     """
 
-    def __init__(self, instance: Instance, pools: Sequence[Sequence[int]]) -> None:
+    def __init__(self, instance: Instance, pools: Sequence[Sequence[int]], tops: Sequence[Fraction] = ()) -> None:
+        """`tops` has a speed per pool that none of its machines exceeds; by default, that of its fastest."""
         self.instance, self.pools, self.counts = instance, pools, [len(pool) for pool in pools]
-        self.tops = [max(instance.speeds[machine] for machine in pool) for pool in pools]
+        self.tops = list(tops) or [max(instance.speeds[machine] for machine in pool) for pool in pools]
         self._set_times()
         self.fastest = [min(times) for times in zip(*self.durations, strict=True)]
         grain = math.gcd(*self.fastest) or 1
@@ -110,14 +111,14 @@ class Grid:
         sized, work_unit = whole_numbers(
             [size * (job not in instance.times) for job, size in enumerate(instance.sizes)]
         )
-        data, data_unit = whole_numbers([cargo.data for cargo in cargoes])
+        data, self.data_unit = whole_numbers([cargo.data for cargo in cargoes])
         links, own_times = _least_links(instance, self.pools), [_least_times(instance, pool) for pool in self.pools]
         has_sizes, has_data = any(sized) or not instance.times, any(data)
         parts = [
             [work_unit / top * has_sizes for top in self.tops],
             [cargo.delay for cargo in cargoes],
             [latency for latency, _ in links.values()],
-            [slowness * data_unit * has_data for _, slowness in links.values()],
+            [slowness * self.data_unit * has_data for _, slowness in links.values()],
             *(list(times.values()) for times in own_times),
         ]
         ticks, self.tick = whole_numbers([time for part in parts for time in part])

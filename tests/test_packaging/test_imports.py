@@ -13,7 +13,7 @@ from tests.support import ROOT
 
 CERTIFICATE = ROOT / "tests" / "samples" / "certificate-1.json"
 SLOW = {"mip", "cbcbox", "numba", "numpy", "sympy", "hypothesis", "networkx", "jinja2", "lark", "rich"}
-FOLDERS = ("solver", "certify", "fuzz")
+FOLDERS = ("solver", "certify", "formal", "fuzz")
 USERS_TEST = """
 import certify, fuzz, solver
 from dagcert import testing

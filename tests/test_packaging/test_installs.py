@@ -15,7 +15,7 @@ from tests.support import ROOT
 
 pytestmark = pytest.mark.installs
 
-PACKAGES, FOLDERS = ("dagcert", "proofs_check"), ("fuzz", "certify", "solver")
+PACKAGES, FOLDERS = ("dagcert", "proofs_check"), ("formal", "fuzz", "certify", "solver")
 CERTIFICATE = ROOT / "tests" / "samples" / "certificate-1.json"
 
 

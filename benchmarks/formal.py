@@ -1,0 +1,53 @@
+"""The checker in Coq: how long it takes on some certificates, or whether it agrees with Python's on the fuzzer's.
+
+python -m benchmarks.formal CERT...
+python -m benchmarks.formal --agree 2000 [--seed S]
+"""
+
+import argparse
+import sys
+from collections import Counter
+from pathlib import Path
+
+from benchmarks.measure import timed
+from dagcert.formal import coq
+from dagcert.fuzz.agreement import comparisons, drawn
+
+
+def _agree(count: int, seed: int) -> bool:
+    with coq.started(print) as prover:
+        found = comparisons(drawn(count, seed), prover)
+    for own in found:
+        if own.python != own.coq:
+            print(f"{own.matter}: Python says {own.python}, and Coq {own.coq}: {own.certificate}")
+    for (matter, answer), times in sorted(Counter(own[:2] for own in found if own.python == own.coq).items()):
+        print(f"{matter}: both say {answer} {times} times")
+    return all(own.python == own.coq for own in found)
+
+
+def _time(certificates: list[Path]) -> bool:
+    runs = []
+    for path in certificates:
+        output, seconds, megabytes = timed([sys.executable, "-m", "dagcert", "formal", str(path)])
+        runs.append((seconds, megabytes, b": proved in Coq" in output))
+        print(f"{seconds:.1f} s\t{megabytes:.0f} MB\t{output.decode().partition(chr(10))[0]}", flush=True)
+    times, sizes, proved = zip(*runs, strict=True)
+    median = sorted(times)[len(times) // 2]
+    print(
+        f"{sum(proved)} of {len(runs)} proved; median {median:.1f} s, most {max(times):.1f} s and {max(sizes):.0f} MB"
+    )
+    return all(proved)
+
+
+def main() -> None:
+    """Fails on a certificate that is not proved, or on a disagreement."""
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("certificates", type=Path, nargs="*")
+    parser.add_argument("--agree", type=int, default=2000)
+    parser.add_argument("--seed", type=int, default=1)
+    given = parser.parse_args()
+    sys.exit(not (_time(given.certificates) if given.certificates else _agree(given.agree, given.seed)))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Certificates as theorems of Coq. The proofs are in theories; start at Spec.v and Checker.v."""

@@ -1,0 +1,108 @@
+"""The trusted part of the translation: a certificate's instance and schedule as terms of Spec.v, key by key."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TypeVar
+
+from dagcert.formal.terms import Script, optional, rational, string
+from dagcert.formal.values import Value
+
+Fields = Mapping[str, Value]
+Key = TypeVar("Key")
+ROWS = ";\n  "
+ZERO = "(Qmake 0 1)"
+
+
+def _numbered(keys: Iterable[Key], node: Value) -> dict[Key, int]:
+    listed = list(keys)
+    if len(numbers := {key: number for number, key in enumerate(listed)}) < len(listed):
+        node.refuse("no entry twice")
+    return numbers
+
+
+def _amount(fields: Fields, key: str) -> str | None:
+    return rational(fields[key].number(least=0)) if key in fields else None
+
+
+def _label(fields: Fields, key: str) -> str:
+    return optional(string(fields[key].text()) if key in fields else None)
+
+
+def _bandwidth(fields: Fields) -> str | None:
+    if "bandwidth" not in fields:
+        return None
+    stated = fields["bandwidth"]
+    return "Unlimited" if stated.json == "inf" else f"(PerTime {rational(stated.number(above=0))})"
+
+
+class Statement:
+    """Defines `the_instance` and `the_schedule` in a script. `jobs` and `machines` have the numbers of their names."""
+
+    def __init__(self, instance: Value, schedule: Value, version: int, script: Script) -> None:
+        self._script, self._is_plain = script, instance.version("instance", version) == 1
+        top = self._fields(instance, "format machines jobs", "", "edges delay", "links bandwidth latency")
+        machines, links, jobs, edges = (
+            [self._fields(item, *keys) for item in top[key].items(key in ("machines", "jobs"))] if key in top else []
+            for key, *keys in (
+                ("machines", "name", "speed", "", "kind host"),
+                ("links", "from to", "", "", "bandwidth latency"),
+                ("jobs", "name", "size", "", "times"),
+                ("edges", "from to", "", "delay", "data"),
+            )
+        )
+        self.machines = _numbered((own["name"].text() for own in machines), top["machines"])
+        self.jobs = _numbered((own["name"].text() for own in jobs), top["jobs"])
+        self._labels = {*self.machines, *(own["kind"].text() for own in machines if "kind" in own)}
+        for key, pairs in (("links", links), ("edges", edges)):
+            _numbered(((own["from"].text(), own["to"].text()) for own in pairs), top.get(key, instance))
+        lists = [
+            script.listing("processor", map(self._machine, machines), ROWS),
+            script.listing("task", map(self._job, jobs), ROWS),
+            script.listing("edge", self._edges(edges, _amount(top, "delay"), instance), ROWS),
+            script.listing("link", map(self._link, links), ROWS),
+            f"{_amount(top, 'latency') or ZERO} {_bandwidth(top) or 'Unlimited'}",
+        ]
+        script.define("the_instance", "\n ".join(["Instance", *lists]))
+        schedule.version("schedule", 1)
+        self.copies = [
+            item.fields("job machine start", "end") for item in schedule.fields("format copies")["copies"].items()
+        ]
+        script.define("the_schedule : schedule", script.listing("copy", map(self.copy, self.copies), ROWS))
+
+    def _fields(self, node: Value, required: str, until_2: str, allowed: str, since_2: str) -> Fields:
+        """Version 2 requires fewer keys, and allows more."""
+        if self._is_plain:
+            return node.fields(f"{required} {until_2}", allowed)
+        return node.fields(required, f"{until_2} {allowed} {since_2}")
+
+    def _machine(self, own: Fields) -> str:
+        if "kind" in own and own["kind"].text() != own["name"].text() and own["kind"].text() in self.machines:
+            own["kind"].refuse("a kind that is not another machine's name")
+        speed = rational(own["speed"].number(above=0)) if "speed" in own else "(Qmake 1 1)"
+        return f"Processor {string(own['name'].text())} {_label(own, 'kind')} {_label(own, 'host')} {speed}"
+
+    def _job(self, own: Fields) -> str:
+        stated = own["times"].members() if "times" in own else {}
+        times = (
+            f"({string(Value(key, time.place).one_of(self._labels))}, "
+            f"{optional(None if time.json is None else _amount(stated, key))})"
+            for key, time in stated.items()
+        )
+        size = optional(_amount(own, "size"))
+        return f"Task {string(own['name'].text())} {size} {self._script.listing('string * option Q', times)}"
+
+    def _edges(self, edges: Sequence[Fields], usual: str | None, instance: Value) -> Iterable[str]:
+        for own in edges:
+            if (delay := _amount(own, "delay") or usual) is None and self._is_plain:
+                instance.refuse("a delay for every edge")
+            ends = f"{own['from'].place_in(self.jobs)} {own['to'].place_in(self.jobs)}"
+            yield f"Edge {ends} {delay or ZERO} {_amount(own, 'data') or ZERO}"
+
+    def _link(self, own: Fields) -> str:
+        ends = " ".join(string(own[key].one_of(self._labels)) for key in ("from", "to"))
+        return f"Link {ends} {optional(_amount(own, 'latency'))} {optional(_bandwidth(own))}"
+
+    def copy(self, own: Fields) -> str:
+        """An unknown name gets a number that nothing has, which makes the schedule invalid."""
+        job = self.jobs.get(own["job"].text(), len(self.jobs))
+        machine = self.machines.get(own["machine"].text(), len(self.machines))
+        return f"Copy {job} {machine} {rational(own['start'].number())}"

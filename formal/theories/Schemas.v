@@ -1,0 +1,179 @@
+(** The schemas of premises. Each states a law of the assumed plan, and is [broken] if the facts contradict it. *)
+
+From Dagcert Require Export Facts.
+Local Open Scope Z_scope.
+
+(** A load is named by the number of its quantity. *)
+Inductive schema :=
+  | Chosen (v : N) | First (v : N) (place : option N) | Lagging (u v : N) (place : option N)
+  | Transfer (u v : N) | Arrival (u v j : N) | Overlap (u v i : N)
+  | Loading (whole part : N) | Capacity (whole : N) | Ordering (a b : N).
+
+Section Laws.
+Variables (S : setting) (f : facts).
+Let g := fine S.
+
+(** A lower bound on the job's first start in a place, or with [length] on its first end. *)
+Definition first_bound (v : N) (place : option N) (length : N -> Z) : Z :=
+  lowest_from (horizon S) (fun a => snd a + length (fst a)) (filter (fun a => is_in place (fst a)) (earliest S f v)).
+
+Definition on_an_edge (u v : N) (test : N -> bool) : bool :=
+  some (fun '(c, w) => N.eqb w v &&& test c) (flat (outputs g u)).
+
+Definition in_both_orders (u v : N) (place : option N) : bool :=
+  (at_most S f (Lag u v place) <? 0) &&& (at_most S f (Lag v u place) <? 0).
+
+Definition may_have (v i : N) : list (N * Z) := filter (fun a => N.eqb (fst a) i) (earliest S f v).
+
+(** The first job that is on just one of the two machines is on the later. *)
+Fixpoint out_of_order (a b : N) (l : list N) : bool :=
+  match l with
+  | [] => false
+  | v :: rest => if may_have v a then runs S f v b ||| out_of_order a b rest else runs S f v b &&& out_of_order a b rest
+  end.
+
+Definition broken (law : schema) : bool :=
+  match law with
+  | Chosen v => N.ltb v (job_count g) &&& every (fun a => due S v (fst a) <? snd a + takes g v (fst a)) (earliest S f v)
+  | First v place =>
+      (at_most S f (Start v place) <? first_bound v place (fun _ => 0))
+      ||| (at_most S f (Finish v place) <? first_bound v place (takes g v))
+  | Lagging u v place => at_most S f (Start v place) <? first_bound u place (takes g u) + at_least S f (Lag u v place)
+  | Transfer u v =>
+      let senders := earliest S f u in let limit := at_most S f (Lag u v None) in
+      on_an_edge u v (fun c => every (fun b =>
+        every (fun a => limit <? travel g c (fst a) (fst b)) senders) (earliest S f v))
+  | Arrival u v j =>
+      let limit := at_most S f (Start v (Some j)) in
+      runs S f v j &&& on_an_edge u v (fun c =>
+        every (fun a => limit <? snd a + takes g u (fst a) + travel g c (fst a) j) (earliest S f u))
+  | Overlap u v i =>
+      negb (N.eqb u v) &&& runs S f u i &&& runs S f v i &&& (0 <? takes g u i) &&& (0 <? takes g v i)
+      &&& (in_both_orders u v (Some i) ||| (single S u &&& single S v &&& in_both_orders u v None))
+  | Loading whole part =>
+      match meaning S whole, meaning S part with
+      | Load l i, Load k j =>
+          let is_part := N.eqb j i &&& Nat.ltb (length k) (length l) &&& every (fun v => member v l) k in
+          snd (bounds_at S f whole) <? (if is_part then Z.max 0 (fst (bounds_at S f part)) else 0)
+            + time_of g (fun v => member v l &&& negb (is_part &&& member v k) &&& runs S f v i) i
+      | _, _ => false
+      end
+  | Capacity whole =>
+      match meaning S whole with
+      | Load l i =>
+          let starts := flat_map (fun v => map (fun a => (v, snd a)) (may_have v i)) l in
+          Z.max 0 (highest (fun a => closing S (fst a) i) starts - lowest snd starts) <? fst (bounds_at S f whole)
+      | _ => false
+      end
+  | Ordering a b => out_of_order a b (sorted_by S) &&& interchangeable g a b
+  end.
+
+Context {p : plan} (A : assumed S p) (T : true_of S p f).
+Let Feasible := short _ _ A.
+
+Lemma first_bound_le v place length moment : (forall i, moment i = begins p v i + length i) ->
+  first_bound v place length <= first_in S p moment v place.
+Proof.
+  intro E. destruct (first_in_is (S := S) (p :=
+    p) moment v place) as [->|(i & (t & ? & ?)%(earliest_has A T) & ? & ->)]; [apply lowest_from_first|].
+  eapply Z.le_trans; [apply lowest_from_le with (a := (i, t)); now apply filter_In|]. rewrite E. simpl. lia.
+Qed.
+
+Lemma on_an_edge_true u v test : on_an_edge u v test = true -> exists c, joins g u v c /\ test c = true.
+Proof. intros ([c w] & ? & [->%N.eqb_eq ?]%both)%some_true. eauto. Qed.
+
+Lemma may_have_has v i : has p v i = true -> exists t, In (i, t) (may_have v i) /\ t <= begins p v i.
+Proof.
+  intros (t & ? & ?)%(earliest_has A T). exists t. split; auto. apply filter_In. split; auto. apply N.eqb_refl.
+Qed.
+
+(** The copy on [i] is the first in the place, if it is the only one there. *)
+Lemma only_copy moment v i place : has p v i = true -> is_in place i = true -> moment i < horizon S ->
+  (forall j, has p v j = true -> is_in place j = true -> j = i) -> first_in S p moment v place = moment i.
+Proof.
+  intros Has Inside ? Only. pose proof (first_in_le A moment v place i Has Inside).
+  destruct (first_in_is (S := S) (p := p) moment v place) as [?|(j & ? & ? & ->)]; [lia | now rewrite (Only j)].
+Qed.
+
+Lemma overlap_sound u v i place : u <> v -> has p u i = true -> has p v i = true -> 0 < takes g u i ->
+  0 < takes g v i ->
+  is_in place i = true -> (forall j, has p u j = true \/ has p v j = true -> is_in place j = true -> j = i) ->
+  in_both_orders u v place <> true.
+Proof.
+  intros D Hu Hv Pu Pv Inside Only [L1%Z.ltb_lt L2%Z.ltb_lt]%both.
+  pose proof (bounded A T (Lag u v place)) as B1. pose proof (bounded A T (Lag v u place)) as B2. simpl in B1, B2.
+  pose proof (copy_range A _ _ Hu). pose proof (copy_range A _ _ Hv).
+  rewrite !(only_copy _ _ i) in B1 by (auto; lia). rewrite !(only_copy _ _ i) in B2 by (auto; lia).
+  destruct (apart _ _ _ Feasible u v i); auto; lia.
+Qed.
+
+Lemma out_of_order_words a b l : out_of_order a b l = true -> word p a l < word p b l.
+Proof.
+  induction l as [|v rest IH]; [easy|]. cbn [out_of_order word].
+  pose proof (word_range p a rest). pose proof (word_range p b rest). destruct (may_have v a) eqn:E.
+  - destruct (has p v a) eqn:Has; [apply may_have_has in Has as (t & M & _); now rewrite E in M|].
+    intros [->%(runs_has A T)|?%IH]%either; [|destruct (has p v b)]; lia.
+  - intros [->%(runs_has A T) ?%IH]%both. destruct (has p v a); lia.
+Qed.
+
+Theorem laws_hold law : broken law <> true.
+Proof.
+  pose proof (bounded A T) as B. pose proof (fine_sane _ _ A) as G.
+  assert (Starts : forall v place, first_bound v place (fun _ => 0) <= value S p (Start v place)) by (intros;
+    apply first_bound_le; lia).
+  assert (Ends : forall v place, first_bound v place (takes g v) <= value S p (Finish v place)) by (intros;
+    now apply first_bound_le).
+  destruct law as [v|v place|u v place|u v|u v j|u v i|whole part|whole|a b]; cbn [broken].
+  - intros [(i & (t & M & ?)%(earliest_has A T) & ?)%N.ltb_lt%(one_is_due _ _ A) All]%both.
+    apply (every_true _ _ All), Z.ltb_lt in M. unfold ends, g in *. simpl in M. lia.
+  - specialize (Starts v place). specialize (Ends v place). pose proof (B (Start v place)).
+    pose proof (B (Finish v place)).
+    intros [?|?]%either; passed; lia.
+  - specialize (Ends u place). pose proof (B (Start v place)). pose proof (B (Lag u v place)). intro. passed.
+    simpl in *. lia.
+  - intros (c & J & All)%on_an_edge_true.
+    destruct (complete _ _ _ Feasible v) as [k Hk]; [apply (joins_below _ G _ _ _ J)|].
+    pose proof (first_in_le A (begins p v) v None k Hk eq_refl). apply (copy_range A) in Hk.
+    specialize (B (Lag u v None)). simpl in B.
+    destruct (first_in_is (S := S) (p := p) (begins p v) v None) as [?|(j & Hv & _ & E)]; [lia|].
+    destruct (supplied _ _ _ Feasible _ _ _ _ J Hv) as (i & Hu & ?).
+    pose proof (first_in_le A (ends (fine S) p u) u None i Hu eq_refl).
+    apply (earliest_has A T) in Hv as (? & M%(every_true _ _ All) & _).
+    apply (earliest_has A T) in Hu as (? & L%(every_true _ _ M)%Z.ltb_lt & _). unfold g in L. simpl in L. lia.
+  - intros [Hv%(runs_has A T) (c & J & All)%on_an_edge_true]%both. specialize (B (Start v (Some j))). simpl in B.
+    pose proof (copy_range A _ _ Hv).
+    rewrite (only_copy _ _ j) in B; [|easy | apply N.eqb_refl | lia | now intros ? _ ?%N.eqb_eq].
+    destruct (supplied _ _ _ Feasible _ _ _ _ J Hv)
+      as (i & (t & L%(every_true _ _ All)%Z.ltb_lt & ?)%(earliest_has A T) & ?).
+    unfold ends, g in *. simpl in L. lia.
+  - intros [[[[[D%negb_true_iff%N.eqb_neq Hu%(runs_has A T)]%both Hv%(runs_has A T)]%both Pu%Z.ltb_lt]%both
+    Pv%Z.ltb_lt]%both
+      [R|[[Su%(singles _ _ A) Sv%(singles _ _ A)]%both R]%both]%either]%both; revert R; apply (overlap_sound u v i);
+        auto.
+    + apply N.eqb_refl.
+    + now intros j _ ?%N.eqb_eq.
+    + intros j [?|?] _; auto.
+  - pose proof (T whole) as W. pose proof (T part) as P.
+    destruct (meaning S whole) as [| | |l i], (meaning S part) as [| | |k j]; try easy. cbv zeta.
+    set (is_part := N.eqb j i &&& _ &&& _). set (rest := time_of g _ i). intros L%Z.ltb_lt.
+    assert (0 <= value S p (Load k j)) by apply (time_of_nonneg A).
+    enough ((if is_part then value S p (Load k j) else 0) + rest <= value S p (Load l i)) by (destruct is_part; lia).
+    unfold rest. simpl. unfold time_of. rewrite !sum_filter. destruct is_part eqn:E.
+    + apply both in E as [[->%N.eqb_eq _]%both Subset]. rewrite <- sum_add. apply sum_le. intros v _.
+      pose proof (takes_nonneg _ v i G). pose proof (runs_has A T v i). unfold g.
+      destruct (member v k) eqn:M; [apply member_In, (every_true _ _ Subset) in M; rewrite M|];
+        destruct (member v l), (runs S f v i), (has p v i); simpl; intuition (congruence || lia).
+    + apply sum_le. intros v _. pose proof (takes_nonneg _ v i G). pose proof (runs_has A T v i). unfold g.
+      destruct (member v l), (runs S f v i), (has p v i); simpl; intuition (congruence || lia).
+  - pose proof (T whole) as W. destruct (meaning S whole) as [| | |l i]; try easy. cbv zeta.
+    set (starts := flat_map _ _). intros L%Z.ltb_lt.
+    enough (value S p (Load l i) <= Z.max 0 (highest (fun a => closing S (fst a) i) starts - lowest snd starts)) by lia.
+    apply (load_within A). intros v M Has. pose proof (closes_by A _ _ Has). apply may_have_has in Has as (t & Mt & ?).
+    assert (Listed : In (v, t) starts) by (apply in_flat_map; exists v; split; auto;
+      apply (in_map (fun a => (v, snd a)) _ _ Mt)).
+    pose proof (lowest_le snd _ _ Listed). pose proof (highest_ge (fun a => closing S (fst a) i) _ _ Listed).
+    simpl in *. lia.
+  - intros [?%out_of_order_words ?%(machines_sorted _ _ A)]%both. lia.
+Qed.
+
+End Laws.

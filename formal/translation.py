@@ -1,0 +1,70 @@
+"""A whole certificate as definitions, and as a theorem about them."""
+
+import contextlib
+from fractions import Fraction
+from typing import Any
+
+from dagcert.certify.documents import stated_instance
+from dagcert.formal.evidence import Entry
+from dagcert.formal.statement import Statement
+from dagcert.formal.terms import Script, rational
+from dagcert.formal.values import Malformed, Value
+
+OPENING = "Local Open Scope list_scope.\nLocal Open Scope Z_scope.\n"
+
+
+def _dual_value(node: Value) -> Fraction | None:
+    """What an LP dual states, or None for anything else."""
+    with contextlib.suppress(Malformed, KeyError):
+        if node.members()["rule"].json == "lp-dual":
+            return node.members()["value"].number()
+    return None
+
+
+class Translation:
+    """Raises `Malformed`. `bound` is the stated one or, if only an LP dual reaches that, the best of the others.
+
+    `places` names the entries that are translated, and `left_out` the parts that are not.
+    """
+
+    def __init__(self, document: Any) -> None:
+        root, script = Value(document, "certificate"), Script()
+        fields = root.fields("format instance schedule duplication makespan lower_bound bounds", "theorem conversion")
+        version, self.duplication = root.version("certificate", 2), fields["duplication"].json
+        if not isinstance(self.duplication, bool):
+            fields["duplication"].refuse("true or false")
+        names = Statement(fields["instance"], fields["schedule"], version, script)
+        instance = stated_instance(fields["instance"].json)
+        if len(instance.order) < len(instance.jobs):
+            fields["instance"].refuse("edges without a cycle")
+        if any(instance.data.values()) and any(link.slowness is None for link in instance.network.links):
+            fields["instance"].refuse("a bandwidth between any two machines, since an edge has data")
+        nodes = [item for item in fields["bounds"].items() if _dual_value(item) is None]
+        for node in nodes:
+            if self.duplication and "head_lags" in node.members():
+                node.refuse("lags only without duplication")
+        entries = [Entry(node, instance, names, version, script) for node in nodes]
+        self.places = [f"{node.place} ({entry.rule})" for node, entry in zip(nodes, entries, strict=True)]
+        others = [*fields["bounds"].items(), *(fields["theorem"].members().values() if "theorem" in fields else ())]
+        duals = [value for value in map(_dual_value, others) if value is not None]
+        self.left_out = [key for key in ("theorem", "conversion") if key in fields] + ["lp-dual"] * bool(duals)
+        self.makespan, self.stated_bound = fields["makespan"].number(), fields["lower_bound"].number()
+        best = max([Fraction(0), *(entry.value for entry in entries)])
+        self.bound = min(best, self.stated_bound) if self.stated_bound in duals else self.stated_bound
+        ends = (f"({names.copy(own)}, {rational(own['end'].number())})" for own in names.copies if "end" in own)
+        lists = script.listing("copy * Q", ends), script.listing("entry", (entry.term for entry in entries))
+        script.define("the_evidence", f"Evidence {' '.join(lists)}")
+        self._definitions = OPENING + "\n".join(script.lines)
+        figures = f"{rational(self.makespan)} {rational(self.bound)}"
+        self._claim = f"the_instance {str(self.duplication).lower()} the_schedule {figures}"
+
+    @property
+    def theorem(self) -> str:
+        """The definitions and the theorem. Coq's kernel runs the checker when it gets to Qed."""
+        proof = "apply (checker_sound _ _ _ _ _ the_evidence). vm_cast_no_check (eq_refl true)."
+        return f"{self._definitions}\n\nTheorem the_claim : certified {self._claim}.\nProof. {proof} Qed.\n"
+
+    @property
+    def question(self) -> str:
+        """The definitions, and a command that prints the checker's findings."""
+        return f"{self._definitions}\nEval vm_compute in findings {self._claim} the_evidence.\n"
