@@ -33,6 +33,24 @@ class Clusters:
             self.starts = list(starts[own])
             self.durations = list(map(min, *(grid.durations[pool] for pool in grid.mates[own])))
         self.steps = 0  # the work of `descend` so far
+        self._ancestors, self._grain, self._lumps = grid.instance.ancestors, 0, set[int]()
+
+    def find(self, search: Callable[[int, int], tuple[int, int]], job: int, known: int) -> tuple[int, int]:
+        """The outcome of `descend` or `ascend`, in a form that the checker accepts.
+
+        The checker may force more ancestors than a search does, and then shares work among the cores in smaller lumps.
+        So a search is repeated until its lumps divide the times of all that the checker may force.
+        """
+        self._grain = 0
+        while True:
+            self._lumps.clear()
+            head, since = search(job, known)
+            if head <= known or self._lumps <= {1}:
+                return head, since
+            forcible = self._ancestors(job, self.least, since)
+            self._grain = math.gcd(self._grain, *map(self.durations.__getitem__, forcible))
+            if not any(self._grain % lump for lump in self._lumps):
+                return head, since
 
     def note(self, job: int) -> None:
         """Take note of a job's final heads."""
@@ -46,7 +64,8 @@ class Clusters:
             for head, duration in members:
                 done = (done if done > head else head) + duration
             return done
-        total, lump = 0, math.gcd(*(duration for _, duration in members)) or 1
+        total, lump = 0, math.gcd(self._grain, *(duration for _, duration in members)) or 1
+        self._lumps.add(lump)
         for head, duration in reversed(members):
             total += duration
             done = max(done, head + duration, head - (-total // (self.cores * lump)) * lump)

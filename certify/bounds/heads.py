@@ -109,10 +109,10 @@ class Heads:
         for own in self._usable(job):
             clusters = self._clusters[own]
             clusters.steps = 0
-            self._claim(job, own, "cluster", *clusters.descend(job, self.starts[own][job]))
+            self._claim(job, own, "cluster", *clusters.find(clusters.descend, job, self.starts[own][job]))
             steps += clusters.steps
             if thorough:
-                self._claim(job, own, "cluster", *clusters.ascend(job, self.starts[own][job]))
+                self._claim(job, own, "cluster", *clusters.find(clusters.ascend, job, self.starts[own][job]))
         return steps
 
     def _window(self, job: int) -> int:

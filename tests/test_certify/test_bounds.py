@@ -2,7 +2,9 @@
 
 import copy
 import random
+from dataclasses import replace
 from fractions import Fraction
+from itertools import permutations
 
 import pytest
 
@@ -87,3 +89,12 @@ def test_the_load_bound_is_kept_when_speeds_are_merged():
     assert dagcert.solve(graph, effort="quick").lower_bound >= sum(graph.sizes) / sum(graph.speeds) * Fraction(
         999_999, 10**6
     )
+
+
+@pytest.mark.parametrize("sizes", sorted(set(permutations([1, 3, 3, 3]))))
+def test_a_small_forced_job_spoils_the_lumps_of_a_cluster(sizes):
+    graph = instance(dict(zip("abcd", sizes, strict=True)) | {"join": 1}, "a>join b>join c>join d>join", [1, 1], 9)
+    graph = replace(graph, hosts=("one", "one"))
+    prover = Prover(graph, True).raise_heads(Budget(), priced=False)
+    serial = earliest_schedule(Clock(graph), [(job, 0) for job in graph.order])
+    assert proofs_check.check(certificate_for(graph, serial, [prover.proof], True)).lower_bound == 6
