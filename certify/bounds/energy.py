@@ -56,11 +56,13 @@ def best_energy(windows: Windows, known: int) -> tuple[int, list[int]]:
     by_tail = np.lexsort((-tails.sum(axis=1), -tails.min(axis=1)))
     by_tail = by_tail[amounts[by_tail] > 0]
     candidates: list[tuple[float, Ints]] = []
+    releases, margins = releases[by_tail], np.ascontiguousarray(np.vstack([heads[by_tail].T, tails[by_tail].T]))
     for threshold in thresholds[:: 1 + len(thresholds) // RELEASES]:
-        if len(members := by_tail[releases[by_tail] >= threshold]):
-            losses = np.minimum.accumulate(heads[members]) + np.minimum.accumulate(tails[members])
-            lasts = np.flatnonzero(np.append(np.diff(losses.sum(axis=1)), 1))  # until the losses fall, more is better
-            finishes = estimate_finish(np.cumsum(amounts[members])[lasts], losses[lasts], rates)
+        if len(members := by_tail[is_late := releases >= threshold]):
+            least = np.minimum.accumulate(margins.compress(is_late, axis=1), axis=1)
+            losses = least[: len(rates)] + least[len(rates) :]
+            lasts = np.flatnonzero(np.append(np.diff(losses.sum(axis=0)), 1))  # until the losses fall, more is better
+            finishes = estimate_finish(np.cumsum(amounts[members])[lasts], losses[:, lasts].T, rates)
             candidates.append((float(finishes.max()), members[: lasts[finishes.argmax()] + 1].copy()))
     candidates.sort(key=lambda candidate: -candidate[0])
     best: list[int] = []

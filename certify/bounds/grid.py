@@ -105,6 +105,7 @@ class Grid:
         self.unit = sum(self.fastest) or self.never  # the time of all jobs in a row, each where it is fastest
         self.zones = [Zone(pool, count) for pool, count in enumerate(self.counts)]
         self._set_surroundings()
+        self._last_across: tuple[Routes, int, list[Row]] = [], 0, []
 
     def _set_times(self) -> None:
         instance, (cargoes, _) = self.instance, self.instance.cargoes
@@ -215,8 +216,10 @@ class Grid:
 
     def across(self, routes: Routes, cargo: int, times: Sequence[int]) -> Row:
         """For each row of routes, the least of a time plus the cargo's transfer over the route in the same place."""
-        transfer = self.transfers(cargo).__getitem__
-        return [min(map(add, times, map(transfer, row))) for row in routes]
+        if self._last_across[0] is not routes or self._last_across[1] != cargo:  # mostly all edges have one cargo
+            transfer = self.transfers(cargo).__getitem__
+            self._last_across = routes, cargo, [list(map(transfer, row)) for row in routes]
+        return [min(map(add, times, row)) for row in self._last_across[2]]
 
     def outward(self, zones: Sequence[Zone]) -> Routes:
         """The route from each zone to each."""

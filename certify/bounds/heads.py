@@ -79,9 +79,9 @@ class Heads:
         self.least[job] = min(row)
         if self._claims_more:
             self.estimates[job] = grid.floats(row)
-            for clusters in self._clusters:
+            for clusters in self._clusters if grid.instance.hosts else ():
                 clusters.note(job)
-        local = [min(map(ends.__getitem__, mates)) for mates in grid.mates]
+        local = [min(map(ends.__getitem__, mates)) for mates in grid.mates] if grid.instance.hosts else ends
         by_cargo: dict[int, tuple[Row, Row]] = {}
         for successor, cargo in grid.outputs[job]:
             if cargo not in by_cargo:

@@ -1,5 +1,6 @@
 """`dagcert solve`."""
 
+import gc
 import time
 from pathlib import Path
 from typing import get_args
@@ -15,6 +16,8 @@ from dagcert.cli.result_summary import counts, print_figures, print_lemmas
 from dagcert.formats.options import GraphOptions
 from dagcert.reporting import report
 from dagcert.results import outside_the_paper
+
+NO_COLLECTION_FROM = 50_000  # jobs; the stages that leave cycles behind do not run on so many
 
 
 @click.command("solve")
@@ -58,6 +61,8 @@ def command(
     check_report(report_file, output, graph)
     began = time.monotonic()
     instance = load(graph, **reading)
+    if len(instance.jobs) > NO_COLLECTION_FROM:
+        gc.disable()
     if time_limit is not None and time_limit > 0:  # reading counts
         time_limit = max(0, time_limit - (time.monotonic() - began))
     with gentle_interrupt() as stop:
