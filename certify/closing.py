@@ -20,6 +20,8 @@ from dagcert.solver.timing import Clock, earliest_schedule, in_time_order, witho
 
 SMALL = 1500  # rules in the formula; up to this many, the SAT solver comes before the compiled search
 LARGE = 20_000  # jobs; beyond, the first schedule is made only if it may be needed
+# Timing, writing and checking a result take about so many times as long as the first answer; some of it may be late.
+FINISHING, GRACE_SECONDS = 4.0, 1.2
 ROUNDING = 1 + 1e-13  # of a makespan in floats
 # Up to normal effort, a gap is not worth more work if it is below so much per job, up to a limit. Nor is it worth the
 # next stage of the search, which are the list schedules and the rounds of annealing, if it is below that stage's entry.
@@ -43,6 +45,7 @@ class Gap:
         self.clauses: Proof | None = None
         self._has_hope, self._stage, self.makespan = has_hope(instance, duplication, budget), 0, Fraction(0)
         budget.report("first schedule")
+        had = budget.seconds_left
         self._encoding, self._clock = Encoding(essential(instance)), Clock(instance)
         if len(instance.jobs) <= LARGE or math.isfinite(budget.deadline):
             self._take_first()
@@ -51,6 +54,9 @@ class Gap:
         budget.report("lower bound")
         is_small = formula_size(instance, duplication) <= SMALL * min(1, budget.effort / EFFORTS["quick"])
         self.prover = Prover(instance, duplication)
+        if math.isfinite(had):
+            finishing = FINISHING * (had - budget.seconds_left)
+            self.budget = crew.budget = budget = budget.less(max(0, finishing - GRACE_SECONDS))
         if self._is_open and is_small:
             self.prover.raise_heads(budget.share(0.4), priced=False)
             with self._exact_stage(replace(budget, effort=max(1, budget.effort))) as stage:

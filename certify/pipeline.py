@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from dagcert.certify.bounds.prover import Prover
@@ -13,8 +13,6 @@ from dagcert.solver.budget import Budget
 from dagcert.solver.crew import Crew
 from dagcert.solver.model import Copy, Instance, Schedule
 
-FINISHING_SECONDS = 2e-5  # about what writing and checking take, per edge and per third of a job
-GRACE_SECONDS = 0.5  # so much of that may come after the limit
 CUT_SHORT = "the search was stopped early; this is the best schedule and bound found until then"
 
 
@@ -64,7 +62,6 @@ def solve_instance(
         schedule = tuple(Copy(job, 0, Fraction(0)) for job in instance.order)
         return Solved(schedule, certificate_for(instance, schedule, [], duplication))
     paper: PaperResult | None = None
-    budget = budget.less(max(0, FINISHING_SECONDS * (3 * len(instance.jobs) + len(instance.edges)) - GRACE_SECONDS))
     if algorithm == "paper":
         paper = paper_result(instance, budget, duplication)
         budget.report("lower bound")
@@ -78,6 +75,7 @@ def solve_instance(
             gap.narrow(paper.schedule if paper else None)
         prover, schedule, clauses = gap.prover, gap.schedule, gap.clauses
         notes = (*(paper.notes if paper else ()), *sorted(gap.notes))
+        budget = replace(budget, deadline=crew.budget.deadline)
     if paper and paper.dual.value >= prover.proof.value:
         prover.proof = prover.older_proof  # no newer evidence is needed
     proof = max(prover.proof, paper.dual, key=lambda candidate: candidate.value) if paper else prover.proof

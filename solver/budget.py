@@ -41,8 +41,8 @@ class Budget:
         )
 
     def less(self, seconds: float) -> "Budget":
-        """The same budget with some of its time, but at most half, set aside for what follows."""
-        return replace(self, deadline=max(self.deadline - seconds, self.share(0.5).deadline))
+        """The same budget with some of its time, but at most four fifths, set aside for what follows."""
+        return replace(self, deadline=max(self.deadline - seconds, self.share(0.2).deadline))
 
     @property
     def seconds_left(self) -> float:
