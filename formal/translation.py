@@ -37,8 +37,8 @@ class Translation:
         instance = stated_instance(fields["instance"].json)
         if len(instance.order) < len(instance.jobs):
             fields["instance"].refuse("edges without a cycle")
-        if any(instance.data.values()) and any(link.slowness is None for link in instance.network.links):
-            fields["instance"].refuse("a bandwidth between any two machines, since an edge has data")
+        if any(instance.data.values()) and any(link.slowness is None for link in instance.network.crossings.values()):
+            fields["instance"].refuse("a bandwidth between any two hosts, since an edge has data")
         nodes = [item for item in fields["bounds"].items() if _dual_value(item) is None]
         for node in nodes:
             if self.duplication and "head_lags" in node.members():
