@@ -1,7 +1,7 @@
 """Sorting inside compiled code, since numba's own sorts allocate and are slow to compile."""
 
 from dagcert.solver.arrays import Floats, Ints
-from dagcert.solver.compiled import inner
+from dagcert.solver.lowering import inner
 
 
 @inner

@@ -7,10 +7,9 @@ stretch of time rises while it is overbooked. The steps shrink as the jobs' choi
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from dagcert.solver.arrays import Floats, Ints
-from dagcert.solver.compiled import compiled, inner
+from dagcert.solver.compiled import compiled
+from dagcert.solver.lowering import inner
 
 MARGIN = 1e-5  # by which the jobs must overpay in floats; rounding errors are far smaller
 LEVELS = 10**6  # prices are whole numbers up to this
@@ -32,7 +31,7 @@ class Places(NamedTuple):
 def list_places(opens: Floats, closes: Floats, durations: Floats, moments: Floats, places: Places) -> None:
     """A negative duration marks a pool in which the job does not fit."""
     count, last_cell = 0, len(moments) - 2
-    for job in range(opens.shape[1]):
+    for job in range(len(places.offsets) - 1):
         for pool in range(len(opens)):
             duration, first = durations[pool, job], opens[pool, job]
             last = max(first, closes[pool, job] - duration)
@@ -53,10 +52,10 @@ def _book(places: Places, rates: Floats, totals: Floats, sharpness: float, whole
     """What the jobs pay at least. Adds their spread to `whole` and `part`, by the cells where places start and end."""
     paid, cells, depths, weights = 0.0, places.cells, places.depths, places.weights
     for job in range(len(places.offsets) - 1):
-        least, low, high = 1e300, np.uint64(places.offsets[job]), np.uint64(places.offsets[job + 1])
+        least, low, high = 1e300, places.offsets[job], places.offsets[job + 1]
         for place in range(low, high):
-            start, end = np.uint64(2 * place), np.uint64(2 * place + 1)
-            one, other = np.uint64(cells[start]), np.uint64(cells[end])
+            start, end = 2 * place, 2 * place + 1
+            one, other = cells[start], cells[end]
             weights[place] = totals[other] + rates[other] * depths[end] - totals[one] - rates[one] * depths[start]
             least = min(least, weights[place])
         if low == high or least <= 1e-100:
@@ -68,11 +67,11 @@ def _book(places: Places, rates: Floats, totals: Floats, sharpness: float, whole
             total += weights[place]
         for place in range(low, high):
             if weights[place] > 0:
-                share, start, end = weights[place] / total, np.uint64(2 * place), np.uint64(2 * place + 1)
-                whole[np.uint64(cells[start])] += share
-                part[np.uint64(cells[start])] -= share * depths[start]
-                whole[np.uint64(cells[end])] -= share
-                part[np.uint64(cells[end])] += share * depths[end]
+                share, start, end = weights[place] / total, 2 * place, 2 * place + 1
+                whole[cells[start]] += share
+                part[cells[start]] -= share * depths[start]
+                whole[cells[end]] -= share
+                part[cells[end]] += share * depths[end]
     return paid
 
 

@@ -19,11 +19,7 @@ from dagcert.cli.output import print_json, printable, warn
 from dagcert.errors import InputError, InputWarning
 
 UNUSABLE, INTERNAL, INTERRUPTED = 2, 3, 130
-RARE_COLLECTION = (
-    1_000_000,
-    50,
-    100,
-)  # by default, looking for cycles among a large graph's objects takes a quarter of a run
+RARE_COLLECTION = 1_000_000, 50, 100  # by default, looking for cycles takes a quarter of a large run
 SWITCH_SECONDS = 0.0005  # how long a thread that is back from compiled code waits for the interpreter
 
 

@@ -42,13 +42,8 @@ class _State(NamedTuple):
 
 def _attempt(state: _State, job: int, room: int, above: int, below: int) -> int:
     """The number of jobs in A, which are left in `fresh`, if all conditions hold for η = above / below. Else 0."""
-    counters, weights, fresh, repeated, watches = (
-        state.counters,
-        state.weights,
-        state.fresh,
-        state.repeated,
-        state.watches,
-    )
+    counters, weights, watches = state.counters, state.weights, state.watches
+    fresh, repeated = state.fresh, state.repeated
     this = counters[TRY] = counters[TRY] + 1
     fresh[0], fresh_count, repeated_count, size, repeated_size, done, allowed = job, 1, 0, 0, 0, 0, room
     while done < fresh_count + repeated_count and 4 * size <= 5 * room:  # further than needed, for a larger surplus
@@ -93,7 +88,8 @@ def _attempt(state: _State, job: int, room: int, above: int, below: int) -> int:
 def _relieve(state: _State, jobs: Numbers, until: int) -> int:
     """Make jobs available until a visit. Returns how many sleepers that wakes, which are left in `fresh`."""
     watches, woken = state.watches, 0
-    for job in jobs:
+    for index in range(len(jobs)):
+        job = jobs[index]
         last, state.last_watch[job], state.available[job] = state.last_watch[job], -1, until
         while last >= 0:
             page = last - last % PAGE

@@ -7,7 +7,8 @@ import numpy as np
 
 from dagcert.solver.arrays import Floats, Ints
 from dagcert.solver.budget import Budget
-from dagcert.solver.compiled import compiled, inner
+from dagcert.solver.compiled import compiled
+from dagcert.solver.lowering import inner
 from dagcert.solver.search.chance import below, uniform
 from dagcert.solver.search.graph import BITS, NEVER, Graph, is_plain, mean, mean_transfers
 from dagcert.solver.search.moves import Lookup

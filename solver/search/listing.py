@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dagcert.solver.arrays import Floats, Ints
-from dagcert.solver.compiled import compiled, inner
+from dagcert.solver.compiled import compiled
+from dagcert.solver.lowering import inner
 from dagcert.solver.search.graph import BITS, NEVER, Graph
 from dagcert.solver.search.results import Results, arrival, duration, no_results, note, over_link, waste
 
@@ -139,7 +140,8 @@ def _choose(graph: Graph, board: _Board, job: int, hosts: Ints, thrift: float, c
     ready, idle_shape, idle_ahead, idle_work = 0.0, -1, 0.0, 0
     for edge in range(graph.input_start[job], graph.input_start[job + 1]):
         ready = max(ready, board.results.first[graph.inputs[edge]])
-    for host in hosts:
+    for place in range(len(hosts)):
+        host = hosts[place]
         if ready + graph.sizes[job] >= best:
             break
         ahead = board.ahead[job, host] if len(board.ahead) else 0.0
@@ -219,12 +221,14 @@ def _look_ahead(graph: Graph, hosts: Ints, weight: float, ahead: Floats) -> None
     """
     for job in range(len(ahead) - 1, -1, -1):
         best, away, least = NEVER, graph.fastest[job], NEVER
-        for host in hosts:
+        for place in range(len(hosts)):
+            host = hosts[place]
             least = min(least, ahead[job, host])
             if ahead[job, host] + _least_time(graph, job, host) < best:
                 best, away = ahead[job, host] + _least_time(graph, job, host), graph.host_start[host]
         best = best if best < NEVER else least + graph.sizes[job]
-        for host in hosts:
+        for place in range(len(hosts)):
+            host = hosts[place]
             stay = ahead[job, host] + _least_time(graph, job, host)
             for edge in range(graph.input_start[job], graph.input_start[job + 1]):
                 leave = best + graph.delays[edge] + over_link(graph, graph.data[edge], graph.host_start[host], away)

@@ -2,10 +2,8 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from dagcert.solver.arrays import Floats, Ints
-from dagcert.solver.compiled import inner
+from dagcert.solver.lowering import inner
 from dagcert.solver.search.chance import below, uniform
 from dagcert.solver.search.graph import BITS, MASK, NEVER, Graph
 from dagcert.solver.search.results import duration
@@ -44,7 +42,7 @@ def _find(graph: Graph, codes: Ints, length: int, job: int, machine: int) -> int
     host = graph.host[machine]
     low, high = job << BITS | graph.host_start[host], job << BITS | graph.host_start[host + 1]
     for index in range(length):
-        if np.uint64(codes[np.uint64(index)] - low) < np.uint64(high - low):
+        if low <= codes[index] < high:
             return index
     return -1
 

@@ -34,13 +34,8 @@ class Portfolio:
     """Looks for short sequences until one takes `target`, or the work is done."""
 
     def __init__(self, graph: Graph, duplication: bool, seed: int, target: float, crew: Crew) -> None:
-        self.graph, self.duplication, self.target, self.crew, self.budget = (
-            graph,
-            duplication,
-            target,
-            crew,
-            crew.budget,
-        )
+        self.graph, self.duplication, self.target = graph, duplication, target
+        self.crew, self.budget = crew, crew.budget
         self.rng, jobs = random.Random(seed), len(graph.sizes)
         self.work = _work(jobs, is_plain(graph), self.budget)
         self.chains = max(

@@ -3,10 +3,8 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from dagcert.solver.arrays import Floats, Ints
-from dagcert.solver.compiled import inner
+from dagcert.solver.lowering import inner
 from dagcert.solver.search.chance import uniform
 from dagcert.solver.search.graph import BITS, MASK, NEVER, Graph
 from dagcert.solver.search.moves import MOST_ADDED, Lookup, change
@@ -32,7 +30,7 @@ class Spell(NamedTuple):
 @inner
 def copy_codes(target: Ints, source: Ints, length: int) -> None:
     """Copy the first codes of one array to another."""
-    for index in range(np.uint64(length)):
+    for index in range(length):
         target[index] = source[index]
 
 
@@ -48,10 +46,8 @@ def _charge(graph: Graph, codes: Ints, low: int, high: int, spell: Spell) -> flo
     """What the copies in [low, high) cost, whenever they run."""
     total, thrift = 0.0, spell.thrift / len(graph.paces)
     for position in range(low, high):
-        job, machine = codes[np.uint64(position)] >> BITS, codes[np.uint64(position)] & MASK
-        total += thrift * graph.sizes[np.uint64(job)] + (
-            spell.economy * waste(graph, job, machine) if spell.economy else 0.0
-        )
+        job, machine = codes[position] >> BITS, codes[position] & MASK
+        total += thrift * graph.sizes[job] + (spell.economy * waste(graph, job, machine) if spell.economy else 0.0)
     return total
 
 
@@ -59,9 +55,9 @@ def _charge(graph: Graph, codes: Ints, low: int, high: int, spell: Spell) -> flo
 def _common_ends(one: Ints, length: int, other: Ints, count: int) -> tuple[int, int]:
     """How many copies two windows share at the front, and how many more at the back."""
     front, back, most = 0, 0, min(length, count)
-    while front < most and one[np.uint64(front)] == other[np.uint64(front)]:
+    while front < most and one[front] == other[front]:
         front += 1
-    while front + back < most and one[np.uint64(length - 1 - back)] == other[np.uint64(count - 1 - back)]:
+    while front + back < most and one[length - 1 - back] == other[count - 1 - back]:
         back += 1
     return front, back
 

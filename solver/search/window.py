@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dagcert.solver.arrays import Floats, Ints
-from dagcert.solver.compiled import inner, long_inner
+from dagcert.solver.lowering import inner
 from dagcert.solver.search.graph import BITS, MASK, NEVER, Graph
 from dagcert.solver.search.results import Results, arrival, duration, no_results, note, over_link, sent
 
@@ -85,27 +85,27 @@ def run(graph: Graph, tables: Tables, codes: Ints, low: int, high: int, guarded:
     """Start the copies in [low, high) as early as they can, and return the position of the first that cannot.
 
     That one lacks an input, is forbidden, is a repeat or, from position `guarded` on, misses its deadline.
-    This is the search's hottest loop. Unsigned indices spare numba the test for negative ones.
+    This is the search's hottest loop.
     """
     results, free = tables.results, tables.free
-    for position in range(np.uint64(low), np.uint64(high)):
+    for position in range(low, high):
         job, machine = codes[position] >> BITS, codes[position] & MASK
-        row, column, time = np.uint64(job), np.uint64(machine), duration(graph, job, machine)
-        start, host = free[column] if time > 0 else 0.0, np.uint64(graph.host[column])
-        for edge in range(graph.input_start[row], graph.input_start[row + np.uint64(1)]):
+        time, host = duration(graph, job, machine), graph.host[machine]
+        start = free[machine] if time > 0 else 0.0
+        for edge in range(graph.input_start[job], graph.input_start[job + 1]):
             there = arrival(graph, results, edge, machine)
             if there > start - blur:
-                is_local = there == results.local[np.uint64(graph.inputs[np.uint64(edge)]), host]
+                is_local = there == results.local[graph.inputs[edge], host]
                 start = max(start, there) if is_local else _later(start, there, blur)
         end = start + time
-        is_late = position >= np.uint64(guarded) and start * tables.haste[row, host] > 1
-        if is_late or end >= NEVER or results.local[row, host] != NEVER:
-            return int(np.int64(position))
+        is_late = position >= guarded and start * tables.haste[job, host] > 1
+        if is_late or end >= NEVER or results.local[job, host] != NEVER:
+            return position
         tables.starts[position] = start
-        tables.first_before[position], tables.free_before[position] = results.first[row], free[column]
+        tables.first_before[position], tables.free_before[position] = results.first[job], free[machine]
         note(graph, results, job, machine, end)
         if time > 0:
-            free[column] = end
+            free[machine] = end
     return high
 
 
@@ -113,10 +113,9 @@ def run(graph: Graph, tables: Tables, codes: Ints, low: int, high: int, guarded:
 def undo(graph: Graph, tables: Tables, codes: Ints, low: int, high: int) -> None:
     """Forget the copies in [low, high), which are the last that `run` has timed."""
     results = tables.results
-    for signed in range(high - 1, low - 1, -1):
-        position = np.uint64(signed)
-        job, machine = np.uint64(codes[position] >> BITS), np.uint64(codes[position] & MASK)
-        host = np.uint64(graph.host[machine])
+    for position in range(high - 1, low - 1, -1):
+        job, machine = codes[position] >> BITS, codes[position] & MASK
+        host = graph.host[machine]
         results.local[job, host] = NEVER
         results.first[job], tables.free[machine] = tables.first_before[position], tables.free_before[position]
         if len(graph.latencies) > 1:
@@ -126,23 +125,23 @@ def undo(graph: Graph, tables: Tables, codes: Ints, low: int, high: int) -> None
 @inner
 def judge(graph: Graph, tables: Tables, codes: Ints, length: int, exits: int, softness: float) -> tuple[float, float]:
     """After `run`: the longest way through any exit or machine, and a soft maximum that also feels the runners-up."""
-    values, longest, count = tables.values, 0.0, np.uint64(exits)
+    values, longest, count = tables.values, 0.0, exits
     for index in range(count):
         job, machine = tables.exit_codes[index] >> BITS, tables.exit_codes[index] & MASK
-        local = tables.results.local[np.uint64(job), np.uint64(graph.host[np.uint64(machine)])]
+        local = tables.results.local[job, graph.host[machine]]
         remote = sent(graph, tables.results, job, tables.exit_data[index], machine)
         if len(graph.latencies) > 1 and graph.output_start[job] == graph.output_start[job + 1]:
             remote = tables.results.first[job]  # nothing is sent
         values[index] = min(remote + tables.exit_remote[index], local + tables.exit_local[index])
         longest = max(longest, values[index])
-    for index in range(np.uint64(min(len(tables.free), WATCHED))):
+    for index in range(min(len(tables.free), WATCHED)):
         values[count] = tables.free[index] + tables.after[index]
-        longest, count = max(longest, values[count]), count + np.uint64(1)
+        longest, count = max(longest, values[count]), count + 1
     for position in range(length if len(tables.free) > WATCHED else 0):
         job, machine = codes[position] >> BITS, codes[position] & MASK
         if machine >= WATCHED and tables.results.local[job, graph.host[machine]] == tables.free[machine]:
             values[count] = tables.free[machine] + tables.after[machine]
-            longest, count = max(longest, values[count]), count + np.uint64(1)
+            longest, count = max(longest, values[count]), count + 1
     total, rate = 0.0, 1 / (8 * softness)
     for index in range(count):
         total += max(0.0, 1 + (values[index] - longest) * rate) ** 8  # close to exp((value - longest) / softness)
@@ -197,7 +196,7 @@ def _add_exit(
     return exits
 
 
-@long_inner
+@inner
 def survey(graph: Graph, tables: Tables, codes: Ints, low: int, high: int, blur: float) -> tuple[float, int]:
     """Time a whole legal sequence, and find the tails of the copies from `high` on and the exits of [low, high).
 
@@ -247,5 +246,5 @@ def survey(graph: Graph, tables: Tables, codes: Ints, low: int, high: int, blur:
 @inner
 def mark(graph: Graph, table: Floats, codes: Ints, value: float) -> None:
     """Set the copies' entries in a table over jobs and hosts."""
-    for code in codes:
-        table[code >> BITS, graph.host[code & MASK]] = value
+    for position in range(len(codes)):
+        table[codes[position] >> BITS, graph.host[codes[position] & MASK]] = value

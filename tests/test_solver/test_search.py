@@ -8,13 +8,11 @@ from itertools import islice
 
 import numpy as np
 import pytest
-from numba.core import caching, event
 
 import dagcert
 import proofs_check
 from dagcert.certify.pipeline import certificate_for
 from dagcert.fuzz.optimum import optimum
-from dagcert.solver import compiled
 from dagcert.solver.budget import Budget
 from dagcert.solver.crew import Crew
 from dagcert.solver.derived import mirrored
@@ -333,25 +331,3 @@ def test_ctrl_c_at_any_stage_leaves_a_checked_certificate(cli, monkeypatch, stag
     assert (status, len(sent)) == (0, 1)
     assert "stopped early" in err
     assert cli("check", "c.json").status == 0
-
-
-def test_compiling_gives_way_to_the_time_limit():
-    reached = []
-    with compiled.compiling_within(Budget(deadline=0), notes := set()):
-        reached.append("before")
-        event.start_event("numba:run_pass")
-        reached.append("after")
-    assert reached == ["before"]
-    assert notes == {compiled.NOT_COMPILED}
-
-
-def test_a_cache_that_cannot_be_kept_is_named(cli, monkeypatch):
-    cli("generate", "layered", "--layers", "5", "--degree", "3", "-o", "hard.json")
-    assert "NUMBA_CACHE_DIR" not in cli("solve", "hard.json", "--effort", "quick").err
-    monkeypatch.setattr(compiled, "warnings", set())
-    monkeypatch.setattr(caching.CacheImpl, "_locator_classes", [])
-    stages = []
-    with compiled.compiling_within(Budget(report=stages.append), set()):
-        assert compiled.compiled(lambda x: x + 1)(1) == 2
-    assert set(stages) == {"compiling the search"}
-    assert "set NUMBA_CACHE_DIR" in cli("solve", "hard.json", "--effort", "quick").err

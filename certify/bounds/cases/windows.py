@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dagcert.solver.arrays import Floats, Ints
-from dagcert.solver.compiled import compiled, inner
+from dagcert.solver.compiled import compiled
+from dagcert.solver.lowering import inner
 from dagcert.solver.sorting import sort_places
 
 ENDLESS = 1 << 60
@@ -165,14 +166,12 @@ def examine(
     opens, closes, times, zones = state[0], state[1], state[2], len(layout.pools)
     for other in range(len(opens)):
         for zone in range(zones):
-            opens[other, zone], closes[other, zone] = (
-                parent[0, other, layout.parents[zone]],
-                parent[1, other, layout.parents[zone]],
-            )
+            opens[other, zone] = parent[0, other, layout.parents[zone]]
+            closes[other, zone] = parent[1, other, layout.parents[zone]]
             times[other, zone] = jobs.durations[other, layout.pools[zone]]
             if other == job and not allowed >> zone & 1:
                 closes[other, zone] = -ENDLESS
-    if not _narrow(jobs, layout.routes, opens, closes, times, scratch[0, :zones]):
+    if not _narrow(jobs, layout.routes, opens, closes, times, scratch[0][:zones]):
         return DEAD
     _summarise(jobs, layout, opens, closes, times, facts)
     found = _find_overload(jobs, layout, opens, closes, facts, scratch, scratch[2])
