@@ -2,7 +2,6 @@
 
 import copy
 import math
-import sys
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
@@ -105,6 +104,7 @@ class Grid:
         self.unit = sum(self.fastest) or self.never  # the time of all jobs in a row, each where it is fastest
         self.zones = [Zone(pool, count) for pool, count in enumerate(self.counts)]
         self._set_surroundings()
+        self._speeds, self._times = [exact(top) for top in self.tops], dict[int, str]()
         self._last_across: tuple[Routes, int, list[Row]] = [], 0, []
 
     def _set_times(self) -> None:
@@ -179,16 +179,18 @@ class Grid:
     def partition(self) -> Document:
         """The pools as an entry states them."""
         if self.instance.plain:
-            return {"speeds": [exact(top) for top in self.tops]}
+            return {"speeds": list(self._speeds)}
         return {"pools": [[self.instance.machines[machine] for machine in pool] for pool in self.pools]}
 
     def pool(self, own: int) -> Document:
         """A pool as a claim names it."""
-        return {"speed": sys.intern(exact(self.tops[own]))} if self.instance.plain else {"pool": own}
+        return {"speed": self._speeds[own]} if self.instance.plain else {"pool": own}
 
     def time(self, ticks: int) -> str:
         """Ticks as a number in a certificate."""
-        return sys.intern(exact(ticks * self.tick))  # many claims share a time
+        if ticks not in self._times:  # many claims share a time
+            self._times[ticks] = exact(ticks * self.tick)
+        return self._times[ticks]
 
     def floats(self, ticks: Iterable[int]) -> Floats:
         """Ticks as fractions of `unit`, for estimates."""

@@ -17,9 +17,10 @@ PATIENCE = 3  # further ancestors to try after the last one that helped, or a th
 class _Board(NamedTuple):
     """The schedule so far, and the copies on trial for one host."""
 
-    starts: Floats  # per machine, of its copies in order
+    starts: Floats  # per machine, of its busy stretches in order
     ends: Floats
     counts: Ints
+    shortest: float  # a little less than any copy that takes time
     in_use: Ints  # per host, its number of copies
     economy: float  # the charge for wasted capacity
     affinity: float  # and that for a host which has none of a job's partners
@@ -182,13 +183,19 @@ def _choose(graph: Graph, board: _Board, job: int, hosts: Ints, thrift: float, c
 
 @inner
 def _occupy(board: _Board, machine: int, start: float, end: float) -> None:
-    place = board.counts[machine]
-    while place > 0 and board.starts[machine, place - 1] > start:
-        board.starts[machine, place] = board.starts[machine, place - 1]
-        board.ends[machine, place] = board.ends[machine, place - 1]
-        place -= 1
-    board.starts[machine, place], board.ends[machine, place] = start, end
-    board.counts[machine] += 1
+    """Make a machine busy. A gap that is too short for any job is closed, so that no search has to pass it."""
+    starts, ends, count = board.starts[machine], board.ends[machine], board.counts[machine]
+    low = high = count  # the stretches in [low, high) merge with the new one
+    while low > 0 and ends[low - 1] + board.shortest > start:
+        low -= 1
+        high = low if starts[low] >= end + board.shortest else high
+    if low < high:
+        start, end = min(start, starts[low]), max(end, ends[high - 1])
+    shift = low + 1 - high
+    for step in range(count - high if shift else 0):
+        place = count - 1 - step if shift > 0 else high + step
+        starts[place + shift], ends[place + shift] = starts[place], ends[place]
+    starts[low], ends[low], board.counts[machine] = start, end, count + shift
 
 
 @compiled
@@ -260,6 +267,7 @@ def list_schedule(
         starts=np.empty((machines, jobs)),
         ends=np.empty((machines, jobs)),
         counts=np.zeros(machines, np.int64),
+        shortest=0.999 * float(graph.times.min(where=graph.times > 0, initial=NEVER)),
         in_use=np.zeros(len(graph.shape), np.int64),
         economy=economy,
         affinity=affinity,
