@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dagcert.solver.arrays import Floats, Ints
+from dagcert.solver.arrays import Ints
 from dagcert.solver.budget import Budget
 from dagcert.solver.compiled import compiled
 from dagcert.solver.lowering import inner
@@ -44,7 +44,6 @@ class _Run(NamedTuple):
     temperature: float = 0.0
     softness: float = 0.0
     blur: float = 0.0
-    tolerance: float = 0.0
     thrift: float = 0.0
     economy: float = 0.0
     duplication: bool = False
@@ -54,7 +53,6 @@ class _Desk(NamedTuple):
     """The arrays of a run, besides the tables."""
 
     sequences: Ints  # a row each for CURRENT, BEST, DRAFT and TIDIED
-    slacks: Floats  # by how much each copy could start later
     windows: Ints
     random: Ints
 
@@ -77,9 +75,7 @@ def _tidy(graph: Graph, tables: Tables, lookup: Lookup, desk: _Desk, length: int
         keys[position] = (1 - lateness) * tables.starts[position] - lateness * tables.tails[position]
     sort_places(keys, order[:length])
     for place in range(length):
-        position = order[place]
-        desk.sequences[TIDIED, place] = draft[position]
-        desk.slacks[place] = makespan - tables.starts[position] - tables.tails[position]
+        desk.sequences[TIDIED, place] = draft[order[place]]
     return length, makespan
 
 
@@ -113,7 +109,7 @@ def cool(
                 copy_codes(desk.sequences[BEST], desk.sequences[TIDIED], tidied)
         length, left = tidied, 1 - done / run.work
         copy_codes(desk.sequences[CURRENT], desk.sequences[TIDIED], length)
-        if done >= until or shortest <= run.target or length + SPARE > len(desk.slacks):
+        if done >= until or shortest <= run.target or length + SPARE > len(tables.starts):
             return length, done, best_length, shortest
         temperature = COLD * (run.temperature / COLD) ** left
         blur = run.blur * max(0.0, (left - SHARP) / (1 - SHARP))
@@ -121,12 +117,10 @@ def cool(
         width = min(length, int(NARROWEST * (WIDEST / NARROWEST) ** uniform(desk.random)))
         low = min(max(below(desk.random, length + 1) - width // 2, 0), length - width)
         high, moves, lateness = low + width, max(MOVES_PER_COPY * max(width, NARROWEST), length), uniform(desk.random)
-        leeway, thrift = 5 * temperature + run.tolerance * softness, THRIFT + (run.thrift - THRIFT) * left
-        spell = Spell(
-            low, high, moves, temperature, softness, blur, leeway, thrift, run.economy * left, run.duplication
-        )
+        thrift = THRIFT + (run.thrift - THRIFT) * left
+        spell = Spell(low, high, moves, temperature, softness, blur, thrift, run.economy * left, run.duplication)
         last_count, best_count, longest, spent = anneal_window(
-            graph, tables, lookup, desk.sequences[CURRENT][:length], desk.slacks, spell, desk.windows, desk.random
+            graph, tables, lookup, desk.sequences[CURRENT][:length], spell, desk.windows, desk.random
         )
         done += (spent + 6 * length) * run.density + 20_000
 
@@ -143,10 +137,10 @@ class Annealer:
     def _make_room(self, copies: int) -> None:
         room, state = copies * 5 // 4 + 2 * SPARE, np.array([self.rng.getrandbits(62)], np.int64)
         self.tables = make_tables(self.graph, room, WIDEST)
-        self.desk = _Desk(np.zeros((4, room), np.int64), np.zeros(room), np.zeros((3, WIDEST + SPARE), np.int64), state)
+        self.desk = _Desk(np.zeros((4, room), np.int64), np.zeros((3, WIDEST + SPARE), np.int64), state)
 
     def _cool(self, codes: Ints, best: Candidate, run: _Run, done: float) -> tuple[Ints, Candidate, float]:
-        if len(codes) + SPARE > len(self.desk.slacks):
+        if len(codes) + SPARE > len(self.tables.starts):
             self._make_room(len(codes))
         sequences = self.desk.sequences
         sequences[CURRENT, : len(codes)] = codes
@@ -177,9 +171,8 @@ class Annealer:
             target=target,
             density=2 + len(graph.inputs) / len(graph.sizes) * (0.8 if len(graph.latencies) == 1 else 1.3),
             temperature=vigour * self._between(0.01, vigour * (0.4 if is_plain(graph) else 0.9)),
-            softness=self._between(0.03, 0.4),
+            softness=self._between(0.04, 0.8),
             blur=min(share * mean(mean_transfers(graph, np.arange(len(graph.shape)))), start.makespan / 4),
-            tolerance=self._between(0.1, 3 * vigour),
             thrift=self._between(THRIFT, 50 * THRIFT),
             economy=ECONOMY * rng.random() ** 2 / float((1 / graph.paces).sum()) if len(graph.loads) else 0.0,
             duplication=self.duplication,

@@ -14,8 +14,8 @@ from dagcert.solver.search.recipes import Recipes, by_components
 
 WORK = 3.6e8  # at normal effort; a unit is about the timing of one edge
 WORK_PER_JOB, WORK_PER_PAIR = 4.5e6, 1.8e5  # a small graph gets no more than these times its jobs, and their square
-LISTING_SHARE = 0.12
-PLATFORM_WORK, PLATFORM_LISTING_SHARE = 1.25, 0.2  # unequal links, hosts and times leave more to choose
+LISTING_SHARE = 0.3
+PLATFORM_WORK = 1.25  # unequal links, hosts and times leave more to choose
 RECIPE_WORK = 50_000  # of setting up a list schedule
 ROUNDS = 4
 CHAIN_WORK_PER_JOB = 2.5e5  # less than this per job is too little for a run of annealing
@@ -48,7 +48,7 @@ class Portfolio:
     def leaders(self) -> Iterator[Candidate]:
         """The best of the list schedules, and then the best after each round. Two rounds in vain end a usual search."""
         self.budget.report("list scheduling")
-        self._list(self.work * (LISTING_SHARE if is_plain(self.graph) else PLATFORM_LISTING_SHARE), least=3)
+        self._list(self.work * LISTING_SHARE, least=3)
         if not self._is_done:
             self._offer(self.annealer.tidy(by_components(self.graph)))
         yield self.candidates[0]
@@ -72,8 +72,9 @@ class Portfolio:
 
     def _list(self, work: float, least: int = 0) -> None:
         """Follow the next recipes, which vary the priorities, the hosts and the appetite for duplication."""
+        budget = self.budget.share(LISTING_SHARE)
         for tried in count():
-            if (self.candidates and self._is_done) or (work <= 0 and tried >= least):
+            if (self.candidates and (self._is_done or budget.over)) or (work <= 0 and tried >= least):
                 break
             recipe = next(self._supply)
             codes, spent = self.recipes.follow(recipe, self.duplication)

@@ -20,14 +20,15 @@ class Recipe(NamedTuple):
     depth: int
     thrift: float
     transfer_weight: float  # in the ranks
-    noise: float = 0.0
-    mean_weight: float = 0.5  # 0 for the least times and 1 for the mean; with noise, a random one
+    noise: float = 0.0  # the spread of the logarithms of the factors on the times
+    mean_weight: float = 0.5  # 0 for the least times and 1 for the mean
     foresight: float = 0.0
     economy: float = 0.0
     affinity: float = 0.0  # in mean transfers
     locality: float = 0.0  # by how many levels a job may fall behind for coming late in a depth-first walk
     loyalty: float = 0.0  # the charge, in mean transfers, for leaving the host of a job's strip
     backward: bool = False  # from the last job to the first, which allows no duplication
+    draws: Floats | float = 0.0  # per job, the normal deviate that the noise scales
 
 
 class Recipes:
@@ -44,7 +45,7 @@ class Recipes:
 
     def __iter__(self) -> Iterator[Recipe]:
         graph, rng, hosts = self.graph, self.rng, self.hosts
-        yield Recipe(hosts, 8, 0.0, 0.5)
+        yield Recipe(hosts, 24, 0.0, 0.5)
         yield Recipe(hosts, 0, 0.0, 1.0, mean_weight=0.5 if self.is_plain else 1.0)  # HEFT
         yield Recipe(hosts, 8, 0.5, 0.0)
         yield Recipe(hosts, 8, 0.2, 0.5, affinity=0.3)
@@ -60,8 +61,9 @@ class Recipes:
         while True:
             count = len(hosts) if rng.random() < 0.5 else rng.randint(1, len(hosts))
             depth, thrift = rng.choice([0, 2, 8, 24]), rng.choice([0.0, 0.0, 0.2, 0.5, 1.0])
-            recipe = Recipe(hosts[:count], depth, thrift, rng.random(), 0.4 * rng.random())
+            recipe = Recipe(hosts[:count], depth, thrift, rng.random(), 0.4 * rng.random(), rng.random())
             recipe = recipe._replace(
+                draws=self.noise_source.normal(size=len(graph.sizes)),
                 affinity=rng.choice([0.0, 0.02, 0.6]) * rng.random(),
                 locality=rng.choice([0.0, 20.0]) * rng.random(),
                 loyalty=rng.choice([0.0, 0.0, 0.0, 0.0, 0.3, 3.0]) * rng.random(),
@@ -73,11 +75,13 @@ class Recipes:
                     economy=0.0 if self.is_related else rng.choice([0.0, 0.3, 1.0, 3.0]),
                     backward=rng.random() < 0.4,
                 )
-            if self.best and rng.random() < 0.6:
-                recipe = Recipe._make(
-                    new if rng.random() < 0.3 else old for old, new in zip(self.best, recipe, strict=True)
-                )
-            yield recipe
+            yield self._varied(self.best, recipe) if self.best and rng.random() < 0.6 else recipe
+
+    def _varied(self, best: Recipe, other: Recipe) -> Recipe:
+        """The best recipe with some of another's settings, and of its draws."""
+        mixed = Recipe._make(new if self.rng.random() < 0.3 else old for old, new in zip(best, other, strict=True))
+        is_new = self.noise_source.random(len(self.graph.sizes)) < self.rng.choice([0.03, 0.1, 0.3])
+        return mixed._replace(draws=np.where(is_new, other.draws, mixed.draws))
 
     def rate(self, recipe: Recipe, makespan: float) -> None:
         """Learn what a recipe gave."""
@@ -117,12 +121,12 @@ class Recipes:
 
     def _order(self, graph: Graph, recipe: Recipe, transfers: Floats) -> Ints:
         machines = np.flatnonzero(np.bincount(recipe.hosts, minlength=len(graph.shape))[graph.host])
-        weight = self.rng.random() if recipe.noise else recipe.mean_weight
+        weight = recipe.mean_weight
         if self.is_related:
             times = graph.sizes * graph.paces[machines].mean() ** weight
         else:
             times = graph.sizes ** (1 - weight) * _mean_times(graph, machines) ** weight
-        times *= self.noise_source.lognormal(0, recipe.noise, len(times))
+        times *= np.exp(recipe.noise * recipe.draws)
         levels = np.zeros(len(times))
         bottom_levels(graph, times, recipe.transfer_weight * transfers, levels)
         if recipe.locality:

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from dagcert.solver.arrays import Floats, Ints
+from dagcert.solver.arrays import Ints
 from dagcert.solver.lowering import inner
 from dagcert.solver.search.chance import uniform
 from dagcert.solver.search.graph import BITS, MASK, NEVER, Graph
@@ -21,7 +21,6 @@ class Spell(NamedTuple):
     temperature: float
     softness: float
     blur: float
-    leeway: float
     thrift: float
     economy: float  # the cost of wasted capacity
     duplication: bool
@@ -64,22 +63,18 @@ def _common_ends(one: Ints, length: int, other: Ints, count: int) -> tuple[int, 
 
 @inner
 def anneal_window(
-    graph: Graph, tables: Tables, lookup: Lookup, codes: Ints, slacks: Floats, spell: Spell, buffers: Ints, state: Ints
+    graph: Graph, tables: Tables, lookup: Lookup, codes: Ints, spell: Spell, buffers: Ints, state: Ints
 ) -> tuple[int, int, float, int]:
     """Leaves the last window in buffers[1] and the best in buffers[2].
 
     Returns their lengths, the best one's longest way through an exit, and the work done. The first move, which
     changes nothing, scores the window as it stands.
 
-    The moves sweep the window from front to back, and each is timed only from where it changes something. It is
-    given up as soon as it makes a copy after the change start later than its slack and the leeway allow.
+    The moves sweep the window from front to back, and each is timed only from where it changes something.
     """
     current, candidate, best = buffers[0], buffers[1], buffers[2]
     _, exits = survey(graph, tables, codes, spell.low, spell.high, spell.blur)
-    mark(graph, tables.results.local, codes[spell.high :], TAKEN)
-    for position in range(spell.low, spell.high):
-        job, host = codes[position] >> BITS, graph.host[codes[position] & MASK]
-        tables.haste[job, host] = 1 / (tables.starts[position] + slacks[position] + spell.leeway)
+    mark(graph, tables, codes[spell.high :], TAKEN)
     _locate(lookup, codes, len(codes), False)
     length = best_length = timed = work = 0
     count, cost, shortest = spell.high - spell.low, NEVER, NEVER
@@ -93,7 +88,7 @@ def anneal_window(
         if count == 0 or count > len(candidate) - MOST_ADDED or front == count == length:
             continue
         undo(graph, tables, current, front, timed)
-        reached = run(graph, tables, candidate, min(front, timed), count, count - back, spell.blur)
+        reached = run(graph, tables, candidate, min(front, timed), count, spell.blur)
         work += reached - min(front, timed)
         if reached == count:
             longest, new_cost = judge(graph, tables, candidate, count, exits, spell.softness)
@@ -112,6 +107,5 @@ def anneal_window(
         timed = front
     undo(graph, tables, current, 0, timed)
     copy_codes(candidate, current, length)
-    mark(graph, tables.results.local, codes, NEVER)
-    mark(graph, tables.haste, codes[spell.low : spell.high], 0.0)
+    mark(graph, tables, codes, NEVER)
     return length, best_length, shortest, work

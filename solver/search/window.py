@@ -27,7 +27,6 @@ class Tables(NamedTuple):
     free: Floats  # each machine's last end
     first_before: Floats  # per position, its job's first end and its machine's last before the copy was timed
     free_before: Floats
-    haste: Floats  # per job and host, 1 over the start after which a change is given up; 0 outside the window
     after: Floats  # per machine, the time from the start of its first copy after the window to the end
     starts: Floats  # per position
     tails: Floats  # per position, from the copy's start to the end of the schedule; negative if it is useless
@@ -52,7 +51,6 @@ def make_tables(graph: Graph, room: int, width: int) -> Tables:
         free=np.zeros(machines),
         first_before=np.zeros(room),
         free_before=np.zeros(room),
-        haste=np.zeros((jobs, len(graph.shape))),
         after=np.zeros(machines),
         starts=np.zeros(room),
         tails=np.zeros(room),
@@ -81,11 +79,10 @@ def _later(one: float, other: float, blur: float) -> float:
 
 
 @inner
-def run(graph: Graph, tables: Tables, codes: Ints, low: int, high: int, guarded: int, blur: float) -> int:
+def run(graph: Graph, tables: Tables, codes: Ints, low: int, high: int, blur: float) -> int:
     """Start the copies in [low, high) as early as they can, and return the position of the first that cannot.
 
-    That one lacks an input, is forbidden, is a repeat or, from position `guarded` on, misses its deadline.
-    This is the search's hottest loop.
+    That one lacks an input, is forbidden or is a repeat. This is the search's hottest loop.
     """
     results, free = tables.results, tables.free
     for position in range(low, high):
@@ -98,8 +95,7 @@ def run(graph: Graph, tables: Tables, codes: Ints, low: int, high: int, guarded:
                 is_local = there == results.local[graph.inputs[edge], host]
                 start = max(start, there) if is_local else _later(start, there, blur)
         end = start + time
-        is_late = position >= guarded and start * tables.haste[job, host] > 1
-        if is_late or end >= NEVER or results.local[job, host] != NEVER:
+        if end >= NEVER or results.local[job, host] != NEVER:
             return position
         tables.starts[position] = start
         tables.first_before[position], tables.free_before[position] = results.first[job], free[machine]
@@ -210,7 +206,7 @@ def survey(graph: Graph, tables: Tables, codes: Ints, low: int, high: int, blur:
         results.first[job], tables.last_exit[job] = NEVER, OUTSIDE
         results.latest[job] = tables.last[job] = -1
     makespan, exits = 0.0, 0
-    run(graph, tables, codes, 0, len(codes), len(codes), blur)
+    run(graph, tables, codes, 0, len(codes), blur)
     for position in range(len(codes)):
         job, machine = codes[position] >> BITS, codes[position] & MASK
         tables.previous[position], tables.last[job] = tables.last[job], position
@@ -244,7 +240,7 @@ def survey(graph: Graph, tables: Tables, codes: Ints, low: int, high: int, blur:
 
 
 @inner
-def mark(graph: Graph, table: Floats, codes: Ints, value: float) -> None:
-    """Set the copies' entries in a table over jobs and hosts."""
+def mark(graph: Graph, tables: Tables, codes: Ints, end: float) -> None:
+    """Give the copies an end on their hosts."""
     for position in range(len(codes)):
-        table[codes[position] >> BITS, graph.host[codes[position] & MASK]] = value
+        tables.results.local[codes[position] >> BITS, graph.host[codes[position] & MASK]] = end
