@@ -11,7 +11,7 @@ from types import FunctionType
 from typing import Any, cast
 
 import numba
-from numba.core import event
+from numba.core import caching, event
 
 from dagcert.solver.budget import Budget
 from dagcert.solver.lowering import Function, inner
@@ -24,8 +24,8 @@ warnings: set[str] = set()  # for the user, from the functions that are defined 
 
 
 def _digest(function: Callable[..., Any]) -> str:
-    """Of the function's file and of ours that it imports from. numba by itself looks at the first only."""
-    digest, scopes = hashlib.sha256(), [function.__globals__]
+    """Of the function's file, this one, and all of ours that they import from. numba looks at the first only."""
+    digest, scopes = hashlib.sha256(), [function.__globals__, globals()]
     for scope in scopes:
         with contextlib.suppress(OSError):  # a frozen program has no source
             digest.update(Path(scope["__file__"]).read_bytes())
@@ -33,6 +33,13 @@ def _digest(function: Callable[..., Any]) -> str:
         origins = {name for name in origins if name.startswith("dagcert.")} - {own["__name__"] for own in scopes}
         scopes += [vars(sys.modules[name]) for name in sorted(origins)]
     return digest.hexdigest()[:12]
+
+
+class _Cache(caching.FunctionCache):
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Without loading the compiler, which takes longer than a short search. Our machine code calls none of it."""
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
 
 
 def _entry(*arguments: Any) -> Any:
@@ -47,12 +54,12 @@ def compiled(function: Function) -> Function:
     name = f"{function.__name__}_{_digest(function)}"  # numba files the machine code by this and by the source file
     code = _entry.__code__.replace(co_name=name, co_qualname=name, co_filename=inspect.getfile(function))
     entry = FunctionType(code, {"body": inner(function), "__name__": function.__module__})
-    options = {"nogil": True, "no_cfunc_wrapper": True, "_nrt": False}
+    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, _nrt=False)(entry)
     try:
-        return cast(Function, numba.njit(cache=True, **options)(entry))
+        dispatcher._cache = _Cache(entry)
     except RuntimeError:  # there is no folder in which numba may keep the machine code
         warnings.add(NOT_KEPT)
-        return cast(Function, numba.njit(**options)(entry))
+    return cast(Function, dispatcher)
 
 
 def is_missing(function: Any) -> bool:
@@ -66,7 +73,7 @@ class _OutOfTime(BaseException):
     """Not an Exception, which numba would take for a typing error."""
 
 
-class _Watch(event.Listener):  # type: ignore[misc]
+class _Watch(event.Listener):
     def __init__(self, budget: Budget) -> None:
         self.budget, self.thread = budget, threading.get_ident()
 

@@ -74,7 +74,7 @@ class Portfolio:
         """Follow the next recipes, which vary the priorities, the hosts and the appetite for duplication."""
         budget = self.budget.share(LISTING_SHARE)
         for tried in count():
-            if (self.candidates and (self._is_done or budget.over)) or (work <= 0 and tried >= least):
+            if (self.candidates and self._is_done) or (tried >= least and (work <= 0 or budget.over)):
                 break
             recipe = next(self._supply)
             codes, spent = self.recipes.follow(recipe, self.duplication)
