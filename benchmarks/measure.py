@@ -23,7 +23,6 @@ class Measurement(NamedTuple):
     check_seconds: float
     solve_megabytes: float
     check_megabytes: float
-    certificate_bytes: int
 
 
 def timed(command: Sequence[str], environment: Mapping[str, str] | None = None) -> tuple[bytes, float, float]:
@@ -51,9 +50,7 @@ def measure(graph: Path, options: Sequence[str], scratch: Path) -> Measurement:
     _, solve_seconds, solve_megabytes = _run(["solve", graph, "-o", certificate, *options])
     report, check_seconds, check_megabytes = _run(["check", certificate])
     figures = parse_exact(report["makespan"]), parse_exact(report["lower_bound"])
-    return Measurement(
-        *figures, solve_seconds, check_seconds, solve_megabytes, check_megabytes, certificate.stat().st_size
-    )
+    return Measurement(*figures, solve_seconds, check_seconds, solve_megabytes, check_megabytes)
 
 
 def geometric_mean(values: Iterable[float | Fraction]) -> float:

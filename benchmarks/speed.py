@@ -2,7 +2,7 @@
 
     python -m benchmarks.speed first|suite|large|limits [--other CHECKOUT] [--folder FOLDER] [--only TEXT]
 
-`first` has an empty cache, for the demo and the folder's instances. `large` has the graphs of benchmarks.growth.
+`first` has an empty cache, for the demo and the folder's instances. `large` has 1,000 to 100,000 jobs.
 """
 
 import argparse
@@ -14,10 +14,12 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.growth import write_layered
 from benchmarks.measure import geometric_mean, timed
+from dagcert.api.generate import generate
+from dagcert.certify.documents import dumps, instance_document
 
 HERE = Path(__file__).parents[1]
+MACHINES = "16x1,12x2,4x6"
 
 
 class Run(NamedTuple):
@@ -26,6 +28,13 @@ class Run(NamedTuple):
     seconds: float
     megabytes: float
     ratio: float
+
+
+def _layered(path: Path, layers: int, spread: int = 10, delay: int = 5) -> Path:
+    """Write a graph with layers of 100 jobs, each with 3 inputs and a size from 1 to `spread`."""
+    instance = generate("layered", layers=layers, width=100, degree=3, spread=spread, machines=MACHINES, delay=delay)
+    path.write_text(dumps(instance_document(instance)), encoding="utf-8")
+    return path
 
 
 def _run(checkout: Path, arguments: Sequence[object], cold: bool = False) -> Run:
@@ -38,13 +47,13 @@ def _run(checkout: Path, arguments: Sequence[object], cold: bool = False) -> Run
 
 def _runs(part: str, checkouts: Sequence[Path], graphs: list[Path], scratch: Path) -> Iterator[tuple[str, list[Run]]]:
     if part == "large":
-        for layers in (100, 1000):
-            solve = ["solve", write_layered(scratch / "graph.json", layers), "--effort", "quick", "-o"]
+        for layers in (10, 100, 1000):
+            solve = ["solve", _layered(scratch / "graph.json", layers), "--effort", "quick", "-o"]
             files = {own: scratch / f"{index}.json" for index, own in enumerate(checkouts)}
             yield f"solve {100 * layers}", [_run(own, [*solve, file]) for own, file in files.items()]
             yield f"check {100 * layers}", [_run(own, ["check", file]) for own, file in files.items()]
     elif part == "limits":
-        mixed, unit = write_layered(scratch / "mixed.json", 100), write_layered(scratch / "unit.json", 100, 1, 9)
+        mixed, unit = _layered(scratch / "mixed.json", 100), _layered(scratch / "unit.json", 100, 1, 9)
         for graph, limit in [*((graph, 1) for graph in (*graphs, mixed, unit)), (mixed, 5), (unit, 5)]:
             solve = ["solve", graph, "--no-theorem", "--time-limit", limit]
             yield f"{graph.stem} in {limit} s, then cold", [_run(HERE, solve, cold) for cold in (False, True)]

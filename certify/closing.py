@@ -40,32 +40,39 @@ class Gap:
 
     def __init__(self, instance: Instance, duplication: bool, seed: int, crew: Crew) -> None:
         self.instance, self.duplication, self.crew, self.notes = instance, duplication, crew, set[str]()
-        self.budget = budget = crew.budget
         self.schedule: Schedule = ()
         self.clauses: Proof | None = None
-        self._has_hope, self._stage, self.makespan = has_hope(instance, duplication, budget), 0, Fraction(0)
-        budget.report("first schedule")
-        had = budget.seconds_left
+        self._has_hope, self._stage, self.makespan = has_hope(instance, duplication, self.budget), 0, Fraction(0)
+        self.budget.report("first schedule")
+        had = self.budget.seconds_left
         self._encoding, self._clock = Encoding(essential(instance)), Clock(instance)
-        if len(instance.jobs) <= LARGE or math.isfinite(budget.deadline):
+        if len(instance.jobs) <= LARGE or math.isfinite(had):
             self._take_first()
         else:
-            self._leaders = self.crew.ahead(self._search(seed, Fraction(0)))
-        budget.report("lower bound")
-        is_small = formula_size(instance, duplication) <= SMALL * min(1, budget.effort / EFFORTS["quick"])
+            self._leaders = crew.ahead(self._search(seed, Fraction(0)))
+        self.budget.report("lower bound")
         self.prover = Prover(instance, duplication)
         if math.isfinite(had):
-            finishing = FINISHING * (had - budget.seconds_left)
-            self.budget = crew.budget = budget = budget.less(max(0, finishing - GRACE_SECONDS))
-        if self._is_open and is_small:
+            crew.set_aside(max(0, FINISHING * (had - self.budget.seconds_left) - GRACE_SECONDS))
+        if self.schedule:
+            self._try_uncompiled()
+            self._leaders = crew.ahead(self._search(seed, self.bound) if self._is_open else iter(()))
+            self._follow(LISTED)  # mostly Python, unlike the annealing beside which the caller then works
+
+    def _try_uncompiled(self) -> None:
+        """What is worth doing before numba is loaded."""
+        budget, quick = self.budget, EFFORTS["quick"]
+        if self._is_open and formula_size(self.instance, self.duplication) <= SMALL * min(1, budget.effort / quick):
             self.prover.raise_heads(budget.share(0.4), priced=False)
             with self._exact_stage(replace(budget, effort=max(1, budget.effort))) as stage:
                 stage.approach()
         elif self._is_open and math.isfinite(budget.deadline):  # the full search for heads may not get to its end
-            self.prover.raise_heads(replace(budget, effort=min(budget.effort, EFFORTS["quick"])), priced=False)
-        if self.schedule:
-            self._leaders = self.crew.ahead(self._search(seed, self.bound) if self._is_open else iter(()))
-            self._follow(LISTED)  # mostly Python, unlike the annealing beside which the caller then works
+            self.prover.raise_heads(replace(budget, effort=min(budget.effort, quick)), priced=False)
+
+    @property
+    def budget(self) -> Budget:
+        """The crew's."""
+        return self.crew.budget
 
     @property
     def bound(self) -> Fraction:

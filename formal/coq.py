@@ -17,6 +17,7 @@ INSTALL = "on Debian or Ubuntu run: sudo apt-get install coq; elsewhere: opam in
 PREAMBLE = (
     "From Coq Require Import String QArith List.\nFrom Dagcert Require Import Checker.\nSet Printing Depth 1000000.\n"
 )
+ASK_FOR_AXIOMS = "Print Assumptions the_claim.\n"
 CLOSED = "Closed under the global context"
 
 
@@ -34,7 +35,7 @@ def development() -> str:
 
 def standalone(theorem: str) -> str:
     """A file for coqc alone."""
-    return f"{development()}\n(** * One certificate *)\n\n{theorem}Print Assumptions the_claim.\n"
+    return f"{development()}\n(** * One certificate *)\n\n{theorem}{ASK_FOR_AXIOMS}"
 
 
 def _coqc(*arguments: str, folder: Path | None = None) -> "subprocess.CompletedProcess[str]":
@@ -81,7 +82,7 @@ class Coq:
 
     def proves(self, theorem: str) -> bool:
         """Whether Coq accepts `the_claim`, from no axiom."""
-        run = self.run(theorem + "Print Assumptions the_claim.\n")
+        run = self.run(theorem + ASK_FOR_AXIOMS)
         return run.returncode == 0 and run.stdout.strip() == CLOSED
 
     def findings(self, questions: Sequence[str]) -> list[list[bool]]:

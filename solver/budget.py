@@ -34,15 +34,9 @@ class Budget:
 
     def share(self, fraction: float) -> "Budget":
         """The same budget, with only a fraction of the time that is left."""
-        return (
-            self
-            if math.isinf(self.deadline)
-            else replace(self, deadline=self.deadline - (1 - fraction) * max(0, self.seconds_left))
-        )
-
-    def less(self, seconds: float) -> "Budget":
-        """The same budget with some of its time, but at most four fifths, set aside for what follows."""
-        return replace(self, deadline=max(self.deadline - seconds, self.share(0.2).deadline))
+        if math.isinf(self.deadline):
+            return self
+        return replace(self, deadline=self.deadline - (1 - fraction) * max(0, self.seconds_left))
 
     @property
     def seconds_left(self) -> float:

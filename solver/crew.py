@@ -41,6 +41,11 @@ class Crew:
         self._stages.append(stage)
         self._is_stopped()
 
+    def set_aside(self, seconds: float) -> None:
+        """Keep some of the budget's time, but at most four fifths, for what follows the tasks."""
+        deadline = max(self.budget.deadline - seconds, self.budget.share(0.2).deadline)
+        self.budget = replace(self.budget, deadline=deadline)
+
     def close(self) -> None:
         """Stop the tasks that run, and drop the others."""
         with self._changed:

@@ -66,7 +66,8 @@ def best_energy(windows: Windows, known: int) -> tuple[int, list[int]]:
             candidates.append((float(finishes.max()), members[: lasts[finishes.argmax()] + 1].copy()))
     candidates.sort(key=lambda candidate: -candidate[0])
     best: list[int] = []
-    for jobs in [list(range(len(amounts))), *(np.sort(members).tolist() for _, members in candidates[:EXACT_CANDIDATES])]:
+    likely = [np.sort(members).tolist() for _, members in candidates[:EXACT_CANDIDATES]]
+    for jobs in [list(range(len(amounts))), *likely]:
         pools = [
             (count, pace, min(map(head.__getitem__, jobs)) + min(map(tail.__getitem__, jobs)))
             for count, pace, head, tail in zip(grid.counts, grid.paces, windows.heads, windows.tails, strict=True)

@@ -12,7 +12,7 @@ from dagcert.api.load import GraphSource, ScheduleSource
 from dagcert.api.solve import Effort, checked_result, make_budget
 from dagcert.certify.documents import exact
 from dagcert.decimals import at_most
-from dagcert.errors import InputError, caution
+from dagcert.errors import caution
 from dagcert.formats.options import GraphOptions, Number
 from dagcert.formats.text.numbers import read_amount
 from dagcert.results import Audit, Result
@@ -62,8 +62,7 @@ def audit(
     found = Review(Fraction(0))
     if case.total is None:
         found = review(case.renamed, case.copies, tolerance=allowed, duplication=duplication, offset=case.offset)
-    if beyond := next((violation for violation in found.violations if violation.rule == "limit"), None):
-        raise InputError(f"{case.source}: {beyond.message}")
+    found.refuse_if_unjudged(case.source)
     violations = _with_shortages(found.violations, case.shortages)
     outcome = Audit(case.renamed, case.given(), violations, found.tolerance, found.passing_tolerance)
     outcome = replace(outcome, replaced=case.replaced, unit=case.unit or None, recorded_makespan=case.total)

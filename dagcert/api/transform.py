@@ -57,8 +57,7 @@ def _valid_schedule(
     if refusal := objection(case.instance):
         raise InputError(f"{case.source}: {refusal}")
     found = review(case.renamed, case.copies, tolerance=allowed)
-    if beyond := next((violation for violation in found.violations if violation.rule == "limit"), None):
-        raise InputError(f"{case.source}: {beyond.message}")
+    found.refuse_if_unjudged(case.source)
     if found.schedule is None:
         raise InvalidScheduleError(case.source, found.violations, case.replaced)
     return case.instance, found.schedule

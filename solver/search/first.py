@@ -1,21 +1,19 @@
 """The first schedule: plain list scheduling in numpy, which is there before anything is compiled."""
 
+from typing import Any
+
 import numpy as np
 
-from dagcert.solver.arrays import Floats, Ints
+from dagcert.solver.arrays import Ints
 from dagcert.solver.search.graph import BITS, Graph, mean_transfers
 
 
-def _upward_ranks(graph: Graph) -> Floats:
-    """The longest path from each job's start, with half of each transfer."""
-    starts, inputs = graph.input_start.tolist(), graph.inputs.tolist()
-    transfers = (mean_transfers(graph, np.arange(len(graph.shape))) / 2).tolist()
-    times, ranks = (graph.sizes * graph.paces.mean() ** 0.5).tolist(), [0.0] * len(graph.sizes)
-    for job in reversed(range(len(ranks))):
+def add_paths(input_start: Any, inputs: Any, times: Any, transfers: Any, ranks: Any) -> None:
+    """Fill `ranks`, which is all 0, with the longest path from each job's start. This runs on lists, or compiled."""
+    for job in range(len(ranks) - 1, -1, -1):
         ranks[job] += times[job]
-        for edge in range(starts[job], starts[job + 1]):
+        for edge in range(input_start[job], input_start[job + 1]):
             ranks[inputs[edge]] = max(ranks[inputs[edge]], ranks[job] + transfers[edge])
-    return np.array(ranks)
 
 
 def first_sequence(graph: Graph) -> Ints:
@@ -25,15 +23,16 @@ def first_sequence(graph: Graph) -> Ints:
     has_links, host = len(graph.latencies) > 1, graph.host.tolist()
     free, gap_opens, gap_closes = np.zeros((3, len(graph.paces)))
     homes, begins, ends = [0] * len(graph.sizes), [0.0] * len(graph.sizes), [0.0] * len(graph.sizes)
-    for job in np.argsort(-_upward_ranks(graph), kind="stable").tolist():
+    transfers, ranks = mean_transfers(graph, np.arange(len(graph.shape))) / 2, [0.0] * len(graph.sizes)
+    add_paths(starts, inputs, (graph.sizes * graph.paces.mean() ** 0.5).tolist(), transfers.tolist(), ranks)
+    for job in np.argsort(-np.array(ranks), kind="stable").tolist():
         ready = np.zeros(len(free))
         for edge in range(starts[job], starts[job + 1]):
             home, end = homes[inputs[edge]], ends[inputs[edge]]
             sent, local = end + delays[edge], slice(hosts[host[home]], hosts[host[home] + 1])
             if has_links:
-                sent += (graph.latencies[graph.site[home]] + data[edge] * graph.slownesses[graph.site[home]])[
-                    graph.site
-                ]
+                site = graph.site[home]
+                sent += (graph.latencies[site] + data[edge] * graph.slownesses[site])[graph.site]
             ready, before = np.maximum(ready, sent), ready
             ready[local] = np.maximum(before[local], end)
         times, in_gap = graph.times[job][graph.model], np.maximum(ready, gap_opens)

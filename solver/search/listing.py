@@ -291,13 +291,3 @@ def list_schedule(
     length = _fill(graph, board, order, hosts, thrift, np.empty(depth + 1, np.int64), codes, starts)
     sequence = codes[np.lexsort((codes[:length], starts[:length]))]
     return sequence, int(board.work[0])
-
-
-@compiled
-def bottom_levels(graph: Graph, durations: Floats, transfers: Floats, levels: Floats) -> None:
-    """Fill `levels`, which is all 0, with the longest path from each job's start."""
-    for job in range(len(levels) - 1, -1, -1):
-        levels[job] += durations[job]
-        for edge in range(graph.input_start[job], graph.input_start[job + 1]):
-            source = graph.inputs[edge]
-            levels[source] = max(levels[source], levels[job] + transfers[edge])

@@ -9,8 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from dagcert.solver.arrays import Floats, Ints
+from dagcert.solver.compiled import compiled
+from dagcert.solver.search.first import add_paths
 from dagcert.solver.search.graph import BITS, MASK, NEVER, Graph, is_plain, mean, mean_transfers, mirrored
-from dagcert.solver.search.listing import bottom_levels, list_schedule
+from dagcert.solver.search.listing import list_schedule
+
+_add_paths = compiled(add_paths)
 
 
 class Recipe(NamedTuple):
@@ -128,7 +132,7 @@ class Recipes:
             times = graph.sizes ** (1 - weight) * _mean_times(graph, machines) ** weight
         times *= np.exp(recipe.noise * recipe.draws)
         levels = np.zeros(len(times))
-        bottom_levels(graph, times, recipe.transfer_weight * transfers, levels)
+        _add_paths(graph.input_start, graph.inputs, times, recipe.transfer_weight * transfers, levels)
         if recipe.locality:
             level = 1 + recipe.transfer_weight * mean(transfers)
             levels -= recipe.locality * level * self._walk(recipe.backward) / len(levels)
