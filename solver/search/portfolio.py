@@ -12,11 +12,11 @@ from dagcert.solver.search.annealing import AMPLE_WORK, Annealer, Candidate
 from dagcert.solver.search.graph import Graph, is_plain
 from dagcert.solver.search.recipes import Recipes, by_components
 
-WORK = 3.6e8  # at normal effort; a unit is about the timing of one edge
-WORK_PER_JOB, WORK_PER_PAIR = 4.5e6, 1.8e5  # a small graph gets no more than these times its jobs, and their square
-LISTING_SHARE = 0.3
+WORK = 3.3e8  # at normal effort; a unit is about the timing of one edge
+WORK_PER_JOB, WORK_PER_PAIR = 4e6, 1.8e5  # a small graph gets no more than these times its jobs, and their square
+LISTING_SHARE = 0.22
 PLATFORM_WORK = 1.25  # unequal links, hosts and times leave more to choose
-RECIPE_WORK = 50_000  # of setting up a list schedule
+RECIPE_WORK = 120_000  # of setting up a list schedule
 ROUNDS = 4
 CHAIN_WORK_PER_JOB = 2.5e5  # less than this per job is too little for a run of annealing
 FEWEST_CHAINS, MOST_CHAINS = 2, 12
