@@ -11,15 +11,16 @@ import os
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
+from itertools import product
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from benchmarks.measure import geometric_mean, timed
 from dagcert.api.generate import generate
 from dagcert.certify.documents import dumps, instance_document
 
 HERE = Path(__file__).parents[1]
-MACHINES = "16x1,12x2,4x6"
+USUAL: dict[str, Any] = {"width": 100, "spread": 10, "machines": "16x1,12x2,4x6", "delay": 5}
 
 
 class Run(NamedTuple):
@@ -30,9 +31,9 @@ class Run(NamedTuple):
     ratio: float
 
 
-def _layered(path: Path, layers: int, spread: int = 10, delay: int = 5) -> Path:
-    """Write a graph with layers of 100 jobs, each with 3 inputs and a size from 1 to `spread`."""
-    instance = generate("layered", layers=layers, width=100, degree=3, spread=spread, machines=MACHINES, delay=delay)
+def _layered(path: Path, layers: int, **changes: Any) -> Path:
+    """Write a graph with layers of jobs that each have 3 inputs."""
+    instance = generate("layered", layers=layers, degree=3, **USUAL | changes)
     path.write_text(dumps(instance_document(instance)), encoding="utf-8")
     return path
 
@@ -53,8 +54,12 @@ def _runs(part: str, checkouts: Sequence[Path], graphs: list[Path], scratch: Pat
             yield f"solve {100 * layers}", [_run(own, [*solve, file]) for own, file in files.items()]
             yield f"check {100 * layers}", [_run(own, ["check", file]) for own, file in files.items()]
     elif part == "limits":
-        mixed, unit = _layered(scratch / "mixed.json", 100), _layered(scratch / "unit.json", 100, 1, 9)
-        for graph, limit in [*((graph, 1) for graph in (*graphs, mixed, unit)), (mixed, 5), (unit, 5)]:
+        large = [
+            _layered(scratch / "mixed.json", 100),
+            _layered(scratch / "unit.json", 100, spread=1, delay=9),
+            _layered(scratch / "narrow.json", 1000, width=10, spread=1, machines=100, delay=30),
+        ]
+        for graph, limit in [*product(graphs, [1]), *product(large, [1, 2, 3, 5, 10])]:
             solve = ["solve", graph, "--no-theorem", "--time-limit", limit]
             yield f"{graph.stem} in {limit} s, then cold", [_run(HERE, solve, cold) for cold in (False, True)]
     else:

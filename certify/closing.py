@@ -2,6 +2,8 @@
 
 import contextlib
 import math
+import threading
+import time
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
@@ -10,7 +12,7 @@ from dagcert.certify.bounds.prover import Prover
 from dagcert.certify.documents import Proof
 from dagcert.certify.exact.stage import ExactStage, formula_size, has_hope
 from dagcert.solver.arrays import Ints
-from dagcert.solver.budget import EFFORTS, Budget
+from dagcert.solver.budget import COPY_SECONDS, EFFORTS, Budget
 from dagcert.solver.crew import Crew
 from dagcert.solver.model import Instance, Schedule
 from dagcert.solver.reduction import essential
@@ -20,8 +22,10 @@ from dagcert.solver.timing import Clock, earliest_schedule, in_time_order, witho
 
 SMALL = 1500  # rules in the formula; up to this many, the SAT solver comes before the compiled search
 LARGE = 20_000  # jobs; beyond, the first schedule is made only if it may be needed
-# Timing, writing and checking a result take about so many times as long as the first answer; some of it may be late.
+# Timing, writing and checking a result take about so many times as long as the first answer. Checking the first heads
+# takes about as long as finding them. Some of all that may be late.
 FINISHING, GRACE_SECONDS = 4.0, 1.2
+HEAD_START_SECONDS = 0.5  # of the first heads over loading numba, with which they would take turns
 ROUNDING = 1 + 1e-13  # of a makespan in floats
 # Up to normal effort, a gap is not worth more work if it is below so much per job, up to a limit. Nor is it worth the
 # next stage of the search, which are the list schedules and the rounds of annealing, if it is below that stage's entry.
@@ -44,30 +48,40 @@ class Gap:
         self.clauses: Proof | None = None
         self._has_hope, self._stage, self.makespan = has_hope(instance, duplication, self.budget), 0, Fraction(0)
         self.budget.report("first schedule")
-        had = self.budget.seconds_left
+        began, is_limited = time.monotonic(), math.isfinite(self.budget.deadline)
+        self._finishing, self._may_search = -GRACE_SECONDS, threading.Event()
         self._encoding, self._clock = Encoding(essential(instance)), Clock(instance)
-        if len(instance.jobs) <= LARGE or math.isfinite(had):
+        if len(instance.jobs) <= LARGE or is_limited:
             self._take_first()
         else:
+            self._may_search.set()
             self._leaders = crew.ahead(self._search(seed, Fraction(0)))
         self.budget.report("lower bound")
         self.prover = Prover(instance, duplication)
-        if math.isfinite(had):
-            crew.set_aside(max(0, FINISHING * (had - self.budget.seconds_left) - GRACE_SECONDS))
+        self._set_aside(FINISHING * (time.monotonic() - began))
         if self.schedule:
-            self._try_uncompiled()
-            self._leaders = crew.ahead(self._search(seed, self.bound) if self._is_open else iter(()))
-            self._follow(LISTED)  # mostly Python, unlike the annealing beside which the caller then works
+            self._begin(seed)
 
-    def _try_uncompiled(self) -> None:
-        """What is worth doing before numba is loaded."""
+    def _begin(self, seed: int) -> None:
+        """Start the search, after or beside what needs no numba."""
         budget, quick = self.budget, EFFORTS["quick"]
-        if self._is_open and formula_size(self.instance, self.duplication) <= SMALL * min(1, budget.effort / quick):
+        is_small = formula_size(self.instance, self.duplication) <= SMALL * min(1, budget.effort / quick)
+        if self._is_open and is_small:
             self.prover.raise_heads(budget.share(0.4), priced=False)
             with self._exact_stage(replace(budget, effort=max(1, budget.effort))) as stage:
                 stage.approach()
-        elif self._is_open and math.isfinite(budget.deadline):  # the full search for heads may not get to its end
+        self._leaders = self.crew.ahead(self._search(seed, self.bound) if self._is_open else iter(()))
+        if self._is_open and not is_small and math.isfinite(budget.deadline):  # the full pass may not get to its end
+            began = time.monotonic()
             self.prover.raise_heads(replace(budget, effort=min(budget.effort, quick)), priced=False)
+            self._set_aside(time.monotonic() - began)
+        self._may_search.set()
+        self._follow(LISTED)  # mostly Python, unlike the annealing beside which the caller then works
+
+    def _set_aside(self, more_seconds: float = 0.0) -> None:
+        """Under a time limit, keep what it will take to finish with the present schedule and bound."""
+        self._finishing += more_seconds
+        self.crew.set_aside(self._finishing + COPY_SECONDS * (len(self.schedule) - len(self.instance.jobs)))
 
     @property
     def budget(self) -> Budget:
@@ -102,8 +116,12 @@ class Gap:
         schedule = earliest_schedule(self._clock, sequence)
         if (makespan := self.instance.makespan(schedule)) < self.makespan or not self.schedule:
             self.schedule, self.makespan = schedule, makespan
+            self._set_aside()
 
     def _search(self, seed: int, bound: Fraction) -> Iterator[tuple[float, Ints]]:
+        self._may_search.wait(HEAD_START_SECONDS)
+        if self.budget.over:
+            return
         from dagcert.certify.warm_up import compile_side_by_side  # these load numba
         from dagcert.solver.compiled import compiling_within
         from dagcert.solver.search.portfolio import Portfolio

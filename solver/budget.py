@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 EFFORTS = {"quick": 0.1, "normal": 1.0, "thorough": 8.0}
+COPY_SECONDS = 5e-5  # about what it takes to time, write and check one more copy
 THREADS_VARIABLE = "DAGCERT_THREADS"
 
 
@@ -42,6 +43,10 @@ class Budget:
     def seconds_left(self) -> float:
         """The time until the deadline."""
         return self.deadline if math.isinf(self.deadline) else self.deadline - time.monotonic()
+
+    def has_time_for(self, copies: int) -> bool:
+        """Whether a schedule with so many extra copies could still be certified."""
+        return not self.stop() and self.seconds_left > COPY_SECONDS * copies
 
     @property
     def over(self) -> bool:

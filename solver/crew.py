@@ -23,6 +23,7 @@ class Crew:
 
     def __init__(self, budget: Budget) -> None:
         self._given, self._caller = budget, threading.current_thread()
+        self._earliest = budget.share(0.2).deadline
         self.budget = replace(budget, stop=self._is_stopped, report=self._report)
         self._tasks: deque[tuple[Callable[[], Any], Future[Any]]] = deque()
         self._stages: deque[str] = deque()
@@ -42,9 +43,9 @@ class Crew:
         self._is_stopped()
 
     def set_aside(self, seconds: float) -> None:
-        """Keep some of the budget's time, but at most four fifths, for what follows the tasks."""
-        deadline = max(self.budget.deadline - seconds, self.budget.share(0.2).deadline)
-        self.budget = replace(self.budget, deadline=deadline)
+        """Keep at least so much of the given time, up to four fifths, for what follows the tasks."""
+        deadline = max(self._given.deadline - seconds, self._earliest)
+        self.budget = replace(self.budget, deadline=min(self.budget.deadline, deadline))
 
     def close(self) -> None:
         """Stop the tasks that run, and drop the others."""

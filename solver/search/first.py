@@ -17,7 +17,10 @@ def add_paths(input_start: Any, inputs: Any, times: Any, transfers: Any, ranks: 
 
 
 def first_sequence(graph: Graph) -> Ints:
-    """By falling rank, each job goes where it ends first: after a machine's last job, or into its longest gap."""
+    """By falling rank, each job goes where it ends first: after a machine's last job, or into its longest gap.
+
+    With long delays one machine alone may be faster than that, and then it runs all the jobs.
+    """
     starts, inputs = graph.input_start.tolist(), graph.inputs.tolist()
     delays, data, hosts = graph.delays.tolist(), graph.data.tolist(), graph.host_start.tolist()
     has_links, host = len(graph.latencies) > 1, graph.host.tolist()
@@ -46,6 +49,8 @@ def first_sequence(graph: Graph) -> Ints:
             if 2 * (begin - free[machine]) > gap_closes[machine] - gap_opens[machine]:
                 gap_opens[machine], gap_closes[machine] = free[machine], begin
             free[machine] = end
+    if (alone := graph.times.sum(axis=0)[graph.model]).min() < max(ends):
+        begins, homes = [0.0] * len(homes), [int(alone.argmin())] * len(homes)
     order = np.argsort(begins, kind="stable")
     codes: Ints = order << BITS | np.array(homes)[order]
     return codes

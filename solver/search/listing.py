@@ -1,5 +1,6 @@
 """List scheduling: each job goes into the gap where it ends first, with copies of the ancestors that it waits for."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from dagcert.solver.search.results import Results, arrival, duration, no_results
 
 FEW = 6  # consumers of a job, and inputs of each, among which its partners are sought
 PATIENCE = 3  # further ancestors to try after the last one that helped, or a third of the depth if that is more
+BATCH = 2000  # jobs that are placed between two looks at the clock
 
 
 class _Board(NamedTuple):
@@ -200,12 +202,13 @@ def _occupy(board: _Board, machine: int, start: float, end: float) -> None:
 
 @compiled
 def _fill(
-    graph: Graph, board: _Board, order: Ints, hosts: Ints, thrift: float, chosen: Ints, codes: Ints, starts: Floats
+    graph: Graph, board: _Board, batch: Ints, hosts: Ints, thrift: float, chosen: Ints, codes: Ints, starts: Floats
 ) -> int:
+    """Place some more jobs, and return how many copies they take. `codes` has room for one each, at least."""
     length = 0
-    for done in range(len(order)):
-        most = max(1, min(len(chosen), len(codes) - length - (len(order) - done)))
-        host, count = _choose(graph, board, order[done], hosts, thrift, chosen[:most])
+    for done in range(len(batch)):
+        most = max(1, min(len(chosen), len(codes) - length - (len(batch) - done)))
+        host, count = _choose(graph, board, batch[done], hosts, thrift, chosen[:most])
         for index in range(count):
             board.trial[index] = chosen[index]
         _try(graph, board, host, count)
@@ -254,13 +257,15 @@ def list_schedule(
     affinity: float = 0.0,
     homes: Ints | None = None,
     loyalty: float = 0.0,
+    has_time_for: Callable[[int], bool] = lambda _: True,
 ) -> tuple[Ints, int]:
     """Place the jobs in a topological order on some of the hosts: the sequence, and the work done.
 
     A job may bring up to `depth` copies of ancestors along. Each is charged `thrift` times its duration.
     `foresight` is the weight of what a host means for the jobs that follow, and `economy` that of wasted capacity.
     `affinity` is the charge for a host that has none of the jobs with which this one shares a consumer, and
-    `loyalty` that for a host other than the job's entry in `homes`.
+    `loyalty` that for a host other than the job's entry in `homes`. The copying ends early if there is no time for the
+    extra copies made so far.
     """
     jobs, machines = len(order), len(graph.paces)
     board = _Board(
@@ -288,6 +293,11 @@ def list_schedule(
         board.ahead[np.arange(jobs), homes] -= loyalty
     room = jobs * min(len(hosts), depth + 1)
     codes, starts = np.empty(room, np.int64), np.empty(room)
-    length = _fill(graph, board, order, hosts, thrift, np.empty(depth + 1, np.int64), codes, starts)
+    length, chosen = 0, np.empty(depth + 1, np.int64)
+    for done in range(0, jobs, BATCH):
+        if done and not has_time_for(length - done):
+            chosen = chosen[:1]
+        batch, free = order[done : done + BATCH], slice(length, room - max(0, jobs - done - BATCH))
+        length += _fill(graph, board, batch, hosts, thrift, chosen, codes[free], starts[free])
     sequence = codes[np.lexsort((codes[:length], starts[:length]))]
     return sequence, int(board.work[0])

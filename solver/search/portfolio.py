@@ -3,6 +3,7 @@
 import heapq
 import random
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import count
 
@@ -35,13 +36,14 @@ class Portfolio:
 
     def __init__(self, graph: Graph, duplication: bool, seed: int, target: float, crew: Crew) -> None:
         self.graph, self.duplication, self.target = graph, duplication, target
-        self.crew, self.budget = crew, crew.budget
+        self.crew, self.budget = crew, replace(crew.budget, stop=lambda: crew.budget.over)  # its deadline may move
         self.rng, jobs = random.Random(seed), len(graph.sizes)
         self.work = _work(jobs, is_plain(graph), self.budget)
         self.chains = max(
             FEWEST_CHAINS, min(MOST_CHAINS, round(self.work / ROUNDS / CHAIN_WORK_PER_JOB / jobs / 2) * 2)
         )
-        self.annealer, self.recipes = Annealer(graph, duplication, self.rng), Recipes(graph, self.rng)
+        self.annealer = Annealer(graph, duplication, self.rng)
+        self.recipes = Recipes(graph, self.rng, lambda copies: crew.budget.has_time_for(copies))
         self._supply, self._recipe_work = iter(self.recipes), 0
         self.candidates: list[Candidate] = []
 

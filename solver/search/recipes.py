@@ -2,7 +2,7 @@
 
 import random
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -38,8 +38,8 @@ class Recipe(NamedTuple):
 class Recipes:
     """An endless supply: the usual ones first, then random ones and variations of the best."""
 
-    def __init__(self, graph: Graph, rng: random.Random) -> None:
-        self.graph, self.rng = graph, rng
+    def __init__(self, graph: Graph, rng: random.Random, has_time_for: Callable[[int], bool] = lambda _: True) -> None:
+        self.graph, self.rng, self.has_time_for = graph, rng, has_time_for
         self.noise_source = np.random.default_rng(rng.getrandbits(62))
         self.hosts = np.arange(len(graph.shape))
         self.is_related, self.is_plain = not len(graph.loads), is_plain(graph)
@@ -109,6 +109,7 @@ class Recipes:
             recipe.affinity * transfer,
             strips(graph, self._walk(recipe.backward), recipe.hosts) if recipe.loyalty else None,
             recipe.loyalty * transfer,
+            self.has_time_for,
         )
         if recipe.backward:
             codes = ((len(order) - 1 - (codes >> BITS)) << BITS | codes & MASK)[::-1].copy()

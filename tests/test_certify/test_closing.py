@@ -10,6 +10,7 @@ from dagcert.certify import closing, warm_up
 from dagcert.certify.documents import dumps
 from dagcert.gates.processes.worker import Worker
 from dagcert.solver.budget import Budget
+from dagcert.solver.crew import Crew
 from tests.support import EXAMPLE, random_instance
 
 LAYERED = dagcert.generate("layered", layers=8, width=10, degree=3, spread=10, machines="4x1,2x3", delay=4)
@@ -32,6 +33,19 @@ def test_with_no_time_there_is_still_a_list_schedule_and_a_bound():
     result = dagcert.solve(LAYERED, time_limit=0, theorem=False)
     assert 1 < result.ratio < 1.6
     assert any("stopped early" in note for note in result.notes)
+
+
+def test_the_time_to_check_a_schedules_copies_comes_out_of_the_limit(monkeypatch):
+    graph = dagcert.generate("layered", layers=30, width=10, degree=3, machines=8, delay=9)
+    settings = {"effort": "quick", "theorem": False, "time_limit": 10_000}
+    assert not dagcert.solve(graph, **settings).notes
+    monkeypatch.setattr(closing, "COPY_SECONDS", 1000)
+    deadlines, set_aside = [], Crew.set_aside
+    monkeypatch.setattr(
+        Crew, "set_aside", lambda crew, seconds: set_aside(crew, seconds) or deadlines.append(crew.budget.deadline)
+    )
+    dagcert.solve(graph, **settings)
+    assert deadlines[0] - deadlines[-1] == pytest.approx(8000, rel=0.1)
 
 
 @pytest.mark.parametrize("stop", [lambda: False, lambda: True])

@@ -20,6 +20,15 @@ def test_alone_only_what_is_awaited_is_done():
         assert list(islice(items, 3)) == made == [0, 1, 2]
 
 
+def test_time_that_is_set_aside_stays_so_and_leaves_a_fifth(monkeypatch):
+    monkeypatch.setattr("time.monotonic", lambda: 0.0)
+    with crew_of(1, deadline=10.0) as crew:
+        left = [crew.set_aside(seconds) or crew.budget.seconds_left for seconds in (-1, 3, 2, 50)]
+        assert left == pytest.approx([10, 7, 7, 2])
+        assert crew.budget.has_time_for(1000)
+        assert not crew.budget.has_time_for(10**6)
+
+
 def test_the_caller_and_a_helper_work_at_the_same_time():
     meeting = threading.Barrier(2, timeout=60)
     with crew_of(2) as crew:

@@ -199,6 +199,24 @@ def test_list_scheduling_duplicates_a_whole_chain():
     assert Counter(job for job, _ in sequence) == {0: 2, 1: 2, 2: 1, 3: 1}
 
 
+def test_the_first_sequence_is_no_longer_than_on_the_best_machine_alone():
+    graph = instance(dict.fromkeys("abcd", 2), "a>d b>d c>d", [1, 2, 1], 50)
+    assert Encoding(graph).decode(first_sequence(Encoding(graph).graph)) == [(job, 1) for job in range(4)]
+
+
+def test_list_scheduling_goes_on_without_copies_when_time_is_short(monkeypatch):
+    graph = dagcert.generate("layered", layers=20, width=5, degree=2, machines=6, delay=9)
+    encoding, asked = Encoding(graph), []
+    given = encoding.graph, np.arange(100), np.arange(6), 8, 0.0
+    whole = list_schedule(*given)[0]
+    monkeypatch.setattr("dagcert.solver.search.listing.BATCH", 30)
+    assert list_schedule(*given)[0].tolist() == whole.tolist()
+    codes = list_schedule(*given, has_time_for=lambda copies: asked.append(copies) or len(asked) < 2)[0]
+    assert 0 < asked[0] < asked[1] == len(codes) - 100 < len(whole) - 100
+    schedule = earliest_schedule(Clock(graph), encoding.decode(codes))
+    assert proofs_check.check(certificate_for(graph, schedule, [], True)).ok
+
+
 def test_list_scheduling_fills_a_gap():
     graph = instance({"a": 5, "b": 5, "c": 1, "d": 2}, "a>c b>c", [1, 1], 2)
     encoding = Encoding(graph)
