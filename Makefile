@@ -16,7 +16,7 @@ $(INSTALLED): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[dev]"
 	$(BIN)/python -m compileall -q dagcert formal fuzz certify solver proofs_check
-	@echo 'Compiling the search; this takes about ten seconds.'
+	@echo 'Compiling the search; this takes some seconds.'
 	$(CHECKED) $(WARM_UP) & $(WARM_UP) && wait $$!
 	touch $@
 

@@ -40,7 +40,7 @@ def plain(value: Fraction) -> int | float | str:
     if abs(value.numerator) < value.denominator << 53:
         if value.denominator == 1:
             return value.numerator
-        if Fraction(repr(float(value))) == value:
+        if Decimal(repr(float(value))).as_integer_ratio() == value.as_integer_ratio():
             return float(value)
     return exact(value)
 

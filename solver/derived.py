@@ -10,9 +10,10 @@ from dagcert.solver.network import ZERO, Link
 
 def _size_behind(instance: Instance, job: int, machines: Sequence[int]) -> Fraction | None:
     """The size that gives a job's time on all these machines, if there is one."""
-    times = [instance.duration(job, machine) for machine in machines]
-    sizes = {None if time is None else time * instance.speeds[i] for time, i in zip(times, machines, strict=True)}
-    return sizes.pop() if len(sizes) == 1 else None
+    times = ((instance.duration(job, machine), instance.speeds[machine]) for machine in machines)
+    sizes = (None if time is None else time * speed for time, speed in times)
+    first = next(sizes)
+    return first if all(size == first for size in sizes) else None
 
 
 def simplest(instance: Instance) -> Instance:

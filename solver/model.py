@@ -199,11 +199,18 @@ class Instance:
 
     def end(self, copy: Copy) -> Fraction:
         """When a copy ends. One on a machine that its job may not use has no length."""
+        return Fraction(*self._end(copy))
+
+    def _end(self, copy: Copy) -> tuple[int, int]:
+        """A numerator and a denominator, not in lowest terms."""
         job, machine, start = copy
+        above, below = start.as_integer_ratio()
         if job in self.times:
-            return start + (self.duration(job, machine) or 0)
-        (above, below), (pace_above, pace_below) = start.as_integer_ratio(), self._paces[machine]
-        return Fraction(above * pace_below + self.work[job] * pace_above * below, below * pace_below)
+            more, per = (self.duration(job, machine) or 0).as_integer_ratio()
+        else:
+            pace, per = self._paces[machine]
+            more = self.work[job] * pace
+        return above * per + more * below, below * per
 
     @cached_property
     def _paces(self) -> list[tuple[int, int]]:
@@ -211,18 +218,10 @@ class Instance:
 
     def makespan(self, schedule: Iterable[Copy]) -> Fraction:
         """The last end of any copy. Ends over the same denominator are compared as whole numbers, which is faster."""
-        paces = self._paces
-        latest: dict[tuple[int, int], tuple[int, Copy]] = {}
-        candidates = []
-        for copy in schedule:
-            if copy.job in self.times:
-                candidates.append(copy)
-                continue
-            (above, below), (pace_above, pace_below) = copy.start.as_integer_ratio(), paces[copy.machine]
-            end = above * pace_below + self.work[copy.job] * pace_above * below
-            if (known := latest.get((below, pace_below))) is None or end > known[0]:
-                latest[below, pace_below] = end, copy
-        return max(map(self.end, [*candidates, *(copy for _, copy in latest.values())]), default=Fraction(0))
+        latest: dict[int, int] = {}
+        for above, below in map(self._end, schedule):
+            latest[below] = max(above, latest.get(below, above))
+        return max((Fraction(above, below) for below, above in latest.items()), default=ZERO)
 
     def with_delay(self, delay: Fraction) -> "Instance":
         """The same instance with one delay on every edge, between any two machines."""

@@ -13,7 +13,7 @@ from dagcert.solver.search.results import Results, arrival, duration, no_results
 
 FEW = 6  # consumers of a job, and inputs of each, among which its partners are sought
 PATIENCE = 3  # further ancestors to try after the last one that helped, or a third of the depth if that is more
-BATCH = 2000  # jobs that are placed between two looks at the clock
+BATCH, BATCH_HOSTS = 2000, 32  # jobs that are placed between two looks at the clock; on more hosts, fewer
 
 
 class _Board(NamedTuple):
@@ -294,10 +294,11 @@ def list_schedule(
     room = jobs * min(len(hosts), depth + 1)
     codes, starts = np.empty(room, np.int64), np.empty(room)
     length, chosen = 0, np.empty(depth + 1, np.int64)
-    for done in range(0, jobs, BATCH):
+    step = max(1, BATCH * BATCH_HOSTS // max(BATCH_HOSTS, len(hosts)))
+    for done in range(0, jobs, step):
         if done and not has_time_for(length - done):
             chosen = chosen[:1]
-        batch, free = order[done : done + BATCH], slice(length, room - max(0, jobs - done - BATCH))
+        batch, free = order[done : done + step], slice(length, room - max(0, jobs - done - step))
         length += _fill(graph, board, batch, hosts, thrift, chosen, codes[free], starts[free])
     sequence = codes[np.lexsort((codes[:length], starts[:length]))]
     return sequence, int(board.work[0])
