@@ -10,7 +10,7 @@ from dagcert.api.check import Ratio, read_ratio
 from dagcert.api.load import GraphSource, load
 from dagcert.api.solve import solve
 from dagcert.decimals import at_least, at_most
-from dagcert.errors import InputError
+from dagcert.errors import InputError, printable
 from dagcert.formats.options import Number
 from dagcert.formats.text.numbers import read_amount
 from dagcert.fuzz import optimum as exhaustive
@@ -67,9 +67,9 @@ def assert_valid(
     allowed = None if tolerance is None else read_amount(tolerance, "the tolerance")
     outcome = reviewed(graph, schedule, allowed, duplication)
     if isinstance(outcome, Finding):
-        raise AssertionError(f"{outcome.kind}: {outcome.message}")
+        raise AssertionError(printable(f"{outcome.kind}: {outcome.message}"))
     if gate is not None and (finding := compared(graph, graph.makespan(outcome), gate, duplication).finding):
-        raise AssertionError(f"{finding.kind}: {finding.message}")
+        raise AssertionError(printable(f"{finding.kind}: {finding.message}"))
 
 
 def optimum(instance: GraphSource, *, duplication: bool = True) -> Fraction:

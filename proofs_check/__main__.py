@@ -6,14 +6,22 @@ import io
 import json
 import sys
 from pathlib import Path
+from typing import NoReturn
 
 from . import check
 from .verdict import printable
 
 
+class _Parser(argparse.ArgumentParser):
+    """Its complaints quote arguments, which may be the names of files."""
+
+    def error(self, message: str) -> NoReturn:
+        super().error(printable(message))
+
+
 def main() -> int:
     """Check the certificates named on the command line, and return the exit status."""
-    parser = argparse.ArgumentParser(prog="python -m proofs_check", description="Verify dagcert certificates.")
+    parser = _Parser(prog="python -m proofs_check", description="Verify dagcert certificates.")
     parser.add_argument("certificates", nargs="+", metavar="CERT", type=Path)
     parser.add_argument("--instance", type=Path, help="a native JSON instance that the certificates must be about")
     parser.add_argument("--max-ratio", metavar="R", help="fail when makespan / lower bound is above R")

@@ -19,12 +19,12 @@ class InvalidScheduleError(InputError):
     """A schedule that was read, but that breaks rules and so cannot be transformed."""
 
     def __init__(self, source: str, violations: tuple[Violation, ...], replaced: str | None = None) -> None:
-        faults = "".join(f"\n  {violation.rule}: {violation.message}" for violation in violations[:10])
-        more = f"\n  and {len(violations) - 10} more" if len(violations) > 10 else ""
+        faults = [f"{violation.rule}: {violation.message}" for violation in violations[:10]]
+        more = [f"and {len(violations) - 10} more"] * (len(violations) > 10)
         remedy = "correct these faults or, if its times are rounded, add --tolerance"
         remedy = f"{replaced}, and it may have been made for the file as it is" if replaced else remedy
-        super().__init__(f"{source}: the schedule is invalid; {remedy}{faults}{more}")
-        self.violations = violations
+        super().__init__(f"{source}: the schedule is invalid; {remedy}")
+        self.violations, self.details = violations, (*faults, *more)
 
 
 def _beyond_conversion(instance: Instance) -> str | None:

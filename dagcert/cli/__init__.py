@@ -15,7 +15,7 @@ import click
 
 from dagcert import __version__
 from dagcert.cli import commands
-from dagcert.cli.output import print_json, printable, warn
+from dagcert.cli.output import print_json, say, warn
 from dagcert.errors import InputError, InputWarning
 
 UNUSABLE, INTERNAL, INTERRUPTED = 2, 3, 130
@@ -43,11 +43,12 @@ def dagcert() -> None:
     """
 
 
-def _failure(arguments: Sequence[str], status: int, rule: str, message: str) -> int:
+def _failure(arguments: Sequence[str], status: int, rule: str, message: str, *details: str) -> int:
     if "--json" in arguments:
         figures = dict.fromkeys(("makespan", "lower_bound", "ratio"))
-        print_json({"ok": False, **figures, "violations": [{"rule": rule, "message": message}]})
-    click.echo(f"dagcert: error: {printable(message)}", err=True)
+        text = "\n".join((message, *details))
+        print_json({"ok": False, **figures, "violations": [{"rule": rule, "message": text}]})
+    say(f"dagcert: error: {message}", *details, err=True)
     return status
 
 
@@ -65,7 +66,7 @@ def run(arguments: Sequence[str]) -> int:
         hint = f" See '{error.ctx.command_path} --help'." if error.ctx else ""
         return _failure(arguments, UNUSABLE, "usage", error.format_message() + hint)
     except InputError as error:
-        return _failure(arguments, UNUSABLE, "input", str(error))
+        return _failure(arguments, UNUSABLE, "input", *str(error).splitlines())
     except (click.Abort, KeyboardInterrupt):
         return _failure(arguments, INTERRUPTED, "interrupted", "interrupted; nothing was verified")
     except Exception as error:

@@ -15,13 +15,13 @@ def report_campaign(campaign: Campaign, saved: Mapping[str, Saved], seed: int, j
     tally = campaign.tally
     unjudged = [("worker", text) for text in campaign.lost]
     unjudged += [("interrupted", "stopped before the end")] * campaign.interrupted
-    problems = [Case(kind, _failure_text(campaign, kind, saved.get(kind)), kind) for kind in tally.failures]
-    problems += [Case(rule, text, rule, error=True) for rule, text in unjudged]
+    problems = [Case(kind, _failure_lines(campaign, kind, saved.get(kind)), kind) for kind in tally.failures]
+    problems += [Case(rule, [text], rule, error=True) for rule, text in unjudged]
     if junit is not None:
         held = {name: count for name, count in sorted(tally.tested.items()) if name not in tally.failures}
         if tally.failures.keys() - tally.tested.keys():  # a failure that is filed under its rule
             held.pop("valid", None)
-        passed = [Case(name, f"{count} examples, seed {seed}") for name, count in held.items()]
+        passed = [Case(name, [f"{count} examples, seed {seed}"]) for name, count in held.items()]
         write_junit(junit, "fuzz", passed + problems)
     if as_json:
         print_json(_document(campaign, saved, seed, unjudged))
@@ -30,18 +30,18 @@ def report_campaign(campaign: Campaign, saved: Mapping[str, Saved], seed: int, j
         say(f"{tally.examples:,} example{'s' * (tally.examples != 1)}, seed {seed}: {outcome}")
         _print_tables(campaign)
         for case in problems:
-            say(f"\n{case.name}: " + case.text.replace("\n", "\n  "))
+            say("", f"{case.name}: {case.lines[0]}", *(f"  {line}" for line in case.lines[1:]))
     return 130 if campaign.interrupted else 1 if problems else 0
 
 
-def _failure_text(campaign: Campaign, kind: str, saved: Saved | None) -> str:
+def _failure_lines(campaign: Campaign, kind: str, saved: Saved | None) -> list[str]:
     example, finding = campaign.tally.failures[kind]
-    lines = [finding.message.replace("\n", "\\n")]
+    lines = [finding.message]
     if saved:
         lines.append(f"{campaign.tally.failed[kind]:,} such; the smallest ({counts(example.instance)}): {saved.file}")
         lines += [f"certificate: {saved.certificate}"] if saved.certificate else []
         lines.append(f"replay: {saved.replay}")
-    return "\n".join(lines)
+    return lines
 
 
 def _print_tables(campaign: Campaign) -> None:

@@ -1,4 +1,7 @@
-"""What every subcommand prints with: results on standard output, warnings and progress on standard error."""
+"""What every subcommand prints with: results on standard output, warnings and progress on standard error.
+
+Nothing else prints. A text is always one line here, so a line break in it is a name's, and is escaped.
+"""
 
 import contextlib
 import json
@@ -9,24 +12,23 @@ from typing import Any
 
 import click
 
+from dagcert.errors import printable
+
 QUIET_SECONDS = 2.0  # between progress lines in a log, and before the first
+LOG_WIDTH = 100_000  # a log folds no cell, as the rest of a long name would begin a line
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object on standard output.")
 
 
-def printable(text: str) -> str:
-    """Text in which a user's names cannot steer the terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
-
-
-def say(text: str) -> None:
-    """Print a result."""
-    click.echo(printable(text))
+def say(*lines: str, err: bool = False) -> None:
+    """Print each argument as one line, on standard error if `err`."""
+    for line in lines:
+        click.echo(printable(line), err=err)
 
 
 def warn(text: str) -> None:
     """Print a warning."""
-    click.echo(f"dagcert: warning: {printable(text)}", err=True)
+    say(f"dagcert: warning: {text}", err=True)
 
 
 def print_json(document: Mapping[str, Any]) -> None:
@@ -45,7 +47,7 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], text_col
         table.add_column(heading, justify="left" if index < text_columns else "right", overflow="fold")
     for row in rows:
         table.add_row(*(Text(printable(cell)) for cell in row))
-    Console(width=None if sys.stdout.isatty() else 200).print(table)
+    Console(width=None if sys.stdout.isatty() else LOG_WIDTH).print(table)
 
 
 @contextlib.contextmanager
@@ -75,6 +77,6 @@ def progress() -> Iterator[Callable[[str], None]]:
         nonlocal last
         if time.monotonic() - last >= QUIET_SECONDS:
             last = time.monotonic()
-            click.echo(f"dagcert: {printable(stage)}", err=True)
+            say(f"dagcert: {stage}", err=True)
 
     yield report

@@ -14,7 +14,7 @@ from dagcert.gates.regress import Change
 
 
 def _faults(change: Change) -> list[str]:
-    return [f"{fault.kind}: {fault.message}".replace("\n", "\\n") for fault in change.faults]
+    return [f"{fault.kind}: {fault.message}" for fault in change.faults]
 
 
 def _percent(old: Fraction, new: Fraction) -> str:
@@ -44,9 +44,7 @@ def print_changes(changes: Sequence[Change]) -> None:
 
 def junit_cases(changes: Sequence[Change]) -> list[Case]:
     """One test per instance."""
-    return [
-        Case(c.file, "\n".join(_faults(c)), c.faults[0].kind) if c.faults else Case(c.file, c.status) for c in changes
-    ]
+    return [Case(c.file, _faults(c), c.faults[0].kind) if c.faults else Case(c.file, [c.status]) for c in changes]
 
 
 def changes_document(changes: Sequence[Change]) -> dict[str, Any]:

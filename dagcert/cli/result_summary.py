@@ -20,6 +20,12 @@ def _figure(decimal: str, value: Fraction) -> str:
     return decimal if Fraction(decimal) == value or len(exact(value)) > 24 else f"{decimal} (exactly {exact(value)})"
 
 
+def print_verdict(file: str, verdict: Verdict, err: bool = False) -> None:
+    """A file's name and what the checker says of it. The checker has escaped the names in its own lines."""
+    headline, *details = str(verdict).splitlines()
+    say(f"{file}: {headline}", *details, err=err)
+
+
 def print_figures(verdict: Verdict) -> None:
     """The makespan, the bound, the gap between them, and what binds the bound."""
     if verdict.makespan is not None and verdict.lower_bound is not None:
@@ -33,7 +39,7 @@ def print_lemmas(verdict: Verdict) -> None:
     """The phase counts and the lemma table, if the certificate has them."""
     if verdict.phases:
         phases = ", ".join(f"{at_most(count, 12)} {kind}" for kind, count in verdict.phases._asdict().items())
-        say(f"\nphases of the paper's reference schedule: {phases}")
+        say("", f"phases of the paper's reference schedule: {phases}")
         rows = [(name, *_sides(value, bound)) for name, value, bound in verdict.lemmas]
         print_table(("lemma", "value", "bound"), rows)
 

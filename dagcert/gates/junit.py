@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 from xml.etree import ElementTree
 
+from dagcert.errors import printable
 from dagcert.formats.text.files import StrPath, write_text
 
 
@@ -13,14 +14,9 @@ class Case(NamedTuple):
     """One test. It failed if it names a rule; with `error`, it could not be judged at all."""
 
     name: str
-    text: str = ""
+    lines: list[str]
     rule: str | None = None
     error: bool = False
-
-
-def _legal(text: str) -> str:
-    """XML has no way to write most control characters, not even escaped."""
-    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)
 
 
 def _unique(names: Sequence[str]) -> list[str]:
@@ -37,19 +33,20 @@ def _unique(names: Sequence[str]) -> list[str]:
 
 
 def write_junit(path: StrPath, command: str, cases: Sequence[Case]) -> None:
-    """Write one suite, named after the command."""
+    """Write one suite, named after the command. Control characters are spelled out, as XML cannot hold most."""
     errors = sum(case.error for case in cases)
     failures = sum(case.rule is not None for case in cases) - errors
     totals = {"name": f"dagcert {command}", "tests": str(len(cases)), "failures": str(failures), "errors": str(errors)}
     root = ElementTree.Element("testsuites", totals)
     suite = ElementTree.SubElement(root, "testsuite", totals, skipped="0")
-    for name, (_, text, rule, error) in zip(_unique([_legal(case.name) for case in cases]), cases, strict=True):
+    for name, (_, lines, rule, error) in zip(_unique([printable(case.name) for case in cases]), cases, strict=True):
         element = ElementTree.SubElement(suite, "testcase", classname=f"dagcert.{command}", name=name)
+        text = "\n".join(map(printable, lines))
         if rule is not None:
-            summary = _legal(text).partition("\n")[0]
+            summary = text.partition("\n")[0]
             element = ElementTree.SubElement(element, "error" if error else "failure", type=rule, message=summary)
-            element.text = _legal(text)
+            element.text = text
         elif text:
-            ElementTree.SubElement(element, "system-out").text = _legal(text)
+            ElementTree.SubElement(element, "system-out").text = text
     ElementTree.indent(root)
     write_text(path, f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n')

@@ -29,7 +29,9 @@ def names(path):
 
 
 def test_no_name_repeats_even_after_escaping_or_numbering(tmp_path):
-    write_junit(tmp_path / "report.xml", "check", [Case(name) for name in ("a", "a", "a (2)", "a", "\x01", r"\x01")])
+    write_junit(
+        tmp_path / "report.xml", "check", [Case(name, []) for name in ("a", "a", "a (2)", "a", "\x01", r"\x01")]
+    )
     assert names(tmp_path / "report.xml") == ["a", "a (3)", "a (2)", "a (4)", r"\x01", r"\x01 (2)"]
 
 

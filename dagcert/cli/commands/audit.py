@@ -134,7 +134,7 @@ def _run_figures(outcome: Audit) -> dict[str, Any]:
 
 def _print_violations(outcome: Audit) -> None:
     for violation in outcome.violations:
-        say(f"  {violation.rule}: {violation.message}".replace("\n", "\\n"))
+        say(f"  {violation.rule}: {violation.message}")
 
 
 def _print_invalid(name: str, outcome: Audit, output: str | None) -> None:
@@ -142,13 +142,13 @@ def _print_invalid(name: str, outcome: Audit, output: str | None) -> None:
     say(f"{name}: INVALID, {count} violation{'s' * (count > 1)} (tolerance {at_least(outcome.tolerance, 3)})")
     _print_violations(outcome)
     if outcome.replaced is not None:
-        say(f"\n{outcome.replaced}; the schedule may have been made for the file as it is")
+        say("", f"{outcome.replaced}; the schedule may have been made for the file as it is")
     elif outcome.unit and any(violation.rule == "duration" for violation in outcome.violations):
-        say("\nto take the jobs' sizes from the run itself, add --measured")
+        say("", "to take the jobs' sizes from the run itself, add --measured")
     elif outcome.passing_tolerance is not None:
-        say(f"\nif the times were rounded: the schedule passes with --tolerance {at_most(outcome.passing_tolerance)}")
+        say("", f"if the times were rounded: the schedule passes with --tolerance {at_most(outcome.passing_tolerance)}")
     if output is not None:
-        say(f"\nno certificate was written to {output}")
+        say("", f"no certificate was written to {output}")
 
 
 def _print_judged(name: str, outcome: Audit, result: Result, output: str | None) -> None:
@@ -169,12 +169,12 @@ def _print_judged(name: str, outcome: Audit, result: Result, output: str | None)
         ]
         say(f"machines     {', '.join(pairs[:4])}{', ...' * (len(pairs) > 4)} in the certificate")
     certificate = "certificate" if outcome.valid else "certificate of the bound and our solver's schedule"
-    say(f"\n{certificate} written to {output}" if output is not None else f"\nadd -o FILE to keep the {certificate}")
+    say("", f"{certificate} written to {output}" if output is not None else f"add -o FILE to keep the {certificate}")
 
 
 def _print_run(outcome: Audit, result: Result, found: Answer) -> None:
     for label, text in zip(("run took", "lower bound", "our solver", "what binds", "assumed"), found, strict=True):
-        say(f"{label:13}{text}".replace("\n", "\\n"))
+        say(f"{label:13}{text}")
     if outcome.valid:
         say(f"verified     {result.verdict.gap}")
     if outcome.largest_move:

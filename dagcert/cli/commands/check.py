@@ -9,7 +9,8 @@ from dagcert.api.load import load
 from dagcert.cli.gate_options import junit_option
 from dagcert.cli.guards import check_output
 from dagcert.cli.options import graph_options, max_ratio_option, work_limit_option
-from dagcert.cli.output import json_option, print_json, printable
+from dagcert.cli.output import json_option, print_json
+from dagcert.cli.result_summary import print_verdict
 from dagcert.errors import InputError
 from dagcert.formats.options import GraphOptions
 from proofs_check import Verdict
@@ -45,7 +46,7 @@ def command(
         _write_junit(junit, verdicts)
     for name, verdict in verdicts.items():
         if verdict.status == 2 or not as_json:
-            click.echo(printable(f"{name}: {verdict}"), err=verdict.status == 2)
+            print_verdict(name, verdict, err=verdict.status == 2)
     if as_json:
         results = [{"file": name, **verdict.to_json()} for name, verdict in verdicts.items()]
         violations = [{"file": result["file"], **violation} for result in results for violation in result["violations"]]
@@ -59,9 +60,14 @@ def _write_junit(path: str, verdicts: dict[str, Verdict]) -> None:
     from dagcert.gates.junit import Case, write_junit
 
     cases = [
-        Case(name, str(verdict))
+        Case(name, str(verdict).splitlines())
         if verdict.ok
-        else Case(name, str(verdict).replace("\n  ", ": ", 1), verdict.violations[0].rule, error=verdict.status == 2)
+        else Case(
+            name,
+            str(verdict).replace("\n  ", ": ", 1).splitlines(),
+            verdict.violations[0].rule,
+            error=verdict.status == 2,
+        )
         for name, verdict in verdicts.items()
     ]
     write_junit(path, "check", cases)

@@ -27,5 +27,5 @@ def command(graph: str, output: str, reading: GraphOptions, as_json: bool) -> in
             {"ok": True, "jobs": len(instance.jobs), "edges": len(instance.edges), "machines": len(instance.machines)}
         )
     else:
-        say(f"{graph}: {counts(instance)}\ninstance written to {output}")
+        say(f"{graph}: {counts(instance)}", f"instance written to {output}")
     return 0

@@ -38,7 +38,7 @@ def command(
             if as_json:
                 print_json(Verdict(error.violations).to_json())
             else:
-                say(str(error))
+                say(*str(error).splitlines())
             return 1
         if output is not None:
             result.save(output)
@@ -49,6 +49,6 @@ def command(
         return 0
     say(f"{schedule}: {counts(result.instance)}, now one copy of each job")
     print_figures(result.verdict)
-    say(f"\n{result.verdict.claims[-1]}")
+    say("", result.verdict.claims[-1])
     say(f"certificate written to {output}" if output is not None else "add -o FILE to keep the new schedule")
     return 0

@@ -75,7 +75,7 @@ def command(
         sizes = {"jobs": len(instance.jobs), "edges": len(instance.edges), "machines": len(instance.machines)}
         print_json({"ok": True, **sizes})
     else:
-        say(f"{family}: {counts(instance)}\ninstance written to {output}")
+        say(f"{family}: {counts(instance)}", f"instance written to {output}")
         if witness:
             say(f"witness verified and written to {witness}")
     return 0

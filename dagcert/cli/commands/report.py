@@ -6,6 +6,7 @@ import click
 
 from dagcert.cli.options import work_limit_option
 from dagcert.cli.output import json_option, print_json, say
+from dagcert.cli.result_summary import print_verdict
 from dagcert.reporting import report
 
 
@@ -29,5 +30,6 @@ def command(certificate: str, output: str, no_work_limit: bool, as_json: bool) -
     if as_json:
         print_json({"file": certificate, "report": output, **verdict.to_json()})
     else:
-        say(f"{certificate}: {verdict}\n\nreport{'' if verdict.ok else ' of the rejection'} written to {output}")
+        print_verdict(certificate, verdict)
+        say("", f"report{'' if verdict.ok else ' of the rejection'} written to {output}")
     return verdict.status

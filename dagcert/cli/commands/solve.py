@@ -94,12 +94,9 @@ def command(
     print_figures(result.verdict)
     print_lemmas(result.verdict)
     if reason:
-        say(f"\nthe paper's section is left out: {reason}")
-    say(
-        f"\ncertificate written to {output}"
-        if output is not None
-        else "\nadd -o FILE to keep the schedule and its certificate"
-    )
+        say("", f"the paper's section is left out: {reason}")
+    hint = "add -o FILE to keep the schedule and its certificate"
+    say("", hint if output is None else f"certificate written to {output}")
     if report_file is not None:
         say(f"report written to {report_file}")
     return 0
