@@ -42,7 +42,10 @@ def outside_the_paper(instance: Instance) -> str | None:
 
 @dataclass(frozen=True)
 class Result:
-    """A schedule with a certificate that the checker has accepted. The figures are the checker's."""
+    """A schedule with a certificate that the checker has accepted. The figures are the checker's.
+
+    `unit` is that of the times, if the result is an audit's and the schedule names one. The certificate has none.
+    """
 
     instance: Instance
     makespan: Fraction
@@ -51,6 +54,7 @@ class Result:
     schedule: tuple[Placement, ...] = field(repr=False)
     verdict: Verdict = field(repr=False)
     certificate_text: str = field(repr=False)
+    unit: str | None = field(default=None, repr=False)
 
     @property
     def ok(self) -> bool:
@@ -91,9 +95,10 @@ class Audit:
     the graph's file. If a valid schedule runs each job once, but is compared with all schedules, `single_copy_bound`
     is what no such schedule can beat.
 
-    A run that really happened also has `bottleneck`, and `unit` if its record names one. A record without start times
-    is neither valid nor invalid: it has `recorded_makespan`, and its bound is certified in `solver_result`, beside
-    dagcert's own schedule.
+    `unit` is that of the times, if the file names one. A run that really happened has `is_run` and, unless it is
+    invalid, `bottleneck` and `unhindered_time`, a makespan that enough further machines allow. A record without start
+    times is neither valid nor invalid: it has `recorded_makespan`, and its bound is certified in `solver_result`,
+    beside dagcert's own schedule.
     """
 
     instance: Instance
@@ -110,6 +115,8 @@ class Audit:
     bottleneck: Bottleneck | None = None
     recorded_makespan: Fraction | None = None
     single_copy_bound: Fraction | None = None
+    is_run: bool = False
+    unhindered_time: Fraction | None = None
 
     @property
     def valid(self) -> bool | None:
@@ -155,6 +162,27 @@ class Audit:
     def optimum(self) -> Fraction | None:
         """The least makespan, if the bound proves the given schedule or dagcert's own optimal."""
         return self.lower_bound if self.lower_bound in (self.makespan, self.solver_makespan) else None
+
+    @property
+    def shortest_makespan(self) -> Fraction | None:
+        """The shorter of the two schedules that the checker has accepted: the given one and dagcert's own."""
+        return min((time for time in (self.makespan, self.solver_makespan) if time is not None), default=None)
+
+    @property
+    def more_machines_help(self) -> bool | None:
+        """Whether further machines like a run's would shorten its best schedule. None if neither answer is proven."""
+        if self.bottleneck is None or self.unhindered_time is None or self.lower_bound is None:
+            return None
+        if self.shortest_makespan == self.bottleneck.chain_time:
+            return False
+        return True if self.unhindered_time < self.lower_bound else None
+
+    @property
+    def idle_machines(self) -> int | None:
+        """How many machines have no job in a valid schedule."""
+        if self.result is None:
+            return None
+        return len(self.instance.machines) - len({copy.machine for copy in self.result.schedule})
 
 
 @dataclass(frozen=True)

@@ -1,18 +1,21 @@
 """Each page's examples run, in order, in a folder that holds only the examples, and what it names exists."""
 
 import ast
+import dataclasses
 import pkgutil
 import re
 import shlex
 import shutil
 import subprocess
 import sys
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
 
+import dagcert
 from dagcert.solver.budget import EFFORTS
-from tests.support import ROOT
+from tests.support import ROOT, document
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"(?P<lead>[^\n]*)\n\n```(?P<kind>console|python)\n(?P<text>.*?)```", re.DOTALL)
@@ -103,3 +106,46 @@ def test_outdated_names_are_noticed():
     text = "`solver/model.py`, `solver/gone`, `formats/options.py`, `dagcert.solve`, `dagcert.gone`, "
     text += "[`Grid.ticks`](proofs_check/bounds/grid.py), [`Grid.gone`](proofs_check/bounds/grid.py)"
     assert list(missing_code(text, ROOT)) == ["solver/gone", "formats/options.py", "dagcert.gone", "Grid.gone"]
+
+
+def words_of(page):
+    return " ".join((ROOT / page).read_text("utf-8").split())
+
+
+def test_the_readme_states_the_benchmarks_gaps():
+    ratios = re.findall(
+        r"(?:\*\*all 60[^|]*\| \| \*\*|40 on platforms \| yes \| )([0-9.]+)", words_of("docs/benchmarks.md")
+    )
+    assert len(ratios) == 3
+    stated = re.findall(r"gap (?:to the optimum )?is ([0-9.]+%|the same)", words_of("README.md"))
+    assert {f"{100 * (float(ratio) - 1):.1f}%" for ratio in ratios} == set(stated) - {"the same"}
+
+
+def test_the_readme_states_a_wide_ratio_as_measured():
+    jobs, width, ratio = re.findall(
+        r"the (\d+) jobs of `[^`]*--width (\d+)` the ratio is about ([0-9.]+\d)", words_of("README.md")
+    )[0]
+    result = dagcert.solve(dagcert.generate("mixed-speed-copies", width=int(width)), theorem=False)
+    assert (len(result.instance.jobs), f"{float(result.ratio):.1f}") == (int(jobs), ratio)
+
+
+@pytest.mark.parametrize("command", ["solve", "audit", "deduplicate"])
+def test_the_help_describes_the_time_limit_as_the_manual_does(cli, command):
+    described = re.findall(r"\| `--time-limit S` \| \| ([^|]*) \|", words_of("docs/using/solving.md"))[0]
+    assert described.lower() in " ".join(cli(command, "--help").out.lower().split())
+
+
+def changeable(value, name=""):
+    """The names of the attributes under which a result holds something that can be changed."""
+    if dataclasses.is_dataclass(value) and value.__dataclass_params__.frozen:
+        return {found for key in value.__dataclass_fields__ for found in changeable(getattr(value, key), key)}
+    if isinstance(value, tuple):
+        return {found for member in value for found in changeable(member, name)}
+    return set() if isinstance(value, str | int | Fraction | None) else {name}
+
+
+def test_the_manual_names_all_that_can_be_changed_in_a_result():
+    graph = document({"a": 1})
+    results = dagcert.solve(graph), *(dagcert.audit([("a", "m0", start)], instance=graph, origin=1) for start in (0, 1))
+    sentence = re.findall(r"An instance's (.*?) are plain dictionaries", words_of("docs/reference/api.md"))[0]
+    assert changeable(results) == set(re.findall(r"`(\w+)`", sentence))

@@ -51,7 +51,7 @@ def audit(
     unless they are given. `origin` is the moment that counts as 0.
     """
     from dagcert.api.run_input import audited_case
-    from dagcert.certify.audit.bottleneck import bottleneck
+    from dagcert.certify.audit.bottleneck import bottleneck, unhindered_time
     from dagcert.certify.audit.review import Review, review  # the solver's libraries are slow to load
     from dagcert.certify.pipeline import certificate_for, solve_instance
 
@@ -65,7 +65,8 @@ def audit(
     found.refuse_if_unjudged(case.source)
     violations = _with_shortages(found.violations, case.shortages)
     outcome = Audit(case.renamed, case.given(), violations, found.tolerance, found.passing_tolerance)
-    outcome = replace(outcome, replaced=case.replaced, unit=case.unit or None, recorded_makespan=case.total)
+    unit = case.unit or None
+    outcome = replace(outcome, replaced=case.replaced, unit=unit, is_run=case.is_run, recorded_makespan=case.total)
     if found.violations:
         return outcome
     graph = case.instance
@@ -74,14 +75,15 @@ def audit(
     solved = solve_instance(graph, budget, duplication=duplication, theorem=False)
     budget.report("checking the certificate")
     certificate = certificate_for(graph, solved.schedule, solved.proofs, duplication)
-    own = checked_result(graph, solved.schedule, certificate, solved.notes)
+    own = replace(checked_result(graph, solved.schedule, certificate, solved.notes), unit=unit)
     outcome = replace(outcome, solver_makespan=own.makespan, solver_result=own)
-    outcome = replace(outcome, bottleneck=None if case.unit is None else bottleneck(graph))
+    if case.is_run:
+        outcome = replace(outcome, bottleneck=bottleneck(graph), unhindered_time=unhindered_time(graph))
     if found.schedule is None:
         over = _judge_total(case.total or Fraction(0), own.lower_bound, gate, case.source)
         return replace(outcome, violations=over)
     certificate = certificate_for(graph, found.schedule, solved.proofs, duplication)
-    result = checked_result(graph, found.schedule, certificate, solved.notes)
+    result = replace(checked_result(graph, found.schedule, certificate, solved.notes), unit=unit)
     over = () if gate is None else proofs_check.check(result.certificate_text, max_ratio=gate).violations
     outcome = replace(outcome, violations=over, largest_move=found.largest_move, result=result)
     if duplication and len(found.schedule) == len(graph.jobs):

@@ -25,7 +25,7 @@ def audited_case(
     if measured and overrides.times is not None:
         raise InputError("--measured takes the jobs' times from the run, and --times from a file; give one of them")
     if not (measured or timetable.run or timetable.summarised):
-        return _from_origin(planned_case(timetable, graph, options), timetable.unit, origin)
+        return _from_origin(planned_case(timetable, graph, options), origin)
     draft = draft_for(timetable, graph, options)
     if timetable.summarised:
         return _summarised_case(timetable, draft, graph, overrides, origin)
@@ -41,17 +41,17 @@ def audited_case(
     timetable.copies, shortages = on_cores(copies, instance, hosts, run.on_hosts, run.source)
     timetable.total_at = None
     case = named_case(timetable, instance, overrides, draft.dummies)
-    case = case._replace(replaced=draft.replaced(overrides), unit=run.unit, shortages=tuple(shortages))
+    case = case._replace(replaced=draft.replaced(overrides), unit=run.unit, is_run=True, shortages=tuple(shortages))
     return _at_own_speeds(case) if measured else case
 
 
-def _from_origin(case: Case, unit: str, origin: object) -> Case:
+def _from_origin(case: Case, origin: object) -> Case:
     if not (given := case.given()):
         return case
     first, last = min(copy.start for copy in given), max(copy.end for copy in given)
-    if not (zero := origin_of(origin, "number", unit, first, last, case.source)):
+    if not (zero := origin_of(origin, "number", case.unit, first, last, case.source)):
         return case
-    return case._replace(copies=tuple(_shifted(copy, zero) for copy in case.copies), unit=unit, offset=zero)
+    return case._replace(copies=tuple(_shifted(copy, zero) for copy in case.copies), is_run=True, offset=zero)
 
 
 def _shifted(copy: NamedCopy, zero: Fraction) -> NamedCopy:
@@ -136,7 +136,7 @@ def _summarised_case(
         doubt_wide_jobs(summary.wide_jobs, source)
     draft.default_to_no_delay(overrides)
     instance = draft.instance(overrides)
-    return Case(source, instance, instance, (), unit="s", total=summary.total)
+    return Case(source, instance, instance, (), unit="s", is_run=True, total=summary.total)
 
 
 def _unstarted_case(run: Run, draft: Draft, overrides: Overrides, origin: object) -> Case:
@@ -148,4 +148,4 @@ def _unstarted_case(run: Run, draft: Draft, overrides: Overrides, origin: object
         raise InputError(f"{run.source}: these are in only one of the trace and the graph: {listed(unmatched)}")
     total = max(ends) - origin_of(origin, run.kind, run.unit, run.first, max(ends), run.source)
     instance = draft.instance(overrides)
-    return Case(run.source, instance, instance, (), unit=run.unit, total=total)
+    return Case(run.source, instance, instance, (), unit=run.unit, is_run=True, total=total)

@@ -29,7 +29,8 @@ class Case(NamedTuple):
     renamed: Instance
     copies: tuple[NamedCopy, ...]
     replaced: str | None = None  # what the options changed in the graph's file
-    unit: str | None = None  # of a run that really happened, and empty if it is unknown; None for a plan
+    unit: str = ""  # of the times, and empty if it is unknown
+    is_run: bool = False  # whether it really happened
     offset: Fraction = Fraction(0)  # what was taken off times that may have been rounded as floats
     shortages: tuple[Violation, ...] = ()  # of cores
     total: Fraction | None = None  # the length of a run whose starts are not recorded, so that it has no copies
@@ -81,7 +82,7 @@ def named_case(timetable: Timetable, instance: Instance, overrides: Overrides, d
         for copy in timetable.copies
         if copy.job not in unknown_dummies or copy.end not in (None, copy.start)
     )
-    return Case(timetable.source, instance, renamed, copies)
+    return Case(timetable.source, instance, renamed, copies, unit=timetable.unit)
 
 
 def _guessed_machines(timetable: Timetable) -> Sequence[str]:

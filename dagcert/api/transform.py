@@ -93,10 +93,11 @@ def deduplicate(
     from dagcert.certify.paper.sections import conversion_section
     from dagcert.solver.paper.conversion import without_duplication
 
+    budget = make_budget(effort, time_limit, progress, stop)
     graph, given = _valid_schedule(schedule, instance, tolerance, options, _beyond_conversion)
     single, conversion = without_duplication(graph, given)
     sections = {"conversion": conversion_section(graph, conversion, sourced=True)}
-    return _certified(graph, single, make_budget(effort, time_limit, progress, stop), False, sections)
+    return _certified(graph, single, budget, False, sections)
 
 
 def drop_slow_machines(
@@ -117,6 +118,7 @@ def drop_slow_machines(
     """
     from dagcert.solver.paper.slow_machines import without_slow_machines
 
+    budget = make_budget(effort, time_limit, progress, stop)
     graph, given = _valid_schedule(schedule, instance, tolerance, options, _beyond_dropping)
     moved = without_slow_machines(graph, given)
-    return _certified(graph, moved, make_budget(effort, time_limit, progress, stop), True, {})
+    return _certified(graph, moved, budget, True, {})

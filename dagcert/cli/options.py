@@ -36,7 +36,7 @@ effort_option = click.option(
     "--effort", type=click.Choice(get_args(Effort)), default="normal", show_default=True, help="How much to search."
 )
 time_limit_option = click.option(
-    "--time-limit", type=float, metavar="S", help="Stop searching after S seconds, and certify the best so far."
+    "--time-limit", type=float, metavar="S", help="Aim to be done after S seconds, reading and checking included."
 )
 threads_option = click.option(
     "--threads", type=int, metavar="N", help="Threads to use; the result is the same.  [default: the cores available]"

@@ -3,10 +3,12 @@
 import importlib
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from dagcert.errors import InputError
+from dagcert.formats.text.durations import unit_seconds
 from dagcert.formats.text.files import StrPath, check_writable, read_bytes, write_text
 from dagcert.results import Audit, Result
 from proofs_check import Verdict
@@ -29,17 +31,22 @@ def report(
     *,
     title: str | None = None,
     work_limit: bool = True,
+    unit: str | None = None,
 ) -> Verdict:
     """Check a certificate, write a report on it to `path`, and return the verdict that the report shows.
 
     `source` is an audit, or a certificate in any form that `check` takes. The end of `path` chooses the kind of
     report: .html, .svg, .csv, or .json for a Perfetto trace. A rejected certificate and an invalid schedule are
     reported as such. `title` defaults to the name of the certificate's file, and `work_limit` is as in `check`.
+    `unit`, such as "ms", sets a trace's scale. It defaults to that of an audit or of an audit's result.
     """
     from dagcert.reporting.findings import audit_findings, certificate_findings  # not needed to start the command
 
     writer = importlib.import_module(writer_for(path))
     check_writable(path)
+    unit = unit or (source.unit if isinstance(source, Audit | Result) else None)
+    if (seconds := unit_seconds(unit or "")) is None and unit:
+        raise InputError(f"the unit is {unit!r}; choose one of ns, us, ms, s, min, h and d")
     if isinstance(source, os.PathLike) or (isinstance(source, str) and not source.lstrip().startswith("{")):
         file, source = source, read_bytes(source)
         if os.path.exists(path) and os.path.samefile(file, path):
@@ -50,5 +57,5 @@ def report(
     else:
         certificate = source.certificate_text if isinstance(source, Result) else source
         findings = certificate_findings(certificate, title or "Schedule", work_limit)
-    write_text(path, writer.render(findings))
+    write_text(path, writer.render(replace(findings, unit_seconds=seconds)))
     return findings.verdict

@@ -11,19 +11,20 @@ NO_STARTS = "it has no start times, so it is not checked"
 
 
 class Answer(NamedTuple):
-    """A phrase on each: the run's length, the bound, dagcert's schedule, what binds the bound, and the assumptions."""
+    """A phrase on each: the run's length, the bound, dagcert's schedule, what binds, the advice, the assumptions."""
 
     took: str
     least: str
     reached: str
     binds: str
+    advice: str
     assumed: str
 
     @property
     def sentences(self) -> list[str]:
         """The same as prose."""
         figures = f"The run took {self.took}. It needs {self.least}. dagcert reaches {self.reached}."
-        return [figures, f"What binds: {self.binds}.", f"Assumed: {self.assumed}."]
+        return [figures, f"What binds: {self.binds}.", f"Advice: {self.advice}.", f"Assumed: {self.assumed}."]
 
 
 def answer(audit: Audit) -> Answer | None:
@@ -41,7 +42,8 @@ def answer(audit: Audit) -> Answer | None:
         f"{at_most(took, 10)}{unit}{doubt}",
         f"at least {at_least(bound, 10)}{unit}, in any {kind} of these jobs on {machines}",
         f"{at_most(own, 10)}{unit} ({gain}){', the least possible' if own == bound else ''}",
-        _binds(found, result, unit),
+        _binds(found, result, unit) + _idle(audit.idle_machines),
+        _advice(audit, found, unit),
         _assumed(result),
     )
 
@@ -50,17 +52,37 @@ def _binds(found: Bottleneck, result: Result, unit: str) -> str:
     names, bound = found.chain, result.lower_bound
     shown = names if len(names) <= 8 else (*names[:4], f"({len(names) - 7:,} more)", *names[-3:])
     chain = f"the chain {' -> '.join(shown)} takes {at_least(found.chain_time, 10)}{unit}"
-    work = f"all the work, shared among the machines, takes {at_least(found.capacity_time, 10)}{unit}"
+    work = f"all the work, shared among the machines, takes at least {at_least(found.capacity_time, 10)}{unit}"
     if (binds := found.binds(bound)) == "both":
         return f"both a chain of jobs and the machines' capacity: {chain}, and {work}"
     if binds == "chain":
-        return f"a chain of jobs: {chain} on any number of machines; {work}"
+        return f"a chain of jobs: {chain} on any number of such machines; {work}"
     if binds == "capacity":
         return f"the machines' capacity: {work}; {chain}"
     share = at_least(100 * max(found.chain_time, found.capacity_time) / bound, 3)
     nearer = "a chain of jobs" if found.chain_time > found.capacity_time else "the machines' capacity"
     reason = f"The bound is higher because {result.verdict.binding}"
     return f"neither alone, though {nearer} gives {share}% of the bound: {chain}, and {work}. {reason}"
+
+
+def _idle(count: int | None) -> str:
+    if not count:
+        return ""
+    return f". Throughout the run, {counted(count, 'machine')} {'is' if count == 1 else 'are'} idle"
+
+
+def _advice(audit: Audit, found: Bottleneck, unit: str) -> str:
+    """What more machines would do. The checker's bound and a schedule stand behind a yes, and the chain behind a no."""
+    floor, instance = at_least(found.chain_time, 10), audit.instance
+    if audit.more_machines_help is False:
+        return f"more machines would not shorten the best schedule; only shorter chains could get below {floor}{unit}"
+    reached = min(time for time in (audit.unhindered_time, audit.shortest_makespan) if time is not None)
+    time = at_most(reached, 10) if reached == found.chain_time else f"between {floor} and {at_most(reached, 10)}"
+    like = "these" if len(instance.model_examples) == 1 else "each of these" if instance.times else "the fastest"
+    outlook = f"with enough machines like {like} and no worse delays, it takes {time}{unit}"
+    if audit.more_machines_help:
+        return f"more machines would shorten the best schedule: {outlook}"
+    return f"it is not proven whether more machines shorten the best schedule: {outlook}"
 
 
 def _assumed(result: Result) -> str:

@@ -1,6 +1,7 @@
 """What a report may say. Each figure in it is the checker's, and there is none unless the checker accepts."""
 
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Literal
 
 import proofs_check
@@ -29,6 +30,7 @@ class Findings:
     chart: Chart | None = None
     theorem: Document | None = None
     audit: Audit | None = None
+    unit_seconds: Fraction | None = None  # how long a unit of time is, if that is known
 
     @property
     def headline(self) -> str:

@@ -14,7 +14,7 @@ from dagcert.reporting.findings import Findings
 from dagcert.reporting.layout import exponent_of
 from dagcert.reporting.wording import about, visible
 
-LONGEST = 9 * 10**9  # seconds: Perfetto counts nanoseconds in 64 bits
+SHORTEST, LONGEST = Fraction(1, 10**9), 9 * 10**9  # seconds: Perfetto counts nanoseconds in 64 bits
 
 
 class _Thread(NamedTuple):
@@ -28,21 +28,34 @@ VERDICT_THREAD = _Thread(1, 2)  # machines that name no host are in its process
 
 
 class _Clock:
-    """Whole microseconds from 0, so that rounding cannot make neighbours overlap.
+    """Whole ticks from 0, so that rounding cannot make neighbours overlap. A tick is a microsecond.
 
-    One of the user's units is a second, unless the trace would then be too coarse or too long.
+    A known unit is shown as what it is, with ticks of a nanosecond if all takes under a second. Any other is shown as
+    a second. Where Perfetto could not hold the result, the scale changes by a power of 1,000.
     """
 
-    def __init__(self, start: Fraction, end: Fraction) -> None:
+    def __init__(self, start: Fraction, end: Fraction, unit_seconds: Fraction | None) -> None:
         self.origin = min(start, Fraction(0))  # Perfetto drops what happens before 0
         length = end - self.origin or Fraction(1)
-        self.second = Fraction(1) if 1 <= length < LONGEST else Fraction(1000) ** (exponent_of(length) // 3)
+        if unit_seconds is not None and SHORTEST <= length * unit_seconds < LONGEST:
+            self.second = 1 / unit_seconds
+        else:
+            self.second = Fraction(1) if 1 <= length < LONGEST else Fraction(1000) ** (exponent_of(length) // 3)
+        self.real = self.second * (unit_seconds or 0) == 1
+        self.ticks_per_microsecond = 1000 if length < self.second else 1
 
     def __call__(self, time: Fraction) -> int:
-        return round((time - self.origin) * 10**6 / self.second)
+        return round((time - self.origin) * 10**6 * self.ticks_per_microsecond / self.second)
+
+    def stamped(self, event: Document) -> Document:
+        """An event with its ticks in microseconds, as the format has them."""
+        if self.ticks_per_microsecond == 1:
+            return event
+        return event | {key: event[key] / self.ticks_per_microsecond for key in ("ts", "dur") if key in event}
 
     def __str__(self) -> str:
-        return f"1 s is {about(self.second)} of time" + (f", from {about(self.origin)}" if self.origin else "")
+        scale = "real time" if self.real else f"1 s is {about(self.second)} of time"
+        return scale + (f", from {about(self.origin)}" if self.origin else "")
 
 
 def _event(phase: str, name: str, thread: _Thread, **fields: object) -> Document:
@@ -119,7 +132,7 @@ def _transfers(chart: Chart, spans: list[tuple[_Thread, int, int]], supplies: li
 def render(findings: Findings) -> str:
     """The trace. The verdict names its process, and is a slice across its first thread."""
     start, end = findings.chart.extent if findings.chart else (Fraction(0), Fraction(1))
-    clock = _Clock(start, end)
+    clock = _Clock(start, end, findings.unit_seconds)
     verdict = {
         "verdict": findings.status,
         "explanation": visible(findings.explanation),
@@ -131,4 +144,4 @@ def render(findings: Findings) -> str:
         _event("X", findings.headline, VERDICT_THREAD, cat="verdict", ts=0, dur=clock(end), args=verdict),
         *(_schedule(findings, findings.chart, clock) if findings.chart else ()),
     ]
-    return dumps({"traceEvents": events, "displayTimeUnit": "ms"})
+    return dumps({"traceEvents": list(map(clock.stamped, events)), "displayTimeUnit": "ms"})

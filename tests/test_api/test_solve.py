@@ -61,7 +61,7 @@ def test_a_quiet_run_prints_nothing_and_repeats(capfd):
     assert capfd.readouterr() == ("", "")
 
 
-def test_results_are_immutable():
+def test_a_result_cannot_be_changed():
     result = dagcert.solve(document({"a": "7/3"}))
     result.certificate["makespan"] = "0"
     assert result.certificate["makespan"] == "7/3"

@@ -22,6 +22,7 @@ from dagcert.cli.result_summary import counts, print_figures
 from dagcert.decimals import at_least, at_most
 from dagcert.errors import InputError
 from dagcert.formats.options import GraphOptions
+from dagcert.formats.runs.units import unit_of_times
 from dagcert.reporting import report
 from dagcert.reporting.answer import NO_STARTS, Answer, answer
 from dagcert.results import Audit, Result
@@ -86,7 +87,7 @@ def command(
         if outcome.solver_result is not None and best is not None:
             outcome.solver_result.save(best)
         if report_file is not None:
-            report(outcome, report_file, title=Path(schedule).name)
+            report(outcome, report_file, title=Path(schedule).name, unit=outcome.unit or unit_of_times(reading))
     for note in result.notes if result else ():
         warn(note)
     if as_json:
@@ -129,6 +130,8 @@ def _run_figures(outcome: Audit) -> dict[str, Any]:
     if (found := outcome.bottleneck) is not None and (bound := outcome.lower_bound) is not None:
         figures |= {"unit": outcome.unit, "binds": found.binds(bound), "chain": found.chain}
         figures |= {"chain_time": exact(found.chain_time), "capacity_time": exact(found.capacity_time)}
+        figures |= {"more_machines_help": outcome.more_machines_help, "idle_machines": outcome.idle_machines}
+        figures["unhindered_time"] = None if outcome.unhindered_time is None else exact(outcome.unhindered_time)
     return figures
 
 
@@ -143,7 +146,7 @@ def _print_invalid(name: str, outcome: Audit, output: str | None) -> None:
     _print_violations(outcome)
     if outcome.replaced is not None:
         say("", f"{outcome.replaced}; the schedule may have been made for the file as it is")
-    elif outcome.unit and any(violation.rule == "duration" for violation in outcome.violations):
+    elif outcome.is_run and outcome.unit and any(violation.rule == "duration" for violation in outcome.violations):
         say("", "to take the jobs' sizes from the run itself, add --measured")
     elif outcome.passing_tolerance is not None:
         say("", f"if the times were rounded: the schedule passes with --tolerance {at_most(outcome.passing_tolerance)}")
@@ -173,7 +176,8 @@ def _print_judged(name: str, outcome: Audit, result: Result, output: str | None)
 
 
 def _print_run(outcome: Audit, result: Result, found: Answer) -> None:
-    for label, text in zip(("run took", "lower bound", "our solver", "what binds", "assumed"), found, strict=True):
+    labels = "run took", "lower bound", "our solver", "what binds", "advice", "assumed"
+    for label, text in zip(labels, found, strict=True):
         say(f"{label:13}{text}")
     if outcome.valid:
         say(f"verified     {result.verdict.gap}")

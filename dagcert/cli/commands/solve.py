@@ -14,6 +14,7 @@ from dagcert.cli.options import effort_option, graph_options, report_option, thr
 from dagcert.cli.output import json_option, print_json, progress, say, warn
 from dagcert.cli.result_summary import counts, print_figures, print_lemmas
 from dagcert.formats.options import GraphOptions
+from dagcert.formats.runs.units import unit_of_times
 from dagcert.reporting import report
 from dagcert.results import outside_the_paper
 
@@ -82,7 +83,7 @@ def command(
         if output is not None:
             result.save(output)
         if report_file is not None:
-            report(result, report_file, title=Path(graph).name)
+            report(result, report_file, title=Path(graph).name, unit=unit_of_times(reading))
     for note in result.notes:
         warn(note)
     reason = "--no-theorem was given" if no_theorem else outside_the_paper(instance)

@@ -13,6 +13,7 @@ from dagcert.errors import InputError, caution
 from dagcert.formats.runs.record import Attempt, Run
 from dagcert.formats.text.named_values import listed
 
+UNIT = "ms"
 _SIGNATURE = re.compile(r"\s*# ninja log v([0-9]{1,3})")
 _LINE = re.compile(r"([0-9]{1,12})\t([0-9]{1,12})\t(-?[0-9]{1,20})\t([^\t]+)\t(.*)")
 _SLACK = 25  # milliseconds by which a file's time may lag behind the clock
@@ -65,7 +66,7 @@ def _run(entries: Sequence[_Entry], source: str, jobs: Collection[str]) -> Run:
         if output in jobs or (start, end, command) not in seen:
             seen.add((start, end, command))
             attempts[output] = Attempt(output, f"{source}: line {line}", None, Fraction(start), Fraction(end))
-    return Run(source, attempts, "ms", on_hosts=True)
+    return Run(source, attempts, UNIT, on_hosts=True)
 
 
 def _entries(text: str, source: str) -> list[_Entry]:

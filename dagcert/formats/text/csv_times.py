@@ -17,7 +17,7 @@ Kind = Literal["number", "time of day", "date without a zone", "date with a zone
 
 _SPELLED = re.compile(r".*(?::|[a-df-zµμ])", re.IGNORECASE)
 _ROUNDED_UNIX_TIME = re.compile(r"1[.,][0-9]{2,5}E\+(?:09|12|15|18)")
-_UNIT_NAMES = {Fraction(1, 1000): "ms", Fraction(1): "s", Fraction(60): "min", Fraction(3600): "h"}
+_UNIT_NAMES = {unit_seconds(name): name for name in ("ns", "us", "ms", "s", "min", "h", "d")}
 
 
 def _heading_unit(heading: str) -> Fraction | None:
