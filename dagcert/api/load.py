@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, Union, Unpack
 from dagcert.certify.documents import instance_document
 from dagcert.errors import InputError
 from dagcert.formats.options import GraphOptions, Overrides, read_overrides
+from dagcert.formats.platforms.stated_links import unresolved
 from dagcert.formats.text.files import StrPath
 from dagcert.solver.model import ELSEWHERE, Instance
 
@@ -38,9 +39,17 @@ def load(source: GraphSource, **options: Unpack[GraphOptions]) -> Instance:
     - `size_attribute`: the attribute or column that holds the jobs' sizes.
     """
     overrides = read_overrides(options)
-    if isinstance(source, Instance) and overrides == Overrides():
+    if isinstance(source, Instance) and is_finished(source, overrides):
         return source
     return read_draft(source, options).instance(overrides)
+
+
+def is_finished(instance: Instance, overrides: Overrides) -> bool:
+    """Whether an instance can be used as it is: no option changes it, and the model finds all its links and times."""
+    if overrides != Overrides() or unresolved(instance):
+        return False
+    labels = {ELSEWHERE, *instance.machines, *instance.kinds}
+    return all(map(labels.issuperset, instance.times.values()))
 
 
 def read_draft(source: GraphSource, options: GraphOptions) -> "Draft":

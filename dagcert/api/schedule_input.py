@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from dagcert.api.load import GraphSource, ScheduleSource, read_draft
+from dagcert.api.load import GraphSource, ScheduleSource, is_finished, read_draft
 from dagcert.certify.audit.retiming import NamedCopy, known_copies
 from dagcert.errors import InputError, caution
 from dagcert.formats.graphs.draft import Draft
@@ -53,7 +53,7 @@ def load_case(schedule: ScheduleSource, graph: GraphSource | None, options: Grap
 def planned_case(timetable: Timetable, graph: GraphSource | None, options: GraphOptions) -> Case:
     """A timetable's copies, against the graph's own sizes."""
     overrides = read_overrides(options)
-    if isinstance(graph, Instance) and overrides == Overrides():
+    if isinstance(graph, Instance) and is_finished(graph, overrides):
         return named_case(timetable, graph, overrides)
     draft = draft_for(timetable, graph, options)
     guessing = graph is None and timetable.numbers_machines

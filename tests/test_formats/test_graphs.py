@@ -98,7 +98,7 @@ def test_a_damaged_file_is_read_or_refused_by_name(read, name):
         ("dot", "1 -> 3", "1 -- 3", "line 6, column 3: the edge is undirected"),
         ("stg", "3 4 1 1", "3 4 1 1 6", "line 5: .* put each pair on a line of its own"),
         ("hyperdag", "2 3 4", "4 4 9", "line 2: .* a matrix"),
-        ("wfformat 1.4", '"1.4"', '"1.3"', "older than 1.4"),
+        ("wfformat 1.4", '"1.4"', '"0.1"', "older than 1.0"),
         ("wfformat 1.4", '["1"]', '["0"]', r"tasks\[1\].parents\[0\]: unknown job '0'"),
         ("wfformat 1.5", '{"id": "3", "run', '{"id": "9", "run', "'9' is an unknown job"),
         ("saga", '"target": "2"', '"target": "9"', r"dependencies\[0\]: unknown job '9'"),

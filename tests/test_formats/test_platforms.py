@@ -14,7 +14,7 @@ from dagcert.solver.derived import simplest
 from tests.support import ROOT
 from tests.test_formats.graphs import saga, times_of, transfers_of
 
-pytestmark = pytest.mark.filterwarnings("error::dagcert.InputWarning")
+pytestmark = pytest.mark.filterwarnings("error::dagcert.InputWarning", "ignore:.*within a machine or a host")
 
 SAMPLE = ROOT / "tests" / "samples" / "instance-2.json"
 TIERS = {

@@ -4,10 +4,10 @@ import json
 
 import pytest
 
-from dagcert import InputError, InputWarning
+from dagcert import InputError, InputWarning, audit
 from tests.test_formats.graphs import by_name
 
-pytestmark = pytest.mark.filterwarnings("error::dagcert.InputWarning")
+pytestmark = pytest.mark.filterwarnings("error::dagcert.InputWarning", "ignore:.*no edge has any data")
 
 LINKS = {"r": ["input"], "w": ["output"], "u": ["input", "output"], "-": []}
 
@@ -97,3 +97,21 @@ def test_a_job_without_a_runtime_has_that_of_its_executable(read):
         assert read(text, machines=1).sizes == (20, 10, 3)
     with pytest.raises(InputError, match="line 5: the executables of 'r' differ in runtime"):
         read(text.replace(profile(3), ""), machines=1)
+
+
+@pytest.mark.parametrize(("version", "key"), [("1.0", "jobs"), ("1.1", "jobs"), ("1.2", "jobs"), ("1.3", "tasks")])
+def test_an_early_wfformat_is_a_graph_and_a_run(read, version, key):
+    def task(name, runtime, parents, link):
+        file = {"link": link, "name": "f", "size": 8}
+        return {"name": name, "type": "compute", "runtime": runtime, "parents": parents, "files": [file]}
+
+    tasks = [task("p", 2.5, [], "output"), task("q", 3, ["p"], "input"), task("r", 4, ["p"], "input")]
+    machines = [{"nodeName": "box", "cpu": {"count": 2, "speed": 1200}}]
+    trace = {"schemaVersion": version, "workflow": {"makespan": 13, key: tasks, "machines": machines}}
+    instance = read(json.dumps(trace), machines=2, bandwidth=2)
+    assert by_name(instance) == ({"p": 2.5, "q": 3, "r": 4}, {("p", "q"): 4, ("p", "r"): 4})
+    run = audit(trace, effort="quick")
+    assert (run.recorded_makespan, run.lower_bound) == (13, 6.5)
+    tasks[1]["cores"] = 2
+    with pytest.warns(InputWarning, match="used several cores: 'q'"):
+        audit(trace, effort="quick")

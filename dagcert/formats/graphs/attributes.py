@@ -47,6 +47,7 @@ def draft_from(
         draft.platform.speeds = read_machines(system[1], f"{source}: TargetSystem")
     if (delay := first(graph, ["delay"], source)) is not None:
         draft.delay = read_amount(delay, f"{source}: the graph's attribute delay")
+    draft.unread.note("graph", graph, (), source)
     outputs = {}  # OneStopParallel may give the size of a job's result in place of those of its edges
     for name, attributes, place in nodes:
         draft.add_job_from(name, attributes, SIZE_KEYS, place)
@@ -58,9 +59,13 @@ def draft_from(
             if not rivalry and one in values and other in values and not agree(values[one], values[other]):
                 rivalry = f"{place}: the edge {edge} has {one} and {other}; its {other} is not read"
         if not values:
-            draft.unread_on_edges |= dict.fromkeys(quantities(attributes))
+            draft.unread_on_edges |= dict.fromkeys(numbers := quantities(attributes))
+            draft.unread.add("edge", numbers if draft.delay is not None else (), place)
+        draft.unread.note("edge", attributes, EDGE_KEYS, place)
         size = next((values[key] for key in DATA_KEYS if key in values), outputs.get(earlier))
         delay = next((values[key] for key in DELAY_KEYS if key in values), None)
+        if size is not None and (delay is not None or draft.delay is not None) and not agree(size, delay):
+            draft.spare_data = draft.spare_data or f"{place}: the edge {edge}"
         draft.add_edge(earlier, later, place, delay, draft.data_size(size, f"{place}: the data size of {edge}"))
     if rivalry:
         caution(rivalry)

@@ -8,15 +8,18 @@ from dagcert.formats.graphs.draft import Draft
 from dagcert.formats.graphs.size_choice import SizeChoice
 from dagcert.formats.graphs.workflow_files import Transfers
 from dagcert.formats.text.named_values import agree
-from dagcert.formats.text.xml_syntax import Element, expect_root
+from dagcert.formats.text.xml_syntax import Element, doubt_strays, expect_root
 
 _RUNTIME = ("runtime", "job.runtime")
 _STREAMS = {"stdin": "input", "stdout": "output", "stderr": "output"}
+_JOBS = ("job", "dag", "dax")
+_HOMES = {"parent": ["child"], "uses": [*_JOBS, "transformation"]} | {tag: ["adag"] for tag in (*_JOBS, "child")}
 
 
 def read_graph(root: Element, source: str, size_attribute: str | None) -> Draft:
     """A job's id is its name and its runtime is its size. A sub-workflow is one job."""
     expect_root(root, "adag")
+    doubt_strays(root, _HOMES)
     draft, transfers = Draft(source, choice=SizeChoice(size_attribute)), Transfers()
     executables = defaultdict(list)
     for executable in root.all("executable"):
@@ -24,7 +27,7 @@ def read_graph(root: Element, source: str, size_attribute: str | None) -> Draft:
     for entry in root.all("file", "filename"):
         file = entry.attributes.get("file") or entry.need("name")
         transfers.declare(file, draft.data_size(_properties(entry).get("size"), f"{entry.place}: the size of {file!r}"))
-    for job in root.all("job", "dag", "dax"):
+    for job in root.all(*_JOBS):
         name, properties = job.need("id"), _properties(job)
         if draft.choice.size(properties, _RUNTIME, job.place) is None:
             properties = _inherited(job, executables[job.attributes.get("name", "")], draft.choice) | properties

@@ -10,7 +10,7 @@ from dagcert.formats.graphs.attributes import EDGE_KEYS, SIZE_KEYS, Arc, Node, d
 from dagcert.formats.graphs.draft import Draft
 from dagcert.formats.graphs.size_choice import SizeChoice
 from dagcert.formats.text.dot_syntax import DotGraph, parse_dot
-from dagcert.formats.text.named_values import agree, stated
+from dagcert.formats.text.named_values import agree, listed, stated
 
 _AIRFLOW_LOG = re.compile(
     r"\A(?:\[?[0-9]{4}-[0-9]{2}-[0-9]{2}[T ][^\n]*\n)+"
@@ -51,6 +51,8 @@ def draft_of(graph: DotGraph, size_attribute: str | None) -> Draft:
     arcs = [Arc(names[tail], names[head], values, graph.place(line)) for tail, head, values, line in graph.edges]
     _doubt_drawing(arcs)
     draft = draft_from(graph.source, graph.values, nodes, arcs, size_attribute)
+    if inner := stated(graph.inner_values, ["machines", "delay", "bandwidth", "latency"], graph.source):
+        caution(f"{graph.source}: these are set on a subgraph, where they are not read: {listed(inner)}")
     draft.bypass({job for job in draft.unsized if job.endswith(_AIRFLOW_JOINS)})
     return draft
 
@@ -82,9 +84,12 @@ def _fill_as_simgrid(graph: DotGraph, sizes: dict[str, object]) -> set[str]:
 
 
 def _doubt_drawing(arcs: list[Arc]) -> None:
-    """An edge that is hidden, or drawn with another arrow, may not mean what it states."""
+    """An edge that is hidden, drawn with another arrow or drawn to a whole cluster may not mean what it states."""
     for tail, head, values, place in arcs:
         hidden, arrow = re.search(r"\binvis", str(values.get("style"))), values.get("dir")
+        if cluster := next((key for key in ("ltail", "lhead") if values.get(key)), None):
+            caution(f"{place}: {cluster} changes only the drawing, so the edge joins just {tail!r} and {head!r}")
+            return
         if hidden or arrow in ("back", "both", "none"):
             drawn = "style=invis" if hidden else f"dir={arrow}"
             caution(f"{place}: {drawn} changes only the drawing, so {tail!r} still comes before {head!r}")

@@ -11,10 +11,17 @@ from dagcert.formats.graphs.delays import DraftEdge, cargo_rule, merged, missing
 from dagcert.formats.graphs.rewiring import bypassing, spreading
 from dagcert.formats.graphs.size_choice import SizeChoice
 from dagcert.formats.graphs.soundness import check_acyclic, check_clock
+from dagcert.formats.graphs.unread import Unread
 from dagcert.formats.options import Overrides
 from dagcert.formats.platforms.links_table import with_links
 from dagcert.formats.platforms.platform import Platform
-from dagcert.formats.platforms.replacing import replaced_parts, with_machines, with_times, with_transfers
+from dagcert.formats.platforms.replacing import (
+    doubt_idle_options,
+    replaced_parts,
+    with_machines,
+    with_times,
+    with_transfers,
+)
 from dagcert.formats.platforms.times_file import times_in_file
 from dagcert.formats.runs.record import SummaryReader, cores_as_machines, doubt_wide_jobs
 from dagcert.formats.text import limits
@@ -35,7 +42,8 @@ class Draft:
     """Collects jobs, edges and a platform. Each `place` begins an error message, so it names the file too.
 
     An edge without a delay of its own gets `delay`. `dummies` are entries of the file that are not the user's jobs.
-    `unread_on_edges` has the names of the numbers on edges that have neither a delay nor a data size.
+    `unread_on_edges` has the names of the numbers on edges that have neither a delay nor a data size, and
+    `unread` the keys that get a warning. `spare_data` names an edge with a data size that only an option would use.
     `positional` is true in a format whose programs match tables to the graph by position. `summary` reads what a trace
     records of its run.
     """
@@ -49,6 +57,8 @@ class Draft:
     dummies: set[str] = field(default_factory=set)
     choice: SizeChoice = field(default_factory=SizeChoice)
     unread_on_edges: dict[str, None] = field(default_factory=dict)
+    unread: Unread = field(default_factory=Unread)
+    spare_data: str | None = None
     summary: SummaryReader | None = None
     _unsized: dict[str, str] = field(default_factory=dict)
     _negative_sizes: list[str] = field(default_factory=list)
@@ -69,8 +79,14 @@ class Draft:
             size = int(times is None)
         self.sizes[job] = _clamped(size, f"{place}: the size of {job!r}", self._negative_sizes)
 
-    def add_job_from(self, name: object, attributes: Attributes, usual: Sequence[str], place: str) -> None:
-        """Add a job whose size is among its attributes: the chosen one, or else the first of the usual ones."""
+    def add_job_from(
+        self, name: object, attributes: Attributes, usual: Sequence[str], place: str, read: Sequence[str] = ()
+    ) -> None:
+        """Add a job whose size is among its attributes: the chosen one, or else the first of the usual ones.
+
+        `read` are the other attributes that the caller reads.
+        """
+        self.unread.note("job", attributes, (*read, (self.choice.attribute or "").lower()), place)
         size = self.choice.pick(name, attributes, usual, place)
         self.add_job(name, UNSTATED if size is None else size, place)
 
@@ -174,10 +190,12 @@ class Draft:
             tuple(Edge(*ends, cargo.delay) for ends, cargo in cargoes.items()),
             data={ends: cargo.data for ends, cargo in cargoes.items() if cargo.data},
         )
-        instance = simplest(platform.under(graph, self.source))
+        instance = simplest(stated := platform.under(graph, self.source))
         check_acyclic(instance, self.source)
         check_clock(instance, self.source)
         self.choice.report(unsized, len(sizes), self.source)
+        self._report_unread(platform, overrides)
+        doubt_idle_options(stated, overrides, self.source)
         return instance
 
     def replaced(self, overrides: Overrides) -> str | None:
@@ -236,6 +254,15 @@ class Draft:
         if missing:
             raise InputError(". Also, ".join(missing))
         return list(filter(None, cargoes))
+
+    def _report_unread(self, platform: Platform, overrides: Overrides) -> None:
+        """Say nothing of what the options replace, or of transfers on a single host."""
+        if overrides.delay is not None or platform.host_count == 1:
+            self.unread.report(moot=["edge", "link"])
+            return
+        self.unread.report(moot=["link"] if overrides.transfers_option else [])
+        if self.spare_data and not platform.networked:
+            caution(f"{self.spare_data} has a data size, but only its delay counts; to use the data, add --bandwidth B")
 
     def _unread_remark(self) -> str:
         remedy = "if one of them is a delay or a data size, rename it to 'delay' or 'data'"

@@ -22,11 +22,13 @@ _KEYS = {  # those that version 1 requires, those that it allows, and those that
 }
 
 
-def read_instance(document: object, source: str) -> Draft:
-    """Read a parsed instance."""
+def read_instance(document: object, source: str, certified: bool = False) -> Draft:
+    """Read a parsed instance. One that is `certified` is part of a certificate."""
     version = expect_format(document, "instance", source, newest=2)
     fields = _record(document, source, "instance", version)
-    draft = Draft(source, platform=Platform(default_link=_link(fields, source), networked=version == 2))
+    draft = Draft(
+        source, platform=Platform(default_link=_link(fields, source), networked=version == 2, certified=certified)
+    )
     if fields.get("delay") is not None:
         draft.delay = read_amount(fields["delay"], f'{source}: "delay"')
     for place, entry in entries(fields.get("machines", []), f"{source}: machines"):

@@ -13,6 +13,10 @@ from dagcert.formats.text.numbers import describe
 if TYPE_CHECKING:
     import networkx
 
+_GRAPH_KEYS = ("format", "machines", "links", "delay", "bandwidth", "latency")
+_JOB_KEYS = ("size", "times")
+_EDGE_KEYS = ("delay", "data")
+
 
 def read_graph(graph: "networkx.DiGraph", size_attribute: str | None) -> Draft:
     """A job's name is its node as text. `node_default` and `edge_default` are where networkx keeps defaults."""
@@ -25,7 +29,7 @@ def read_graph(graph: "networkx.DiGraph", size_attribute: str | None) -> Draft:
         return {**defaults, **{name: value for name, value in values.items() if value is not None}}
 
     if graph.graph.get("format") == "dagcert-instance/2":
-        return native.read_instance(_document(graph), "graph")
+        return _native_draft(graph)
     nodes = (
         Node(str(node), filled(values, "node_default"), f"graph: node {node!r}")
         for node, values in graph.nodes(data=True)
@@ -37,15 +41,26 @@ def read_graph(graph: "networkx.DiGraph", size_attribute: str | None) -> Draft:
     return draft_from("graph", graph.graph, nodes, arcs, size_attribute)
 
 
+def _native_draft(graph: "networkx.DiGraph") -> Draft:
+    draft = native.read_instance(_document(graph), "graph")
+    draft.unread.note("graph", graph.graph, _GRAPH_KEYS, "graph")
+    draft.unread.add("graph", [key for key in ("node_default", "edge_default") if graph.graph.get(key)], "graph")
+    for node, values in graph.nodes(data=True):
+        draft.unread.note("job", values, _JOB_KEYS, f"graph: node {node!r}")
+    for u, v, values in graph.edges(data=True):
+        draft.unread.note("edge", values, _EDGE_KEYS, f"graph: edge {(u, v)!r}")
+    return draft
+
+
 def _document(graph: "networkx.DiGraph") -> dict[str, object]:
     """A graph that names the native format has that format's keys as attributes. Others are the user's own."""
 
     def kept(values: Attributes, *keys: str) -> dict[str, object]:
         return {key: values[key] for key in keys if key in values}
 
-    return kept(graph.graph, "format", "machines", "links", "delay", "bandwidth", "latency") | {
-        "jobs": [{"name": str(node), **kept(values, "size", "times")} for node, values in graph.nodes(data=True)],
+    return kept(graph.graph, *_GRAPH_KEYS) | {
+        "jobs": [{"name": str(node), **kept(values, *_JOB_KEYS)} for node, values in graph.nodes(data=True)],
         "edges": [
-            {"from": str(u), "to": str(v), **kept(values, "delay", "data")} for u, v, values in graph.edges(data=True)
+            {"from": str(u), "to": str(v), **kept(values, *_EDGE_KEYS)} for u, v, values in graph.edges(data=True)
         ],
     }

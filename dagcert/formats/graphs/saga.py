@@ -21,6 +21,8 @@ def read_graph(document: object, source: str, size_attribute: str | None) -> Dra
     fields, draft = foreign_record(document, source), Draft(source, choice=SizeChoice(size_attribute))
     place = f"{source}: task_graph" if "task_graph" in fields else source
     graph = foreign_record(fields.get("task_graph", fields), place, "tasks", "dependencies")
+    draft.unread.note("graph", fields, ["node_constraints"], source)
+    draft.unread.note("graph", graph, ["node_constraints"] if graph is fields else [], place)
     for spot, entry in entries(graph["tasks"], f"{source}: tasks"):
         task = foreign_record(entry, spot, "name")
         if task["name"] in DUMMIES:
@@ -29,6 +31,7 @@ def read_graph(document: object, source: str, size_attribute: str | None) -> Dra
             draft.add_job_from(task["name"], task, ["cost"], spot)
     for spot, entry in entries(graph["dependencies"], f"{source}: dependencies"):
         edge = foreign_record(entry, spot, "source", "target")
+        draft.unread.note("edge", edge, ["size"], spot)
         draft.add_edge(
             edge["source"], edge["target"], spot, data=draft.data_size(edge.get("size"), f"{spot}: the size")
         )
@@ -36,8 +39,10 @@ def read_graph(document: object, source: str, size_attribute: str | None) -> Dra
         draft.drop_dummy(name)
     if fields.get("network") is not None:
         network = foreign_record(fields["network"], f"{source}: network", "nodes")
+        draft.unread.note("graph", network, [], f"{source}: network")
         for spot, entry in entries(network["nodes"], f"{source}: network.nodes"):
             node = foreign_record(entry, spot, "name", "speed")
+            draft.unread.note("machine", node, [], spot)
             draft.platform.add_machine(node["name"], node["speed"], spot)
         _read_links(network.get("edges", []), draft)
     if fields.get("node_constraints"):
@@ -69,6 +74,7 @@ def _read_links(links: object, draft: Draft) -> None:
     slownesses: dict[tuple[str, str], Fraction] = {}
     for place, entry in entries(links, f"{draft.source}: network.edges"):
         link = foreign_record(entry, place, "source", "target", "speed")
+        draft.unread.note("link", link, [], place)
         one, other = sorted(read_name(link[key], f"{place}: the {key}") for key in ("source", "target"))
         if absent := [name for name in (one, other) if name not in platform.speeds]:
             raise InputError(f"{place}: unknown machine {absent[0]!r}; add the node or correct the name")

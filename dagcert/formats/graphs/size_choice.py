@@ -1,9 +1,7 @@
 """Which of a job's numbers is its size, and what to say of those that are passed over."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
 
 from dagcert.errors import InputError, caution
 from dagcert.formats.text.named_values import (
@@ -16,30 +14,9 @@ from dagcert.formats.text.named_values import (
     quantities,
     stated,
 )
+from dagcert.formats.text.quantity_names import may_be_size, sounds_like_size
 
 REMEDY = "if one of them is the size, add --size-attribute NAME"
-
-_SIZE_WORDS = re.compile(r"weight|size|cost|time|duration|work(?!er|flow)|flop|cycles|wcet|seconds|effort|load")
-_OTHER_WORDS = re.compile(
-    r"(?<![a-z])(?:start|begin|finish|end|release|deadline|comm(?![a-z]{3})|mem|font|fixed|arrow)|bytes|stamp"
-    r"|^(?:id|name|version|level|type|index|order|priority|proc|processor|machine|performer)$"
-)
-_MEASURES = re.compile(r"imistic|likely|estimate|actual|hours|days|weeks|minutes|price|budget|slack|^(?:cores|ram)$")
-
-
-@lru_cache(maxsize=1024)
-def _may_be_size(name: str) -> bool:
-    return not _OTHER_WORDS.search(name.lower())
-
-
-@lru_cache(maxsize=1024)
-def _sounds_like_size(name: str) -> bool:
-    return _may_be_size(name) and _SIZE_WORDS.search(name.lower()) is not None
-
-
-def may_be_machine(name: str) -> bool:
-    """Whether the heading of a column of numbers says nothing of what they measure."""
-    return _may_be_size(name) and not _sounds_like_size(name) and not _MEASURES.search(name.lower())
 
 
 @dataclass
@@ -66,7 +43,7 @@ class SizeChoice:
             return None
         self.found = True
         if self.attribute is None and len(attributes) > 1:
-            named = ((str(key), value) for key, value in attributes.items() if _sounds_like_size(str(key)))
+            named = ((str(key), value) for key, value in attributes.items() if sounds_like_size(str(key)))
             rivals = [key for key, value in named if not agree(value, size) and is_quantity(value)]
             if rivals and not self._rivals:
                 used = next(iter(stated(attributes, usual, place)))
@@ -86,7 +63,7 @@ class SizeChoice:
         """Warn of the jobs without a size, and of the numbers that might have been sizes."""
         if self._rivals:
             caution(f"{self._first_rivalry}. These numbers are not read: {listed(self._rivals)}; {REMEDY}")
-        names = listed(filter(_may_be_size, self._numbers))
+        names = listed(filter(may_be_size, self._numbers))
         unread = f". These numbers are not read: {names}; {REMEDY}" if names else ""
         if len(unsized) == jobs:
             caution(f"{source}: gives no sizes{' by a known name' if names else ''}, so every job has size 1{unread}")

@@ -1,5 +1,6 @@
 """A CSV table of jobs, with their sizes or their times on each machine, and their predecessors or successors."""
 
+import ast
 import re
 from collections.abc import Callable, Collection
 from dataclasses import replace
@@ -7,7 +8,7 @@ from fractions import Fraction
 
 from dagcert.errors import InputError, caution
 from dagcert.formats.graphs.draft import UNSTATED, Draft
-from dagcert.formats.graphs.size_choice import REMEDY, SizeChoice, may_be_machine
+from dagcert.formats.graphs.size_choice import REMEDY, SizeChoice
 from dagcert.formats.platforms.machine_columns import MachineColumns, columns_of_times
 from dagcert.formats.text.csv_grid import named_columns
 from dagcert.formats.text.csv_numbers import NumberStyle
@@ -25,12 +26,16 @@ from dagcert.formats.text.csv_syntax import (
 from dagcert.formats.text.named_values import is_quantity, listed
 from dagcert.formats.text.names import speller
 from dagcert.formats.text.numbers import describe
+from dagcert.formats.text.quantity_names import may_be_machine
 
+_BEFORE = ("predecessors", "predecessor", "preds", "parents", "dependencies", "deps", "dependson", "after")
+_AFTER = ("successors", "successor", "succs", "succ", "children", "dependents", "followedby", "next")
+_AIRFLOW = ("taskids", "tasks", "list")
 GRAPH_COLUMNS = {
     "job": JOB_HEADINGS,
     "size": ("size", "duration", "runtime", "time", "cost", "weight", "work"),
-    "predecessors": ("predecessors", "predecessor", "preds", "parents", "dependencies", "deps", "dependson", "after"),
-    "successors": ("successors", "successor", "succs", "succ", "children", "dependents", "followedby", "next"),
+    "predecessors": (*_BEFORE, *(f"upstream{ending}" for ending in _AIRFLOW)),
+    "successors": (*_AFTER, *(f"downstream{ending}" for ending in _AIRFLOW)),
 }
 _LINKS = ("predecessors", "successors")
 _SEPARATORS = [re.compile(pattern) for pattern in (r"[;\n]", r"[,\n]", r"[|\n]", r"[;,|\n，、；]", r"[;,|\s，、；]")]
@@ -162,6 +167,8 @@ def _linked(row: Row, column: int, field: str, known: Collection[str], spelled: 
     def name(piece: str) -> str:  # a column of numbers with gaps is often saved as 3.0
         return spelled(piece if piece in known else re.sub(r"^([0-9]+)\.0$", r"\1", piece))
 
+    if text not in known and (members := _python_list(text)) is not None:
+        return list(map(name, members))
     splits = [[text], *(separator.split(text) for separator in _SEPARATORS)]
     readings = [tuple(name(piece.strip()) for piece in pieces if piece.strip()) for pieces in splits]
     fitting = [reading for reading in dict.fromkeys(readings) if all(job in known for job in reading)]
@@ -171,6 +178,19 @@ def _linked(row: Row, column: int, field: str, known: Collection[str], spelled: 
     if fitting:
         return list(fitting[0])
     return list(max(readings, key=lambda reading: (sum(job in known for job in reading), -len(reading))))
+
+
+def _python_list(text: str) -> list[str] | None:
+    """The names in a list or a set as Python or JSON writes it, such as ['a', 'b'] or set()."""
+    if not re.fullmatch(r"(?s)\[.*\]|\{.*\}|\(.*,.*\)|(?:set)?\(\)", text):
+        return None
+    try:
+        members = ast.literal_eval(text)
+    except (ValueError, TypeError, SyntaxError, RecursionError, MemoryError):
+        return None
+    if (isinstance(members, dict) and members) or not all(isinstance(member, str | int) for member in members):
+        return None
+    return sorted(map(str, members)) if isinstance(members, set) else list(map(str, members))
 
 
 def _drop_total(draft: Draft, table: Table) -> None:

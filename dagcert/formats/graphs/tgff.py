@@ -1,22 +1,27 @@
 """TGFF, as its generator and the E3S benchmarks write it: task graphs, and tables by the types of tasks and arcs."""
 
-import re
 from collections import Counter
-from fractions import Fraction
 
 from dagcert.errors import InputError, caution
 from dagcert.formats.graphs.draft import UNSTATED, Draft
-from dagcert.formats.graphs.size_choice import SizeChoice
+from dagcert.formats.graphs.size_choice import REMEDY, SizeChoice
+from dagcert.formats.graphs.tgff_tables import (
+    TIMES,
+    ByType,
+    arc_columns,
+    by_type,
+    is_amount,
+    is_time,
+    sorted_tables,
+    time_column,
+)
 from dagcert.formats.text.named_values import listed
 from dagcert.formats.text.numbers import read_amount, read_count
 from dagcert.formats.text.rows import Row
 from dagcert.formats.text.tgff_syntax import Block, parse_tgff
+from dagcert.solver.network import Link
 
-_TIMES = ("task_time", "exec_time", "execution_time", "time", "runtime", "wcet")
 _FORMS = {"TASK": "TASK name TYPE number", "ARC": "ARC name FROM task TO task TYPE number"}
-_FOR_ARCS = re.compile(r"COMM|TRANS|ARC", re.IGNORECASE)
-
-ByType = dict[int, Fraction | None]
 
 
 def read_graph(text: str, source: str, size_attribute: str | None) -> Draft:
@@ -24,22 +29,24 @@ def read_graph(text: str, source: str, size_attribute: str | None) -> Draft:
     blocks, draft = parse_tgff(text, source), Draft(source, choice=SizeChoice(size_attribute))
     graphs = [block for block in blocks if any(row.words[0].upper() in _FORMS for row in block.rows)]
     tables = [block for block in blocks if block.rows and block not in graphs]
-    for_arcs = [table for table in tables if _FOR_ARCS.match(table.label) and "version" not in table.header]
-    processors = [table for table in tables if table not in for_arcs and _has_task_times(table, size_attribute)]
-    machines = {}
-    for table in processors:
-        draft.platform.add_machine(name := f"{table.label}{table.number}", 1, table.place)
-        machines[name] = _by_type(table, _time_column(table, size_attribute))
+    processors, for_arcs = sorted_tables(tables, size_attribute)
+    machines = _add_machines(draft, processors, size_attribute)
     draft.choice.found = bool(machines)
     uses = Counter(row.words[1] for graph in graphs for row in _statements(graph, "TASK"))
     qualified = len(graphs) > 1 and max(uses.values(), default=0) > 1
     prefixes = [f"{graph.number}:" if qualified else "" for graph in graphs]
     for graph, prefix in zip(graphs, prefixes, strict=True):
         for row in _statements(graph, "TASK"):
-            times = {machine: by_type.get(_type(row, 3)) for machine, by_type in machines.items()}
+            times = {machine: own.get(_type(row, 3)) for machine, own in machines.items()}
             draft.add_job(prefix + row.words[1], UNSTATED, row.place, times or None)
-    _add_arcs(draft, graphs, prefixes, for_arcs[0] if for_arcs else None)
-    _report_unread(source, graphs, [block for block in blocks if block not in (*graphs, *processors, *for_arcs[:1])])
+    costs, amounts, read = _arc_values(for_arcs)
+    for graph, prefix in zip(graphs, prefixes, strict=True):
+        for row in _statements(graph, "ARC"):
+            kind, ends = _type(row, 7), (prefix + row.words[3], prefix + row.words[5])
+            draft.add_edge(*ends, row.place, costs.get(kind), (amounts or costs).get(kind))
+    if amounts and not costs:
+        read += _add_link(draft, [table for table in tables if table not in processors])
+    _report_unread(source, graphs, [block for block in blocks if block not in (*graphs, *processors, *read)])
     return draft
 
 
@@ -56,56 +63,48 @@ def _type(row: Row, position: int) -> int:
     return read_count(row.words[position], f"{row.place}: the type")
 
 
-def _has_task_times(table: Block, attribute: str | None) -> bool:
-    """TGFF gives each table for tasks a column of versions. One that was typed may show itself by its times."""
-    return "version" in table.header or any(name in table.header for name in (*_TIMES, (attribute or "").lower()))
+def _add_machines(draft: Draft, processors: list[Block], attribute: str | None) -> dict[str, ByType]:
+    """Return each machine's times."""
+    machines, rivalry = {}, None
+    for table in processors:
+        draft.platform.add_machine(name := f"{table.label}{table.number}", 1, table.place)
+        machines[name] = by_type(table, column := time_column(table, attribute))
+        if attribute is None and (rivals := [other for other in TIMES if other in table.header and other != column]):
+            rivalry = rivalry or f"{table.place}: the times are read from {column!r}, not from {listed(rivals)}"
+    if rivalry:
+        caution(f"{rivalry}; {REMEDY}")
+    return machines
 
 
-def _time_column(table: Block, attribute: str | None) -> int:
-    for name in _TIMES if attribute is None else [attribute.lower()]:
-        if name in table.header:
-            return table.header.index(name)
-    wanted = "times by a known name" if attribute is None else repr(attribute)
-    found = f"{table.title} has no column of {wanted}, only {listed(table.header)}"
-    raise InputError(f"{table.place}: {found}; name the one that holds the times with --size-attribute NAME")
+def _arc_values(tables: list[Block]) -> tuple[ByType, ByType, list[Block]]:
+    """The costs from the first table of times, the data sizes from the first of quantities, and those tables."""
+    telling = [table for table in tables if is_time(column := arc_columns(table)[0]) or is_amount(column)]
+    chosen: dict[bool, Block] = {}
+    for table in telling or tables:
+        chosen.setdefault(is_time(arc_columns(table)[0]), table)
+    values = {}
+    for timed, table in chosen.items():
+        column, *others = arc_columns(table)
+        if not timed and not is_amount(column):
+            caution(f"{table.place}: the column {column!r} of {table.title} is read as the arcs' data sizes")
+        elif others:
+            caution(f"{table.place}: of the columns of {table.title}, only {column!r} is read")
+        values[timed] = by_type(table, column)
+    return values.get(True, {}), values.get(False, {}), list(chosen.values())
 
 
-def _by_type(table: Block, column: int) -> ByType:
-    """One column. A row that is not valid gives nothing, and of several versions the least counts."""
-    values: ByType = {}
-    header, repeated = table.header or ["type", "quantity"], None
-    for row in table.rows:
-        if len(row.words) != len(header):
-            remedy = f"write one for each of {listed(header)}, or name the columns in a comment: # type ..."
-            raise InputError(f"{row.place}: has {len(row.words)} values; {remedy}")
-        if "valid" in header and not read_amount(row.words[header.index("valid")], f"{row.place}: valid"):
-            continue
-        value = read_amount(row.words[column], f"{row.place}: the {header[column]}")
-        if (known := values.get(kind := _type(row, 0))) is not None:
-            repeated = repeated or f"{row.place}: the type {kind} has several versions; the least time of each counts"
-        values[kind] = value if known is None else min(known, value)
-    if repeated:
-        caution(repeated)
-    return values
-
-
-def _add_arcs(draft: Draft, graphs: list[Block], prefixes: list[str], table: Block | None) -> None:
-    """A time in the table for arcs is a cost, and any other quantity a data size."""
-    values: ByType = {}
-    timed = False
-    if table is not None:
-        names = [name for name in table.header[1:] if name != "valid"] if table.header else ["quantity"]
-        if not names:
-            raise InputError(f"{table.place}: {table.title} has only types; add a column of times or of quantities")
-        name = next((name for name in names if re.search("time|delay|quant|size|data|volume", name)), names[0])
-        if len(names) > 1:
-            caution(f"{table.place}: of the columns of {table.title}, only {name!r} is read")
-        values = _by_type(table, table.header.index(name) if table.header else 1)
-        timed = re.search("time|delay", name) is not None
-    for graph, prefix in zip(graphs, prefixes, strict=True):
-        for row in _statements(graph, "ARC"):
-            value = values.get(_type(row, 7))
-            draft.add_edge(prefix + row.words[3], prefix + row.words[5], row.place, value if timed else None, value)
+def _add_link(draft: Draft, tables: list[Block]) -> list[Block]:
+    """The E3S benchmarks list links to choose from. The fastest keeps a bound true for each. Return it, if any."""
+    links = [table for table in tables if "bit_time" in table.attributes]
+    times = [read_amount(link.attributes["bit_time"], f"{link.place}: the bit_time") for link in links]
+    if not links:
+        return []
+    draft.platform.networked, draft.platform.default_link = True, Link(slowness=min(times))
+    fastest = links[times.index(min(times))]
+    draft.unread.add(
+        "link", [name for name in ("packet_size", "contacts") if name in fastest.attributes], fastest.place
+    )
+    return [fastest]
 
 
 def _report_unread(source: str, graphs: list[Block], blocks: list[Block]) -> None:

@@ -1,5 +1,6 @@
 """The matrix of --links: the bandwidth from each row's machine or kind to each column's, and each sender's latency."""
 
+import re
 from dataclasses import replace
 from fractions import Fraction
 from itertools import product
@@ -25,6 +26,9 @@ class Matrix:
         if (table := read_grid(text, source, {})) is None or not table.rows:
             raise InputError(f"{source}: is no matrix of bandwidths; {_SHAPE}")
         table.check_shape()
+        if re.search(r"(?i)latenc|delay|cost|time|distance", corner := table.header.cells[0]):
+            remedy = "write data per unit of time in them, and latencies in a last row Startup"
+            caution(f"{table.header.place}: the matrix is headed {corner!r}, but its cells are bandwidths; {remedy}")
         columns = named_columns(table, range(1, width(table.header)))
         spelled = speller(columns)
         rows = {spelled(name): row for name, row in named_rows(table.rows, 0).items()}
@@ -88,4 +92,4 @@ def with_links(platform: Platform, text: str, source: str, positional: bool) -> 
     if not absent and len(different := set(links.values())) == 1:  # one link for all keeps the machines alike
         stated = zip(different.pop(), platform.default_link, strict=True)
         return replace(platform, default_link=Link(*(usual if own is None else own for own, usual in stated)))
-    return replace(platform, links=links)
+    return replace(platform, links=links, link_places=dict.fromkeys(links, source))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from dagcert.errors import InputError
+from dagcert.formats.platforms.stated_links import Ends, doubt_inner_links, doubt_stored_links, spelled_out
 from dagcert.formats.text import limits
 from dagcert.formats.text.json_syntax import suggestion
 from dagcert.formats.text.names import read_name
@@ -19,6 +20,7 @@ class Platform:
 
     `networked` is true if transfers follow from the links, and `fault` says why a file's network gives none.
     `mentions` has the first place where a link or a time uses each label, and `places` that of each job's times.
+    `certified` is true for the platform of a certificate.
     """
 
     speeds: dict[str, Fraction] = field(default_factory=dict)
@@ -32,6 +34,8 @@ class Platform:
     mentions: dict[str, str] = field(default_factory=dict)
     places: dict[str, str] = field(default_factory=dict)
     kind_places: dict[str, str] = field(default_factory=dict)
+    link_places: dict[Ends, str] = field(default_factory=dict)
+    certified: bool = False
 
     def add_machine(self, name: object, speed: object, place: str, kind: object = None, host: object = None) -> None:
         """Add a machine under a new name."""
@@ -52,7 +56,7 @@ class Platform:
         ends = read_name(sender, f"{place}: the link's sender"), read_name(receiver, f"{place}: the link's receiver")
         if ends in self.links:
             raise InputError(f"{place}: the link from {ends[0]!r} to {ends[1]!r} is listed twice; keep one")
-        self.links[ends] = link
+        self.links[ends], self.link_places[ends] = link, place
         for label in ends:
             self.mentions.setdefault(label, place)
 
@@ -107,9 +111,6 @@ class Platform:
 
     def under(self, graph: Instance, source: str) -> Instance:
         """The instance of a graph that has this platform's machines and speeds."""
-        if len({label for ends in self.links for label in ends}) > limits.LINKED:
-            remedy = "give machines with the same links one kind, and link the kinds"
-            raise InputError(f"{source}: links name more than the limit of {limits.LINKED:,} machines; {remedy}")
         instance = replace(
             graph,
             kinds=tuple(map(self.kinds.get, self.speeds)) if self.kinds else (),
@@ -118,6 +119,11 @@ class Platform:
             links=self.links,
             default_link=self.default_link,
         )
+        if self.links and self.certified:
+            doubt_stored_links(instance, self.link_places, source)
+        elif self.links:
+            stated, instance = instance, spelled_out(instance, self.link_places, source)
+            doubt_inner_links(stated, self.link_places, source)
         self._check_times(instance)
         _check_bandwidths(instance, source)
         return instance

@@ -8,7 +8,7 @@ from dagcert.formats.options import Overrides
 from dagcert.formats.platforms.platform import Platform
 from dagcert.formats.platforms.times_table import StatedTimes
 from dagcert.formats.text.named_values import listed
-from dagcert.solver.model import ELSEWHERE
+from dagcert.solver.model import ELSEWHERE, Instance
 from dagcert.solver.network import Link
 
 
@@ -78,6 +78,25 @@ def with_transfers(own: Platform, overrides: Overrides, source: str) -> Platform
         caution(f"{source}: --latency replaces the file's own latencies")
     links = {ends: link._replace(latency=None) for ends, link in own.links.items()}
     return replace(own, links=links, default_link=own.default_link._replace(latency=overrides.latency))
+
+
+def doubt_idle_options(instance: Instance, overrides: Overrides, source: str) -> None:
+    """Warn of a bandwidth that no data uses, and of speeds that no job's time depends on."""
+    option = overrides.transfers_option
+    if option in ("--bandwidth", "--links") and instance.edges and not instance.data and instance.network.hosts > 1:
+        effect = f"so with {option} a transfer takes only the latency, whatever the bandwidth"
+        caution(f"{source}: no edge has any data, {effect}; give the edges data sizes, or use --delay")
+    if overrides.speeds and len(instance.times) == len(instance.jobs):
+        examples = [machine for machine in instance.model_examples if instance.speeds[machine] != 1]
+        idle = {instance.models[machine] for machine in examples if _has_all_times(instance, machine)}
+        if names := [name for name, model in zip(instance.machines, instance.models, strict=True) if model in idle]:
+            speeds = f"the speeds of {listed(names)} have no effect, since each job has its own time there"
+            caution(f"{source}: {speeds}; leave them at 1, and scale the times if that is meant")
+
+
+def _has_all_times(instance: Instance, machine: int) -> bool:
+    labels = {instance.machines[machine], instance.kind(machine), ELSEWHERE}
+    return not any(map(labels.isdisjoint, instance.times.values()))
 
 
 def replaced_parts(own: Platform, overrides: Overrides) -> dict[str, str]:

@@ -12,7 +12,8 @@ from dagcert.formats.runs.record import Run
 from dagcert.formats.runs.table import read_run, without_frame
 from dagcert.formats.text.csv_grid import named_columns, named_rows, read_grid, width
 from dagcert.formats.text.csv_syntax import Table, cell, read_table
-from dagcert.formats.text.named_values import is_quantity
+from dagcert.formats.text.named_values import is_quantity, listed
+from dagcert.formats.text.quantity_names import may_be_machine
 from dagcert.solver.model import Times
 
 _COLUMNS = {field: headings for field, headings in COLUMNS.items() if "machine" not in field} | {
@@ -59,6 +60,9 @@ def read_times(text: str, source: str, jobs: Collection[str], labels: Collection
     if labels:
         meant = matched(columns, labels, "machine or kind", table.header.place, positional)
         columns = {label: columns[name] for name, label in meant.items()}
+    elif doubtful := [name for name in columns if not may_be_machine(name)]:
+        remedy = "if they hold something else, remove them, or name the machines with --machines"
+        caution(f"{table.header.place}: these columns are read as machines: {listed(doubtful)}; {remedy}")
     reader, places = MachineColumns(table, columns), {job: row.place for job, row in rows.items()}
     return StatedTimes(source, places, {}, {job: reader.times(row) for job, row in rows.items()}, tuple(columns))
 

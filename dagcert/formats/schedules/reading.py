@@ -47,6 +47,6 @@ def schedule_in_json(document: object, source: str) -> Timetable:
         schedule, graph = (foreign_record(parts[key], f"{source}: {key}") for key in ("schedule", "instance"))
         timetable = native.read_schedule(schedule, f"{source}: schedule")
         timetable.source = source
-        timetable.graph = lambda _: read_instance(graph, f"{source}: instance")
+        timetable.graph = lambda _: read_instance(graph, f"{source}: instance", certified=True)
         return timetable
     return native.read_schedule(document, source)

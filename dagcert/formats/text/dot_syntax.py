@@ -158,12 +158,13 @@ class _Scope:
 
 @dataclass
 class DotGraph:
-    """A digraph with its subgraphs flattened and its defaults applied."""
+    """A digraph with its subgraphs flattened and its defaults applied. `inner_values` are set on subgraphs."""
 
     source: str
     name: str
     strict: bool
     values: Values = field(default_factory=dict)
+    inner_values: Values = field(default_factory=dict)
     nodes: dict[str, DotNode] = field(default_factory=dict)
     edges: list[DotEdge] = field(default_factory=list)
     _known: dict[tuple[str, str, str | None], Values] = field(default_factory=dict)  # edges that can be restated
@@ -181,6 +182,8 @@ class DotGraph:
         for statement in body.statements:
             if isinstance(statement, _Defaults):
                 scope.defaults[statement.kind].update(statement.values)
+                if depth and statement.kind == "graph":
+                    self.inner_values |= statement.values
                 continue
             ends: list[Collection[_Name]] = []
             for end in statement.ends:

@@ -1,13 +1,13 @@
 """XML, read safely into elements that know their line."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from xml.parsers.expat import ErrorString
 
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser, ParseError
 
-from dagcert.errors import InputError
+from dagcert.errors import InputError, caution
 from dagcert.formats.text import limits
 from dagcert.formats.text.named_values import agree
 from dagcert.formats.text.numbers import describe
@@ -106,7 +106,26 @@ def flat_graph(root: Element, tag: str, source: str) -> Element:
             if kind := _NOT_FLAT.get(part.tag):
                 remedy = "write each job as a node of this graph, and each dependency as an edge between two"
                 raise InputError(f"{part.place}: {kind} has no meaning as a job or an edge; {remedy}")
+    doubt_strays(root, {"graph": [tag], "node": ["graph"], "edge": ["graph"]}, within=("data", "attr", "key"))
     return graphs[0]
+
+
+def doubt_strays(root: Element, homes: Mapping[str, Sequence[str]], within: Sequence[str] = ()) -> None:
+    """Warn of elements that are not read because of where they are.
+
+    `homes` has the tags of the parents that each tag may have. Anything may lie `within` some tags.
+    """
+
+    def strays(parent: Element) -> Iterator[str]:
+        for child in parent.children:
+            if child.tag in homes and parent.tag not in homes[child.tag]:
+                home = f"<{homes[child.tag][0]}>"
+                yield f"{child.place}: <{child.tag}> is not read inside <{parent.tag}>; move it directly into {home}"
+            elif child.children and child.tag not in within:
+                yield from strays(child)
+
+    if stray := next(strays(root), None):
+        caution(stray)
 
 
 def gathered(settings: Iterable[tuple[str, str, Element]]) -> dict[str, str]:
