@@ -5,6 +5,7 @@ INSTALLED := .venv/installed
 CHECKED := NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=$(CURDIR)/.venv/checked-loops
 WARM_UP := $(BIN)/python -m dagcert.certify.warm_up
 CHROMIUM ?= $(shell command -v chromium || command -v chromium-browser || command -v google-chrome)
+HAS_COQ := command -v coqc >/dev/null || command -v rocq >/dev/null
 AS_ROOT = $(if $(filter 0,$(shell id -u)),,sudo)
 
 .PHONY: install demo picture lint test browser test-browser test-installs coq formal mutation
@@ -48,14 +49,14 @@ test-browser: browser
 	CHROMIUM="$(CHROMIUM)" $(BIN)/pytest -q -m browser tests/test_reporting
 
 coq:
-	@command -v coqc >/dev/null || command -v apt-get >/dev/null || { echo 'Install Coq 8.16, and put coqc on the PATH.'; exit 1; }
-	command -v coqc >/dev/null || { $(AS_ROOT) apt-get update -qq && $(AS_ROOT) apt-get install -qq --no-install-recommends coq; }
+	@$(HAS_COQ) || command -v apt-get >/dev/null || { echo 'Install Coq 8.16, and put coqc on the PATH.'; exit 1; }
+	$(HAS_COQ) || { $(AS_ROOT) apt-get update -qq && $(AS_ROOT) apt-get install -qq --no-install-recommends coq; }
 
 # Builds the proofs file by file in build/formal, and then tests the command and the two checkers' agreement.
 formal: $(INSTALLED) coq
 	mkdir -p build/formal
 	cp -p formal/theories/*.v formal/theories/_CoqProject build/formal
-	cd build/formal && coq_makefile -f _CoqProject -o Makefile && $(MAKE) -s -j2
+	cd build/formal && $$(command -v coq_makefile || echo rocq makefile) -f _CoqProject -o Makefile && $(MAKE) -s -j2
 	$(BIN)/pytest -q -n 2 -m formal tests/test_formal
 
 # Installs the last commit as a wheel and from git, each into a fresh environment. It takes some minutes.

@@ -1,4 +1,4 @@
-"""Running coqc. The development is compiled once, into the user's cache."""
+"""Running Coq's compiler. The development is compiled once, into the user's cache."""
 
 import contextlib
 import hashlib
@@ -38,10 +38,16 @@ def standalone(theorem: str) -> str:
     return f"{development()}\n(** * One certificate *)\n\n{theorem}{ASK_FOR_AXIOMS}"
 
 
+def _compiler() -> list[str]:
+    """From version 9 on, Coq is called Rocq and need not have a coqc."""
+    for name, *subcommand in (["coqc"], ["rocq", "compile"]):
+        if program := shutil.which(name):
+            return [os.path.abspath(program), *subcommand]
+    raise InputError(f"this needs Coq, and neither coqc nor rocq is on the PATH; {INSTALL}")
+
+
 def _coqc(*arguments: str, folder: Path | None = None) -> "subprocess.CompletedProcess[str]":
-    if (program := shutil.which("coqc")) is None:
-        raise InputError(f"this needs Coq, and there is no coqc on the PATH; {INSTALL}")
-    command = [program, "-q", "-noglob", "-w", "-all", *arguments]
+    command = [*_compiler(), "-q", "-noglob", "-w", "-all", *arguments]
     return subprocess.run(
         command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace"
     )

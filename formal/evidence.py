@@ -3,7 +3,7 @@
 import contextlib
 import math
 from bisect import bisect_left
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
 
@@ -18,11 +18,6 @@ RULES = {"critical": "", "energy": "", "prices": "times prices"}
 RULES_SINCE_2 = {"cases": "proof", "clauses": "atoms steps"}
 CLAIMS = {"cluster": "", "window": "", "prices": "times prices"}
 MOST_DEPTH = 32
-
-
-def rule_of(node: Value, known: Mapping[str, str]) -> str:
-    """The rule that a piece of evidence names."""
-    return node.members().get("rule", Value(None, f"{node.place}.rule")).one_of(known)
 
 
 def _ticks(node: Value, grid: Grid) -> int:
@@ -54,7 +49,10 @@ class Entry:
     def __init__(self, node: Value, instance: Instance, names: Statement, version: int, script: Script) -> None:
         self._instance, self._names, self._script = instance, names, script
         rules = RULES | RULES_SINCE_2 if version > 1 else RULES
-        self.rule, key = rule_of(node, rules), "pools" if version > 1 and "pools" in node.members() else "speeds"
+        self.rule, key = (
+            node.member("rule").one_of(rules),
+            "pools" if version > 1 and "pools" in node.members() else "speeds",
+        )
         optional = "tails" + " head_lags tail_lags" * (version > 1)
         fields = node.fields(f"rule value {key} jobs heads {rules[self.rule]}", optional)
         self.value, self._pool_key = fields["value"].number(), key[:-1]
@@ -104,7 +102,7 @@ class Entry:
     def _tree(self, node: Value, depth: int = 0) -> str:
         """What cannot be read is no proof, which is enough for a case that needs none."""
         with contextlib.suppress(Malformed):
-            if rule_of(node, {"energy": "", "cases": ""}) == "energy":
+            if node.member("rule").one_of(("energy", "cases")) == "energy":
                 jobs = node.fields("rule jobs")["jobs"].places_in(self._names.jobs)
                 return f"(Overload {self._script.numbers('N', jobs)})"
             if depth < MOST_DEPTH:
@@ -122,7 +120,7 @@ class Entry:
         return f"Claim {job} {known.index(stated.number())} {start} ({grounds})"
 
     def _head(self, node: Value) -> str:
-        rule = rule_of(node, CLAIMS)
+        rule = node.member("rule").one_of(CLAIMS)
         fields = node.fields(f"job {self._pool_key} start rule since {CLAIMS[rule]}")
         since, prices = whole(_ticks(fields["since"], self._grid)), f" {self._prices(fields)}" if CLAIMS[rule] else ""
         return self._claim(fields, f"By{rule.capitalize()} {since}{prices}")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
+from functools import cache, partial
 
 from dagcert.formal.statement import Fields, Statement
 from dagcert.formal.terms import Script, whole
@@ -27,17 +28,17 @@ SCHEMAS = {
 }
 
 
-def _quantity(node: Value, names: Statement) -> str:
+def _quantity(node: Value, names: Statement, listed: Callable[[tuple[int, ...]], str]) -> str:
     kind = node.fields("kind jobs at_least", "machine")["kind"].one_of(KINDS)
     constructor, count, needed, allowed = KINDS[kind]
     fields = node.fields(f"kind jobs at_least {needed}", allowed)
-    jobs = list(map(str, fields["jobs"].places_in(names.jobs)))
+    jobs = tuple(fields["jobs"].places_in(names.jobs))
     machine = fields["machine"].place_in(names.machines) if "machine" in fields else None
     if count is None:
-        return f"Load [{'; '.join(jobs)}]%N {machine}"
+        return f"Load {listed(jobs)} {machine}"
     if len(jobs) != count:
         fields["jobs"].refuse(f"{count} of them")
-    return f"{constructor} {' '.join(jobs)} {'None' if machine is None else f'(Some {machine}%N)'}"
+    return f"{constructor} {' '.join(map(str, jobs))} {'None' if machine is None else f'(Some {machine}%N)'}"
 
 
 def _step(node: Value, subjects: Mapping[str, Mapping[str, str]], script: Script) -> str:
@@ -63,9 +64,10 @@ def refutation_term(
 ) -> str:
     """`ratio` is the tick of the entry's pools over that of single machines, in which `ticks` reads a time."""
     numbers: dict[str, int] = {}
+    listed = cache(partial(script.numbers, "N"))  # equal quantities must be equal terms
     atoms, loads = list[str](), dict[str, str]()
     for place, item in enumerate(fields["atoms"].items()):
-        number = numbers.setdefault(quantity := _quantity(item, names), len(numbers))
+        number = numbers.setdefault(quantity := _quantity(item, names, listed), len(numbers))
         atoms += [f"({number}%N, {whole(ticks(time))})" for time in item.members()["at_least"].items()]
         loads |= {str(place): str(number)} if quantity.startswith("Load") else {}
     machines = {str(machine): str(machine) for machine in names.machines.values()}

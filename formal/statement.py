@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeVar
 
-from dagcert.formal.terms import Script, optional, rational, string
+from dagcert.formal.terms import Script, optional, rational
 from dagcert.formal.values import Value
 
 Fields = Mapping[str, Value]
@@ -21,10 +21,6 @@ def _numbered(keys: Iterable[Key], node: Value) -> dict[Key, int]:
 
 def _amount(fields: Fields, key: str) -> str | None:
     return rational(fields[key].number(least=0)) if key in fields else None
-
-
-def _label(fields: Fields, key: str) -> str:
-    return optional(string(fields[key].text()) if key in fields else None)
 
 
 def _bandwidth(fields: Fields) -> str | None:
@@ -78,17 +74,18 @@ class Statement:
         if "kind" in own and own["kind"].text() != own["name"].text() and own["kind"].text() in self.machines:
             own["kind"].refuse("a kind that is not another machine's name")
         speed = rational(own["speed"].number(above=0)) if "speed" in own else "(Qmake 1 1)"
-        return f"Processor {string(own['name'].text())} {_label(own, 'kind')} {_label(own, 'host')} {speed}"
+        labels = (optional(self._script.string(own[key].text()) if key in own else None) for key in ("kind", "host"))
+        return f"Processor {self._script.string(own['name'].text())} {' '.join(labels)} {speed}"
 
     def _job(self, own: Fields) -> str:
         stated = own["times"].members() if "times" in own else {}
         times = (
-            f"({string(Value(key, time.place).one_of(self._labels))}, "
+            f"({self._script.string(Value(key, time.place).one_of(self._labels))}, "
             f"{optional(None if time.json is None else _amount(stated, key))})"
             for key, time in stated.items()
         )
-        size = optional(_amount(own, "size"))
-        return f"Task {string(own['name'].text())} {size} {self._script.listing('string * option Q', times)}"
+        title, size = self._script.string(own["name"].text()), optional(_amount(own, "size"))
+        return f"Task {title} {size} {self._script.listing('string * option Q', times)}"
 
     def _edges(self, edges: Sequence[Fields], usual: str | None, instance: Value) -> Iterable[str]:
         for own in edges:
@@ -98,7 +95,7 @@ class Statement:
             yield f"Edge {ends} {delay or ZERO} {_amount(own, 'data') or ZERO}"
 
     def _link(self, own: Fields) -> str:
-        ends = " ".join(string(own[key].one_of(self._labels)) for key in ("from", "to"))
+        ends = " ".join(self._script.string(own[key].one_of(self._labels)) for key in ("from", "to"))
         return f"Link {ends} {optional(_amount(own, 'latency'))} {optional(_bandwidth(own))}"
 
     def copy(self, own: Fields) -> str:

@@ -1,24 +1,32 @@
 """A whole certificate as definitions, and as a theorem about them."""
 
-import contextlib
 from fractions import Fraction
 from typing import Any
 
 from dagcert.certify.documents import stated_instance
 from dagcert.formal.evidence import Entry
-from dagcert.formal.statement import Statement
-from dagcert.formal.terms import Script, rational
-from dagcert.formal.values import Malformed, Value
+from dagcert.formal.statement import Fields, Statement
+from dagcert.formal.terms import LONGEST_LIST, Script, rational
+from dagcert.formal.values import Value
 
 OPENING = "Local Open Scope list_scope.\nLocal Open Scope Z_scope.\n"
 
 
-def _dual_value(node: Value) -> Fraction | None:
-    """What an LP dual states, or None for anything else."""
-    with contextlib.suppress(Malformed, KeyError):
-        if node.members()["rule"].json == "lp-dual":
-            return node.members()["value"].number()
-    return None
+def _is_dual(node: Value) -> bool:
+    return isinstance(node.json, dict) and node.json.get("rule") == "lp-dual"
+
+
+def _dual_values(fields: Fields) -> list[Fraction]:
+    """What the LP duals state. Their evidence is not looked at, but the certificate's own figures can refute them."""
+    theorem = fields["theorem"].members() if "theorem" in fields else {}
+    duals = [*filter(_is_dual, fields["bounds"].items()), *([theorem["dual"]] if "dual" in theorem else [])]
+    values = [dual.member("value") for dual in duals]
+    for value in values:
+        if value.number() > fields["makespan"].number():
+            value.refuse("a lower bound that is not above the makespan")
+        if value.number() > fields["lower_bound"].number():
+            fields["lower_bound"].refuse(f"the largest of the bounds, but {value.place} is larger")
+    return [value.number() for value in values]
 
 
 class Translation:
@@ -39,14 +47,13 @@ class Translation:
             fields["instance"].refuse("edges without a cycle")
         if any(instance.data.values()) and any(link.slowness is None for link in instance.network.crossings.values()):
             fields["instance"].refuse("a bandwidth between any two hosts, since an edge has data")
-        nodes = [item for item in fields["bounds"].items() if _dual_value(item) is None]
+        nodes = [item for item in fields["bounds"].items() if not _is_dual(item)]
         for node in nodes:
             if self.duplication and "head_lags" in node.members():
                 node.refuse("lags only without duplication")
         entries = [Entry(node, instance, names, version, script) for node in nodes]
         self.places = [f"{node.place} ({entry.rule})" for node, entry in zip(nodes, entries, strict=True)]
-        others = [*fields["bounds"].items(), *(fields["theorem"].members().values() if "theorem" in fields else ())]
-        duals = [value for value in map(_dual_value, others) if value is not None]
+        duals = _dual_values(fields)
         self.left_out = [key for key in ("theorem", "conversion") if key in fields] + ["lp-dual"] * bool(duals)
         self.makespan, self.stated_bound = fields["makespan"].number(), fields["lower_bound"].number()
         best = max([Fraction(0), *(entry.value for entry in entries)])
@@ -66,5 +73,7 @@ class Translation:
 
     @property
     def question(self) -> str:
-        """The definitions, and a command that prints the checker's findings."""
-        return f"{self._definitions}\nEval vm_compute in findings {self._claim} the_evidence.\n"
+        """The definitions, and a command that prints the checker's findings, in rows that are short enough to print."""
+        row = f"List.firstn {LONGEST_LIST} (List.skipn ({LONGEST_LIST} * k) all)"
+        rows = f"List.map (fun k => {row}) (List.seq 0 (S (List.length all / {LONGEST_LIST})))"
+        return f"{self._definitions}\nEval vm_compute in let all := findings {self._claim} the_evidence in {rows}.\n"

@@ -3,7 +3,6 @@
 import json
 import re
 from collections.abc import Collection, Iterator, Mapping
-from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple, NoReturn
 
@@ -17,6 +16,10 @@ class Malformed(Exception):
     """The file is a certificate, but breaks a rule of the format."""
 
 
+class _Numeral(str):
+    """A JSON number as it is spelled. The format limits the spelling, which any conversion would change."""
+
+
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     if len(result := dict(pairs)) < len(pairs):
         raise Malformed("a key is repeated in one object")
@@ -25,7 +28,7 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def parse(text: str) -> Any:
     """JSON with its numbers as they are spelled."""
-    return json.loads(text, object_pairs_hook=_object, parse_int=Decimal, parse_float=Decimal)
+    return json.loads(text, object_pairs_hook=_object, parse_int=_Numeral, parse_float=_Numeral)
 
 
 class Value(NamedTuple):
@@ -44,6 +47,10 @@ class Value(NamedTuple):
             self.refuse("an object")
         return {key: Value(value, f"{self.place}.{key}") for key, value in self.json.items()}
 
+    def member(self, key: str) -> "Value":
+        """One value of an object, which is null if the key is missing."""
+        return self.members().get(key, Value(None, f"{self.place}.{key}"))
+
     def fields(self, required: str, optional: str = "") -> dict[str, "Value"]:
         """An object with all the required keys and perhaps the optional ones, both separated by spaces."""
         members = self.members()
@@ -59,7 +66,7 @@ class Value(NamedTuple):
 
     def text(self) -> str:
         """A string that is not empty."""
-        if not isinstance(self.json, str) or not self.json:
+        if type(self.json) is not str or not self.json:
             self.refuse("a name")
         return self.json
 
@@ -71,7 +78,7 @@ class Value(NamedTuple):
 
     def number(self, least: int | None = None, above: int | None = None) -> Fraction:
         """A JSON number, or a string such as "7/3"."""
-        text = str(self.json) if isinstance(self.json, str | Decimal) else ""
+        text = self.json if isinstance(self.json, str) else ""
         if len(text) > MOST_CHARACTERS or not _NUMBER.fullmatch(text):
             self.refuse('a number, such as 2.5 or "7/3"')
         number = parse_number(text)
@@ -93,4 +100,4 @@ class Value(NamedTuple):
     def version(self, kind: str, newest: int) -> int:
         """The version of the format that an object names."""
         known = {f"dagcert-{kind}/{version}": version for version in range(1, newest + 1)}
-        return self.members().get("format", Value(None, f"{self.place}.format")).place_in(known)
+        return self.member("format").place_in(known)

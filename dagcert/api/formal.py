@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from dagcert.certify.documents import exact
 from dagcert.errors import InputError, InternalError
 from dagcert.formats.text.files import StrPath, read_text, write_text
 from dagcert.results import FormalVerdict, Result
@@ -17,12 +18,23 @@ FINDINGS = (
 )
 
 
+def _writable(value: Any) -> Any:
+    """Parsed JSON with its long whole numbers as strings, since `json` refuses to write them."""
+    if isinstance(value, Mapping):
+        return {key: _writable(member) for key, member in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_writable, value))
+    return exact(value) if isinstance(value, int) and value.bit_length() > 2000 else value
+
+
 def _document(certificate: Result | StrPath | Mapping[str, Any]) -> Any:
     from dagcert.formal.values import parse
 
     name = "the certificate"
-    if isinstance(certificate, Result | Mapping):
-        text = certificate.certificate_text if isinstance(certificate, Result) else json.dumps(certificate, default=str)
+    if isinstance(certificate, Result):
+        text = certificate.certificate_text
+    elif isinstance(certificate, Mapping):
+        text = json.dumps(_writable(certificate), default=str)
     else:
         name, text = os.fspath(certificate), read_text(certificate, None)
     try:

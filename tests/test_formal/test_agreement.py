@@ -4,7 +4,7 @@ from collections import Counter
 import pytest
 
 from benchmarks.verdicts import stored_cases
-from dagcert.formal import coq
+from dagcert.formal import coq, terms
 from dagcert.fuzz.agreement import comparisons, drawn
 from tests.support import bare_certificate, document
 
@@ -24,7 +24,9 @@ def test_the_two_checkers_agree_on_the_fuzzers_certificates(seed):
     assert min(counts[matter, answer] for matter in ("validity", "bound") for answer in (True, False)) > 20
 
 
-def test_and_on_the_stored_ones_that_each_break_one_rule():
+@pytest.mark.parametrize("longest_list", [terms.LONGEST_LIST, 3])
+def test_and_on_the_stored_ones_that_each_break_one_rule(monkeypatch, longest_list):
+    monkeypatch.setattr(terms, "LONGEST_LIST", longest_list)
     stated = [case["certificate"] for case in stored_cases() if "certificate" in case and case["verdict"]["status"] < 2]
     documents = [json.loads(own) if isinstance(own, str) else own for own in stated]
     assert agreed(documents)["bound", False] > 50

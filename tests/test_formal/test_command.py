@@ -1,5 +1,7 @@
 import json
 import re
+import shlex
+import shutil
 import subprocess
 from fractions import Fraction
 from itertools import product
@@ -8,7 +10,7 @@ import pytest
 
 import dagcert
 import proofs_check
-from dagcert.certify.documents import instance_document
+from dagcert.certify.documents import exact, instance_document
 from dagcert.formal import coq, terms
 from dagcert.formal.translation import Translation
 from dagcert.formal.values import parse
@@ -59,7 +61,7 @@ def test_a_bound_that_only_the_dual_supports_is_not_claimed(cli, tmp_path):
     (tmp_path / "c.json").write_text(json.dumps(certificate))
     status, out, _ = cli("formal", "c.json")
     assert status == 0
-    assert "at most 25% above optimal" in out
+    assert "proved in Coq with a weaker bound than it states, at most 25% above optimal" in out
     assert "no schedule ends before 4\n  the stated bound of 5 rests on the LP dual" in out
     assert "left to dagcert check: the paper's section and the LP dual" in out
 
@@ -79,13 +81,67 @@ def test_a_stranger_checks_the_written_file_with_coqc_alone(cli, tmp_path):
 
 def test_each_of_many_entries_gets_its_finding():
     certificate = serial_certificate(PAIR, critical(6))
-    verdict = dagcert.check_formally(certificate | {"bounds": [critical(5)] * 70 + [critical(6)]})
-    assert verdict.failures == ("certificate.bounds[70] (critical) does not prove its value",)
+    verdict = dagcert.check_formally(certificate | {"bounds": [critical(5)] * 270 + [critical(6)]})
+    assert verdict.failures == ("certificate.bounds[270] (critical) does not prove its value",)
 
 
 def test_long_lists_are_put_together_from_parts(monkeypatch):
     monkeypatch.setattr(terms, "LONGEST_LIST", 3)
     assert dagcert.check_formally(dagcert.solve(EXAMPLE, duplication=False)).ok
+
+
+@pytest.mark.parametrize(
+    "size", ["10e1000", "0.001e-1000", "0.1234567890123456", '"1/' + "7" * 300 + '"', "9" * 4400], ids=lambda x: x[:20]
+)
+def test_both_checkers_accept_long_numbers_and_no_other_makespan(cli, tmp_path, size):
+    text = json.dumps(bare_certificate(document({"a": "SIZE"}), [("a", "m0", 0)], "SIZE")).replace('"SIZE"', size)
+    (tmp_path / "c.json").write_text(text)
+    makespan = proofs_check.check(text).makespan
+    status, out, _ = cli("formal", "c.json", "--json")
+    assert (status, json.loads(out)["makespan"]) == (0, exact(makespan))
+    nearby = exact(makespan + Fraction(1, makespan.denominator))
+    verdict = dagcert.check_formally(bare_certificate(document({"a": exact(makespan)}), [("a", "m0", 0)], nearby))
+    assert verdict.failures == ("the makespan is not the last end",)
+
+
+def test_long_numbers_are_put_together_from_halves(monkeypatch):
+    monkeypatch.setattr(terms, "LONGEST_NUMBER", 8)
+    numbers = [sign * (2**bits + rest) for sign in (1, -1) for bits in (8, 16, 61) for rest in (-1, 0, 77)]
+    with coq.started() as prover:
+        listed = "; ".join(map(terms.whole, numbers))
+        printed = prover.run(f"Open Scope Z_scope. Eval vm_compute in [{listed}].").stdout
+    assert list(map(int, re.findall(r"-?\d+", printed))) == numbers
+
+
+def test_parsed_json_may_hold_a_number_that_python_would_not_write():
+    size = 10**5000
+    assert dagcert.check_formally(bare_certificate(document({"a": size}), [("a", "m0", 0)], size)).makespan == size
+
+
+@pytest.mark.parametrize(("second_host", "valid"), [("host", True), ("hosts", False)])
+def test_long_names_that_differ_only_at_the_end(second_host, valid):
+    a, b, m, n, kind, host, other = (
+        'é"\\\n\U0001f600' * 30_000 + end for end in ("a", "b", "m", "n", "kind", "host", second_host)
+    )
+    graph = {
+        "format": "dagcert-instance/2",
+        "machines": [{"name": m, "host": host}, {"name": n, "kind": kind, "host": other}],
+        "links": [{"from": m, "to": n, "latency": 5}],
+        "jobs": [{"name": a, "times": {m: 1, n: 7}}, {"name": b, "size": 9, "times": {kind: 2}}],
+        "edges": [{"from": a, "to": b}],
+    }
+    certificate = bare_certificate(graph, [(a, m, 0), (b, n, 1)], 3) | {"format": "dagcert-certificate/2"}
+    assert dagcert.check_formally(certificate).ok == proofs_check.check(certificate).ok == valid
+
+
+def test_rocq_is_used_where_there_is_no_coqc(monkeypatch, tmp_path):
+    """The stand-in has Rocq's command line, and Coq behind it."""
+    stand_in = tmp_path / "rocq"
+    compiler = shlex.join(coq._compiler())
+    stand_in.write_text(f'#!/bin/sh\n[ "$1" = compile ] || exit 9\nshift\nexec {compiler} "$@"\n')
+    stand_in.chmod(0o755)
+    monkeypatch.setattr(shutil, "which", {"rocq": str(stand_in)}.get)
+    assert dagcert.check_formally(SAMPLES[0])
 
 
 def test_a_cache_that_cannot_be_written_only_costs_time(monkeypatch, tmp_path):

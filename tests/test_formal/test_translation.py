@@ -2,12 +2,17 @@
 
 import json
 import re
+from contextlib import suppress
+from itertools import product
 
 import pytest
 
 import dagcert
 from dagcert.formal import coq
-from dagcert.formal.terms import string
+from dagcert.formal.terms import LONGEST_NAME, Script
+from dagcert.formal.values import Malformed, Value, parse
+from proofs_check.document import load
+from proofs_check.violations import Rejected
 from tests.support import ROOT, bare_certificate, document
 
 SAMPLE = ROOT / "tests" / "samples" / "certificate-2.json"
@@ -53,8 +58,62 @@ def test_an_instance_is_never_read_loosely(change, place):
 
 @pytest.mark.parametrize("name", ['"', '")%string. Admitted. (*', "\\", "\n", "é\U0001f600", "\ud800", "\0"])
 def test_a_name_is_one_string_of_printable_ascii(name):
-    literal = re.fullmatch(r'"((?:[ !#-~]|"")*)"%string', string(name))
+    literal = re.fullmatch(r'"((?:[ !#-~]|"")*)"%string', Script().string(name))
     assert json.loads('"' + literal[1].replace('""', '"') + '"') == name
+
+
+def test_long_names_are_cut_but_stay_as_different_as_they_are():
+    script, start = Script(), "x" * LONGEST_NAME
+    names = [start, f"{start}a", f"{start}b", f"{start}\\#0", start * 1000, f"{start[3:]}\\#0"]
+    terms = list(map(script.string, names))
+    assert len(set(terms)) == len(names)
+    assert list(map(script.string, reversed(names))) == terms[::-1]
+    assert max(map(len, terms)) < 2 * LONGEST_NAME
+
+
+def dual(value):
+    return {"rule": "lp-dual", "value": value}
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"lower_bound": 1000, "bounds": [dual(1000)]}, "bounds[0].value: expected a lower bound that is not above"),
+        ({"lower_bound": 1000, "theorem": {"dual": dual(1000)}}, "theorem.dual.value: expected a lower bound"),
+        ({"lower_bound": "2.0000000000000001", "bounds": [dual("2.0000000000000001")]}, "not above the makespan"),
+        ({"bounds": [dual(1000)]}, "not above the makespan"),
+        ({"lower_bound": 1, "bounds": [dual(1), dual(2)]}, "but certificate.bounds[1].value is larger"),
+        ({"theorem": {"dual": dual(1)}}, "but certificate.theorem.dual.value is larger"),
+        ({"theorem": {"dual": dual("many")}}, "expected a number"),
+    ],
+)
+def test_a_dual_that_the_certificates_own_figures_refute_is_rejected(cli, tmp_path, change, words):
+    certificate = bare_certificate(document({"a": 2}), [("a", "m0", 0)], 2) | change
+    (tmp_path / "c.json").write_text(json.dumps(certificate))
+    status, out, _ = cli("formal", "c.json")
+    assert status == 1
+    assert words in out
+    assert "proved" not in out
+
+
+DIGITS = ["0", "7", "10", "007", "0.5", "12.50", "0.0000000001", "1" + "0" * 1100, "0." + "0" * 1100 + "1", "1.", ".5"]
+EXPONENTS = ["", "e0", "E+5", "e-7", "e1000", "e-1000", "e0001000", "e1001", "e-1001", "e" + "9" * 30, "e", "/3", "/0"]
+OTHERS = ["1/007", "1/-3", "+1", " 1", "1\n", "1_0", "٣", "NaN", "Infinity", "true", "null", "9" * 60_000, "9" * 60_001]
+
+
+def test_every_spelling_of_a_number_is_read_as_the_checker_reads_it():
+    read = 0
+    for spelling in [*map("".join, product(("", "-"), DIGITS, EXPONENTS)), *OTHERS]:
+        for text in (spelling, json.dumps(spelling)):
+            ours = theirs = None
+            with suppress(Malformed, json.JSONDecodeError):
+                ours = Value(parse(text), "it").number()
+            with suppress(Rejected):
+                stated = load(f'{{"format": "dagcert-schedule/1", "it": {text}}}', "schedule")
+                theirs = stated.members()["it"].number()
+            assert ours == theirs, text[:50]
+            read += ours is not None
+    assert read > 200
 
 
 def test_the_development_assumes_nothing_and_its_specification_stands_alone():

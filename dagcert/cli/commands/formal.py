@@ -39,10 +39,11 @@ def command(certificate: str, output: str | None, as_json: bool) -> int:
 
 def _print_proved(name: str, verdict: FormalVerdict, gap: str, output: str | None) -> None:
     kind = "schedule" if verdict.duplication else "schedule without duplication"
-    say(f"{name}: proved in Coq, {gap}")
+    in_full = verdict.stated_bound == verdict.lower_bound
+    say(f"{name}: proved in Coq{'' if in_full else ' with a weaker bound than it states'}, {gap}")
     say(f"  the {kind} is valid, and ends by {at_most(verdict.makespan or 0)}")
     say(f"  no {kind} ends before {at_least(verdict.lower_bound or 0)}")
-    if verdict.stated_bound != verdict.lower_bound:
+    if not in_full:
         say(f"  the stated bound of {at_least(verdict.stated_bound or 0)} rests on the LP dual, and is not proved here")
     if verdict.left_out:
         say(f"  not looked at, and left to dagcert check: {' and '.join(map(PARTS.__getitem__, verdict.left_out))}")
