@@ -12,6 +12,7 @@ from dagcert.certify.paper.evidence import PaperResult, paper_result
 from dagcert.solver.budget import Budget
 from dagcert.solver.crew import Crew
 from dagcert.solver.model import Copy, Instance, Schedule
+from dagcert.solver.paper.cbc import NoCbc
 
 CUT_SHORT = "the search was stopped early; this is the best schedule and bound found until then"
 
@@ -71,7 +72,10 @@ def solve_instance(
         with contextlib.closing(Crew(budget)) as crew:
             gap = Gap(instance, duplication, seed, crew)
             if theorem and not instance.times:  # the paper needs every time to be size / speed
-                paper = paper_result(instance, crew.budget.share(0.3), duplication)
+                try:
+                    paper = paper_result(instance, crew.budget.share(0.3), duplication)
+                except NoCbc as missing:
+                    gap.notes.add(f"the paper's section is left out: {missing.reason}")
             gap.narrow(paper.schedule if paper else None)
         prover, schedule, clauses = gap.prover, gap.schedule, gap.clauses
         notes = (*(paper.notes if paper else ()), *sorted(gap.notes))

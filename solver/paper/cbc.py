@@ -2,6 +2,8 @@
 
 import contextlib
 import ctypes
+import functools
+import logging.handlers
 import math
 import os
 import sys
@@ -9,9 +11,22 @@ import threading
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from dagcert.errors import InputError
 from dagcert.solver.paper.signals import handlers_kept
 
 _ONE_AT_A_TIME = threading.Lock()
+
+
+class NoCbc(InputError):
+    """The paper's algorithm cannot run here. `reason` says why, without the advice that the message adds."""
+
+    @property
+    def reason(self) -> str:
+        """A clause about CBC."""
+        return f"the LP solver CBC {self.args[0]}"
+
+    def __str__(self) -> str:
+        return f"the paper's algorithm cannot run: {self.reason}; use --algorithm best, which is the default"
 
 
 class Solution(NamedTuple):
@@ -45,16 +60,36 @@ def _silenced() -> Iterator[None]:
         yield
 
 
+@functools.cache
+def _failure() -> str | None:
+    """Load CBC, and say what keeps it from working, if anything. mip only logs that its library did not load."""
+    logger, log = logging.getLogger("mip.cbc"), logging.handlers.BufferingHandler(100)
+    logger.addHandler(log)
+    try:
+        import mip.cbc  # loads several hundred megabytes of libraries, whose threads inherit the blocked SIGINT
+
+        if mip.cbc.has_cbc:
+            return None
+        cause = log.buffer[-1].getMessage().rpartition("\t")[2] if log.buffer else "mip found no library"
+    except Exception as error:  # a broken install can raise anything
+        if isinstance(error, ModuleNotFoundError) and error.name in ("mip", "mip.cbc"):
+            return "is not installed (pip install mip adds it on the systems that it is built for)"
+        cause = f"{type(error).__name__}: {error}"
+    finally:
+        logger.removeHandler(log)
+    return f"does not load ({' '.join(cause.split())})"
+
+
 class Program:
     """Minimises a linear objective over columns >= 0. A solve after new rows starts from the last basis."""
 
     def __init__(self, objective: Sequence[float]) -> None:
-        with _guarded():
-            import mip  # loads several hundred megabytes of libraries, whose threads inherit the blocked SIGINT
+        with _guarded(), _silenced():
+            if reason := _failure():
+                raise NoCbc(reason)
+            import mip
 
-            self._mip = mip
-            with _silenced():
-                self._model = mip.Model(solver_name=mip.CBC)
+            self._mip, self._model = mip, mip.Model(solver_name=mip.CBC)
         self._model.verbose = 0
         self._model.lp_method = mip.LP_Method.DUAL
         self._columns = [self._model.add_var(obj=cost) for cost in objective]
