@@ -96,6 +96,14 @@ def test_a_dual_that_the_certificates_own_figures_refute_is_rejected(cli, tmp_pa
     assert "proved" not in out
 
 
+def test_each_failure_has_one_line_whatever_the_names(cli, tmp_path):
+    graph = document({"a": 2}) | {"format": "dagcert-instance/2", "jobs": [{"name": "a", "times": {"x\nproved": 1}}]}
+    (tmp_path / "c.json").write_text(json.dumps(bare_certificate(graph, [], 2) | {"format": "dagcert-certificate/2"}))
+    verdict, failure = cli("formal", "c.json").out.splitlines()
+    assert verdict == "c.json: REJECTED"
+    assert failure.startswith("  certificate.instance.jobs[0].times.x\\nproved: expected")
+
+
 DIGITS = ["0", "7", "10", "007", "0.5", "12.50", "0.0000000001", "1" + "0" * 1100, "0." + "0" * 1100 + "1", "1.", ".5"]
 EXPONENTS = ["", "e0", "E+5", "e-7", "e1000", "e-1000", "e0001000", "e1001", "e-1001", "e" + "9" * 30, "e", "/3", "/0"]
 OTHERS = ["1/007", "1/-3", "+1", " 1", "1\n", "1_0", "٣", "NaN", "Infinity", "true", "null", "9" * 60_000, "9" * 60_001]

@@ -33,7 +33,7 @@ def command(certificate: str, output: str | None, as_json: bool) -> int:
         _print_proved(certificate, verdict, figures.gap, output)
     else:
         lines = [*verdict.failures, *[f"nothing was written to {output}"] * (output is not None)]
-        say("\n  ".join([f"{certificate}: REJECTED", *(line.replace("\n", "\\n") for line in lines)]))
+        say(f"{certificate}: REJECTED", *(f"  {line}" for line in lines))
     return 0 if verdict.ok else 1
 
 
@@ -48,4 +48,4 @@ def _print_proved(name: str, verdict: FormalVerdict, gap: str, output: str | Non
     if verdict.left_out:
         say(f"  not looked at, and left to dagcert check: {' and '.join(map(PARTS.__getitem__, verdict.left_out))}")
     if output is not None:
-        say(f"\nproof written to {output}; coqc checks it alone")
+        say("", f"proof written to {output}; coqc checks it alone")
