@@ -27,13 +27,19 @@ class Case(NamedTuple):
 
 
 class Arena:
-    """Times with too many digits are rounded down to a coarser clock, `shift` binary digits shorter."""
+    """Times with too many digits are rounded down to a coarser clock, `shift` binary digits shorter.
+
+    A proof on that clock holds on the exact one as long as no opening is above the exact opening rounded down, and no
+    closing is below the exact closing rounded down. Subtracting rounded times keeps that true. Adding one to a closing
+    does not, and takes a further `margin`: 1 on a coarser clock, and else 0.
+    """
 
     def __init__(self, grid: Grid, heads: Sequence[Sequence[int]], longest: int) -> None:
         least = [min(starts) for starts in zip(*heads, strict=True)]
         self.grid, self.order = grid, sorted(grid.instance.order, key=least.__getitem__)
         self.number = sorted(range(len(least)), key=self.order.__getitem__)
         self.shift = max(0, longest.bit_length() - BITS)
+        self.margin = int(self.shift > 0)
         self.durations = self.coarse(grid.durations)
         self.fastest = self.durations.min(axis=1).astype(np.float64)
         works = [
@@ -42,7 +48,7 @@ class Arena:
         ]
         work_shift = max(0, sum(map(max, zip(*works, strict=True))).bit_length() - BITS - 6)
         self.works, self.lumps = self._table(works, work_shift), not work_shift
-        self.rates = np.array([(1 << self.shift) / (pace << work_shift) * (1 + 1e-14) for pace in grid.paces])
+        self.rates = np.array([_rate(1 << self.shift, pace << work_shift) for pace in grid.paces])
         edges = sorted((self.number[u], cargo, self.number[v]) for u in self.order for v, cargo in grid.outputs[u])
         self.edges = np.array(edges, np.int64).reshape(-1, 3)[:, [0, 2, 1]].copy()
         rows = [
@@ -107,6 +113,11 @@ class Arena:
                 cases.append(_case(more, layout, (layout.hosts == len(more)) & (layout.pools == pool)))
             self._cases[hosts] = cases
         return self._cases[hosts]
+
+
+def _rate(ticks: int, pace: int) -> float:
+    """The work done in so many ticks, rounded up; or `ENDLESS`, which is more than all the work there is."""
+    return min(ticks, pace * ENDLESS) / pace * (1 + 1e-14)
 
 
 def _case(hosts: Hosts, layout: Layout, allowed: NDArray[np.bool_]) -> Case:

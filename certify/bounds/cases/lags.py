@@ -99,7 +99,7 @@ class Lags:
 
             def refute(latest: int, pool: int = pool) -> Refutation | None:
                 windows = np.stack([self.heads[members], np.full((len(members), len(durations)), latest)])
-                windows[:, -1] = self.plain[job], latest + durations
+                windows[:, -1] = self.plain[job], latest + durations + arena.margin  # two rounded times in one sum
                 try:
                     tree = region.search(region.start(windows, (job, pool)), DEPTH, forks)
                 except Unproved:

@@ -68,8 +68,8 @@ class Region:
         self.edges = edges[(place[edges[:, 0]] >= 0) & (place[edges[:, 1]] >= 0)]
         local = self.edges.copy()
         local[:, :2] = place[local[:, :2]]
-        self.place, margin = place, int(arena.shift > 0)
-        self.jobs = Jobs(arena.durations[members], arena.works[members], local, arena.transfers, margin, arena.lumps)
+        self.place, durations, works = place, arena.durations[members], arena.works[members]
+        self.jobs = Jobs(durations, works, local, arena.transfers, arena.margin, arena.lumps)
         self.degrees = 1 + np.bincount(local[:, :2].ravel(), minlength=len(members))
         self._scratch = np.empty((3, MOST_MASKS + 64), np.int64)
         effort.add(15_000 + 5 * len(edges) + len(place) // 4)

@@ -101,6 +101,9 @@ def _overload(
     """Take the jobs that fit only into these zones and open from `since` on, by closing, until they overload them.
 
     Returns how many that takes, or 0. They are left in facts[5].
+
+    The checker may know narrower windows, and then counts a job's work in fewer of the zones. So the lump must divide
+    the job's work in each of them, and not only the least.
     """
     masks, firsts, works, order, taken = facts[0], facts[1], facts[3], facts[4], facts[5]
     for zone in range(len(layout.pools)):
@@ -112,7 +115,9 @@ def _overload(
             continue
         taken[count], total, room = job, total + works[job], 0.0
         count += 1
-        lump = lump if lump == 1 else math.gcd(lump, works[job])
+        for zone in range(len(layout.pools)):
+            if lump != 1 and masks[job] >> zone & 1:
+                lump = math.gcd(lump, jobs.works[job, layout.pools[zone]])
         for zone in range(len(layout.pools)):
             if masks[job] >> zone & 1:
                 spans[0, zone] = min(spans[0, zone], opens[job, zone])
