@@ -10,6 +10,7 @@ from typing import NamedTuple
 import hypothesis
 from hypothesis import strategies as st
 
+from dagcert.fuzz.long_numbers import long_instance
 from dagcert.fuzz.shrinking import shrink
 from dagcert.fuzz.space import FEATURES, Space
 from dagcert.fuzz.strategies import instances
@@ -24,12 +25,14 @@ TARGETS = (
 HANG = "hang"
 HANG_STEPS = 8  # each step in shrinking a hang costs a whole time limit
 TINY = 5  # jobs; half of the examples are no larger, because the oracles need that
+LONG_EVERY, LONG_BATCH = 25, 20  # our solver gets one example with long numbers in so many, in batches of so many
 
 
 class Batch(NamedTuple):
     """So many examples from one seed.
 
-    Where `duplication` is None, it is drawn too. `targets` name the scores to raise.
+    Where `duplication` is None, it is drawn too. `targets` name the scores to raise. `long_numbers` asks for
+    the instances of `long_instance`, which nothing steers.
     """
 
     space: Space
@@ -37,6 +40,7 @@ class Batch(NamedTuple):
     seed: int
     duplication: bool | None = None
     targets: tuple[str, ...] = TARGETS
+    long_numbers: bool = False
 
 
 class Failure(NamedTuple):
@@ -91,12 +95,25 @@ def batches(space: Space, examples: int, seed: int, duplication: bool | None) ->
     ]
 
 
-def own_batches(space: Space, examples: int, seed: int, duplication: bool | None) -> list[Batch]:
-    """Half of the examples plain, and half with every feature of a platform, the batches taking turns."""
-    plain = batches(space, (examples + 1) // 2, seed, duplication)
-    others = batches(replace(space, platform=FEATURES), examples // 2, seed, duplication)
-    others = [batch._replace(seed=batch.seed + 5 * 10**8) for batch in others]
-    return [batch for pair in zip_longest(plain, others) for batch in pair if batch]
+def own_batches(
+    space: Space, examples: int, seed: int, duplication: bool | None, mixed: bool = True, long: bool = False
+) -> list[Batch]:
+    """The batches for dagcert's own solver, their sorts taking turns.
+
+    If `mixed`, half of the examples have every feature of a platform. If `long`, a few are larger, with long numbers.
+    """
+    widest = replace(space, platform=FEATURES) if mixed else space
+    larger = examples // LONG_EVERY * long
+    varied = (examples - larger) // 2 * mixed
+    sorts = (
+        batches(space, examples - larger - varied, seed, duplication),
+        [batch._replace(seed=batch.seed + 5 * 10**8) for batch in batches(widest, varied, seed, duplication)],
+        [
+            Batch(widest, min(LONG_BATCH, larger - first), seed * 10**9 + first, duplication, long_numbers=True)
+            for first in range(0, larger, LONG_BATCH)
+        ],
+    )
+    return [batch for turn in zip_longest(*sorts) for batch in turn if batch]
 
 
 class _Stop(BaseException):
@@ -104,7 +121,21 @@ class _Stop(BaseException):
 
 
 def explore(judge: Judge, batch: Batch) -> Tally:
-    """Judge a batch of distinct examples, steering toward high scores. Of all failures only a hang ends it early."""
+    """Judge a batch of distinct examples. Of all failures only a hang ends it early."""
+    if not batch.long_numbers:
+        return _steered(judge, batch)
+    tally = Tally()
+    for seed in range(batch.seed, batch.seed + batch.examples):
+        duplication = seed % 2 == 0 if batch.duplication is None else batch.duplication
+        example = Example(long_instance(seed, batch.space), duplication, seed)
+        tally.record(example, judge(example))
+        if HANG in tally.failures:
+            break
+    return tally
+
+
+def _steered(judge: Judge, batch: Batch) -> Tally:
+    """Let Hypothesis draw the examples, and steer it toward high scores."""
     tally, space = Tally(), batch.space
     tiny = replace(space, max_jobs=min(space.max_jobs, TINY), max_machines=min(space.max_machines, 3))
     duplications = st.booleans() if batch.duplication is None else st.just(batch.duplication)

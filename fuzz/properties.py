@@ -16,6 +16,7 @@ from dagcert.certify.pipeline import certificate_for, solve_instance
 from dagcert.fuzz.definitions import usable
 from dagcert.fuzz.exact_lp import lp_optimum
 from dagcert.fuzz.forgery import Forger, can_forge
+from dagcert.fuzz.long_numbers import FEWEST_JOBS
 from dagcert.fuzz.optimum import is_tiny
 from dagcert.fuzz.premises import Witness, is_stopped, overstated
 from dagcert.fuzz.reasons import false_figures
@@ -27,6 +28,7 @@ from dagcert.solver.budget import Budget
 from dagcert.solver.timing import Clock, earliest_schedule
 
 EFFORT = 0.003  # enough to close the LP and to enter every stage of the search
+LARGER_EFFORT = 0.3  # from `FEWEST_JOBS` on, lags and cases need this to get anywhere
 CLAUSE_EFFORT = 0.1
 FACTORS = (Fraction(3), Fraction(1, 7), Fraction(10**12), Fraction(1, 10**9))
 ODD_NAMES = ("m0", "0", "1/2", "a b", "a,b", "a>b", " ", "<&>", '"', "\n", "é", "e\u0301", "job", "\U0001f600")
@@ -45,7 +47,8 @@ class Case:
 
     def __init__(self, example: Example) -> None:
         self.instance, self.duplication, self.seed = example
-        self.solved = solve_instance(self.instance, Budget(EFFORT), duplication=self.duplication, seed=self.seed)
+        budget = Budget(EFFORT if len(self.instance.jobs) < FEWEST_JOBS else LARGER_EFFORT)
+        self.solved = solve_instance(self.instance, budget, duplication=self.duplication, seed=self.seed)
         self.certificate = self.solved.certificate
 
     def accepted(self, kind: str, certificate: Document) -> proofs_check.Verdict:

@@ -38,7 +38,7 @@ EXAMPLES = 500
     help="Draw any of links,hosts,times, and send tables of durations and transfers.  "
     "[default: none; for our solver all, on half of the examples]",
 )
-@click.option("--max-jobs", type=click.IntRange(1, 200), default=12, metavar="N", help="[default: 12]")
+@click.option("--max-jobs", type=click.IntRange(1, 200), metavar="N", help="[default: 12; for our solver a few of 60]")
 @click.option("--max-machines", type=click.IntRange(1, 200), default=5, metavar="N", help="[default: 5]")
 @click.option(
     "--timeout",
@@ -87,10 +87,14 @@ def command(
             campaign = fuzzing.run_examples(judge, [Example(load(replay), duplication, seed)], pool)
         else:
             fuzzing.check_folder(out)
-            limits = {name: options[name] for name in Space.__annotations__}
+            limits = {name: options[name] for name in Space.__annotations__ if options[name] is not None}
             space = replace(Space(**limits), exact=options["exact"] or not theirs, platform=features)
-            planner, usual = (batches, EXAMPLES) if theirs or options["platform"] else (own_batches, 2 * EXAMPLES)
-            plan = planner(space, examples or usual, seed, None if duplication and not theirs else duplication)
+            if theirs:
+                plan = batches(space, examples or EXAMPLES, seed, duplication)
+            else:
+                mixed, long = not options["platform"], options["max_jobs"] is None
+                count = examples or EXAMPLES * (1 + mixed)
+                plan = own_batches(space, count, seed, None if duplication else False, mixed, long)
             campaign = fuzzing.run_campaign(judge, plan, pool, report)
     saved = {}
     for kind, failure in campaign.tally.failures.items() if replay is None else ():
