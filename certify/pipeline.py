@@ -21,7 +21,8 @@ CUT_SHORT = "the search was stopped early; this is the best schedule and bound f
 class Solved:
     """A schedule, its certificate, which nobody has checked yet, and remarks for the user.
 
-    `proof` is the best lower bound without clauses, and `clauses` a better one with them.
+    `proof` is the best lower bound without clauses, and `clauses` a better one with them. `spares` are weaker ones,
+    in case the checker rejects those.
     """
 
     schedule: Schedule
@@ -29,6 +30,7 @@ class Solved:
     proof: Proof | None = None
     notes: tuple[str, ...] = ()
     clauses: Proof | None = None
+    spares: tuple[Proof, ...] = ()
 
     @property
     def proofs(self) -> list[Proof]:
@@ -91,4 +93,4 @@ def solve_instance(
         certificate |= {"lower_bound": exact(bound), "theorem": paper.theorem}
     if budget.over and instance.makespan(schedule) > bound:
         notes = (*notes, CUT_SHORT)
-    return Solved(schedule, certificate, proof if proof.value else None, notes, clauses)
+    return Solved(schedule, certificate, proof if proof.value else None, notes, clauses, tuple(prover.spares))

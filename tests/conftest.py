@@ -1,12 +1,15 @@
+import os
 from typing import NamedTuple
 
 import psutil
 import pytest
 from hypothesis import settings
 
+from dagcert.certify.verifying import STRICT_VARIABLE
 from dagcert.cli import run
 from dagcert.gates.processes.worker import close_workers
 
+os.environ[STRICT_VARIABLE] = "1"  # a bound of ours that the checker rejects fails the test, in subprocesses too
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 

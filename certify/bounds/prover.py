@@ -20,6 +20,7 @@ LATE_JOINS = 2
 NEAR_ANCESTORS = 100
 LAGS_FOR_OTHERS = 0.15  # of the work that a proof by cases may cost the checker
 MAX_CELLS = 32
+MOST_JOBS_WITH_SPARES = 20_000  # beyond, the checker needs the memory that they would take
 # At normal effort on a small graph:
 HEAD_SPOTS = 65_000  # pairs of an ancestor and a pool in all priced heads
 PRICE_CELLS = 30_000  # jobs times pools times cells in the prices of the whole schedule
@@ -34,6 +35,7 @@ class Prover:
             self.grids["tails"] = self.grids["heads"].mirrored()
         self.grid, self.ticks = self.grids["heads"], 0
         self.proof = self.older_proof = Proof(Fraction(0), {})  # the best, and the best that version 1 can hold
+        self.spares: list[Proof] = []  # those that a better one has replaced
         self.cases: Cases | None = None
         self._adopt({key: Heads(grid, Budget(effort=0), {}) for key, grid in self.grids.items()})
 
@@ -89,6 +91,8 @@ class Prover:
             document: Document = {"rule": rule, "value": grid.time(ticks), **self.margins()}
             document |= {"jobs": [grid.instance.jobs[job] for job in jobs], **evidence}
             newer = document.keys() & {"proof", "head_lags", "tail_lags"}
+            if self.proof.value and len(grid.work) <= MOST_JOBS_WITH_SPARES:
+                self.spares.append(self.proof)
             self.proof = Proof(ticks * grid.tick, document, 2 if newer else 1)
             self.older_proof = self.older_proof if newer else self.proof
 

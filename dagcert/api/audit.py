@@ -75,7 +75,7 @@ def audit(
     solved = solve_instance(graph, budget, duplication=duplication, theorem=False)
     budget.report("checking the certificate")
     certificate = certificate_for(graph, solved.schedule, solved.proofs, duplication)
-    own = replace(checked_result(graph, solved.schedule, certificate, solved.notes), unit=unit)
+    own = replace(checked_result(graph, solved.schedule, certificate, solved.notes, solved.spares), unit=unit)
     outcome = replace(outcome, solver_makespan=own.makespan, solver_result=own)
     if case.is_run:
         outcome = replace(outcome, bottleneck=bottleneck(graph), unhindered_time=unhindered_time(graph))
@@ -83,7 +83,7 @@ def audit(
         over = _judge_total(case.total or Fraction(0), own.lower_bound, gate, case.source)
         return replace(outcome, violations=over)
     certificate = certificate_for(graph, found.schedule, solved.proofs, duplication)
-    result = replace(checked_result(graph, found.schedule, certificate, solved.notes), unit=unit)
+    result = replace(checked_result(graph, found.schedule, certificate, solved.notes, solved.spares), unit=unit)
     over = () if gate is None else proofs_check.check(result.certificate_text, max_ratio=gate).violations
     outcome = replace(outcome, violations=over, largest_move=found.largest_move, result=result)
     if duplication and len(found.schedule) == len(graph.jobs):
@@ -98,8 +98,8 @@ def _single_copy_bound(result: Result, schedule: Schedule, budget: Budget) -> Fr
     graph = result.instance
     if result.optimal or not graph.transfer_range[1] or len(graph.jobs) > MOST_JOBS_TWICE or budget.over:
         return result.lower_bound
-    proofs = solve_instance(graph, budget, duplication=False, theorem=False).proofs
-    single = checked_result(graph, schedule, certificate_for(graph, schedule, proofs, False))
+    solved = solve_instance(graph, budget, duplication=False, theorem=False)
+    single = checked_result(graph, schedule, certificate_for(graph, schedule, solved.proofs, False), (), solved.spares)
     return max(result.lower_bound, single.lower_bound)
 
 

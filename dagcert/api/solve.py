@@ -4,12 +4,12 @@ import math
 import numbers
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Literal, get_args
 
 from dagcert.api.load import GraphSource, load
-from dagcert.certify.documents import Document, dumps
-from dagcert.certify.verifying import verified
+from dagcert.certify.documents import Document, Proof, dumps
+from dagcert.certify.verifying import is_over_the_meter, verified
 from dagcert.errors import InputError, InternalError
 from dagcert.formats.text.numbers import read_count
 from dagcert.results import Result, outside_the_paper, placements
@@ -51,9 +51,9 @@ def solve(
         raise InputError(f"--algorithm paper does not apply: {reason}; use --algorithm best, which is the default")
     solved = solve_instance(instance, budget, algorithm=algorithm, duplication=duplication, seed=seed, theorem=theorem)
     budget.report("checking the certificate")
-    schedule, text, notes = solved.schedule, dumps(solved.certificate), solved.notes
+    schedule, text, notes, spares = solved.schedule, dumps(solved.certificate), solved.notes, solved.spares
     del solved  # the checker needs the memory
-    return checked_result(instance, schedule, text, notes)
+    return checked_result(instance, schedule, text, notes, spares)
 
 
 def make_budget(
@@ -85,11 +85,17 @@ def _thread_count(threads: int | None) -> int:
 
 
 def checked_result(
-    instance: Instance, schedule: Schedule, certificate: Document | str, notes: tuple[str, ...] = ()
+    instance: Instance,
+    schedule: Schedule,
+    certificate: Document | str,
+    notes: tuple[str, ...] = (),
+    spares: Sequence[Proof] = (),
+    *,
+    strict: bool = False,
 ) -> Result:
-    """The checker's figures for a certificate of our own, which must be true."""
-    text, verdict, omissions = verified(instance, certificate)
-    if verdict.steps > verdict.allowed_steps:
+    """The checker's figures for a certificate of our own. `spares` and `strict` are those of `verified`."""
+    text, verdict, omissions = verified(instance, certificate, spares, strict=strict)
+    if is_over_the_meter(verdict):
         raise InputError(
             "the schedule alone is over the checker's limit of work; give it fewer copies or shorter numbers"
         )

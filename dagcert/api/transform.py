@@ -70,7 +70,7 @@ def _certified(instance: Instance, schedule: Schedule, budget: Budget, duplicati
     solved = solve_instance(instance, budget, duplication=duplication, theorem=False)
     budget.report("checking the certificate")
     certificate = certificate_for(instance, schedule, solved.proofs, duplication)
-    return checked_result(instance, schedule, certificate | sections, solved.notes)
+    return checked_result(instance, schedule, certificate | sections, solved.notes, solved.spares)
 
 
 def deduplicate(

@@ -51,7 +51,7 @@ def reviewed(instance: Instance, answer: object, tolerance: Fraction | None, dup
 def _rival(instance: Instance, duplication: bool, effort: float) -> Result:
     solved = solve_instance(instance, Budget(effort), duplication=duplication)
     certificate = certificate_for(instance, solved.schedule, solved.proofs, duplication)
-    return checked_result(instance, solved.schedule, certificate)
+    return checked_result(instance, solved.schedule, certificate, strict=True)
 
 
 def compared(instance: Instance, makespan: Fraction, max_ratio: Fraction, duplication: bool) -> Trial:

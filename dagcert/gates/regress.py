@@ -76,7 +76,7 @@ def _certified(instance: Instance, settings: Settings, theirs: Schedule | None) 
     certificate = solved.certificate
     if theirs is not None:
         certificate = certificate_for(instance, theirs, solved.proofs, settings.duplication)
-    verdict = verified(instance, certificate).verdict
+    verdict = verified(instance, certificate, strict=True).verdict
     if verdict.makespan is None or verdict.lower_bound is None:
         return Finding(verdict.violations[0].rule, verdict.violations[0].message)
     return Entry(fingerprint(instance), verdict.makespan, verdict.lower_bound)
