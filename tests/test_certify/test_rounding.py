@@ -14,6 +14,8 @@ from dagcert.errors import InternalError
 from dagcert.fuzz import properties
 from dagcert.fuzz.campaign import Batch, explore, own_batches
 from dagcert.fuzz.space import FEATURES, Space
+from dagcert.gates.baseline import Settings
+from dagcert.gates.regress import measure
 from tests.support import EXAMPLE, document, instance
 from tests.test_certify.test_bounds import proven
 from tests.test_certify.test_cases import fork_joins
@@ -91,14 +93,10 @@ def test_a_rejected_bound_fails_where_we_are_strict(overstated_lags, cli, tmp_pa
     with pytest.raises(InternalError):
         dagcert.solve(LAGGED, duplication=False)
     monkeypatch.delenv(STRICT_VARIABLE)
-    (tmp_path / "corpus").mkdir()
-    (tmp_path / "corpus" / "g.json").write_text(json.dumps(document(*fork_joins(3, 12), [1] * 4, 5)))
-    status, _, err = cli("solve", "corpus/g.json", "--no-duplication")
+    assert measure(Settings(duplication=False), None, None, LAGGED).kind == "critical"
+    (tmp_path / "g.json").write_text(json.dumps(document(*fork_joins(3, 12), [1] * 4, 5)))
+    status, _, err = cli("solve", "g.json", "--no-duplication")
     assert (status, "please report it" in err) == (0, True)
-    assert (
-        cli("regress", "corpus", "--baseline", "b.json", "--update", "--no-duplication", "--effort", "normal").status
-        == 1
-    )
 
 
 def test_a_rejected_theorem_section_is_left_out(monkeypatch):
