@@ -1,8 +1,11 @@
 """Whether two instances are the same, whatever the order of their lists and however times and links are stated."""
 
 from collections.abc import Iterator
+from itertools import product
 
+from .machines import numbered
 from .meter import charge
+from .network import Network
 from .problem import Problem
 
 
@@ -18,33 +21,42 @@ def _same_times(own: Problem, given: Problem, machines: list[tuple[int, int]]) -
     return True
 
 
-def _link_pairs(own: Problem, given: Problem, machines: list[tuple[int, int]]) -> list[tuple[int | None, int | None]]:
-    """The links, in the one instance and the other, that some two machines have. A lone machine has the default."""
+def _link_pairs(own: Network, given: Network, machines: list[tuple[int, int]]) -> list[tuple[int | None, int | None]]:
+    """The links, in the one instance and the other, that some two machines have. A lone machine has the default.
+
+    Only if the hosts differ, or the links are stated in another way, does that take a look at every pair.
+    """
+    if numbered(given.host[j] for _, j in machines) == own.host:
+        if own.shares_hosts and len(set(own.host)) == 1:
+            return [(None, None)]
+        if len(own.used) == 1 or len(given.used) == 1:
+            return list(product(own.used, given.used))
+        same_labels = all(own.labels[own.site[i]] == given.labels[given.site[j]] for i, j in machines)
+        if same_labels and own.rules == given.rules:
+            return list(zip(own.used, given.used, strict=True))
     groups: dict[tuple[int, ...], list[tuple[int, int]]] = {}
     for i, j in machines:
-        hosts = (
-            (own.network.host[i], given.network.host[j])
-            if own.network.shares_hosts or given.network.shares_hosts
-            else ()
-        )
-        groups.setdefault((own.network.site[i], given.network.site[j], *hosts), []).append((i, j))
+        hosts = (own.host[i], given.host[j]) if own.shares_hosts or given.shares_hosts else ()
+        groups.setdefault((own.site[i], given.site[j], *hosts), []).append((i, j))
     examples = [machine for group in groups.values() for machine in group[:2]]
     charge(15 * len(examples) ** 2)
-    pairs = ((own.network.link(i, k), given.network.link(j, n)) for i, j in examples for k, n in examples if i != k)
-    return list(dict.fromkeys(pairs)) or [(0, 0)]  # a set's order, and so the meter's count, would vary
+    pairs = ((own.link(i, k), given.link(j, n)) for i, j in examples for k, n in examples if i != k)
+    return list(dict.fromkeys(pairs))  # a set's order, and so the meter's count, would vary
 
 
 def _same_transfers(own: Problem, given: Problem, machines: list[tuple[int, int]]) -> bool:
     ours, theirs = ({side.names(ends): cargo for ends, cargo in side.graph.edges.items()} for side in (own, given))
     if ours.keys() != theirs.keys():
         return False
-    cargoes = {(cargo, theirs[ends]) for ends, cargo in ours.items()}
-    for link, other_link in _link_pairs(own, given, machines):
-        for cargo, other_cargo in cargoes:
+    indices = dict.fromkeys((cargo, theirs[ends]) for ends, cargo in ours.items())
+    cargoes = [(own.cargoes[cargo], given.cargoes[other_cargo]) for cargo, other_cargo in indices]
+    unequal = [pair for pair in cargoes if pair[0] != pair[1]]
+    for index, other_index in _link_pairs(own.network, given.network, machines):
+        link = None if index is None else own.network.links[index]
+        other_link = None if other_index is None else given.network.links[other_index]
+        for cargo, other_cargo in unequal if link == other_link else cargoes:
             charge(10)
-            one = 0 if link is None else own.cargoes[cargo].over(own.network.links[link])
-            other = 0 if other_link is None else given.cargoes[other_cargo].over(given.network.links[other_link])
-            if one != other:
+            if (cargo.over(link) if link else 0) != (other_cargo.over(other_link) if other_link else 0):
                 return False
     return True
 

@@ -8,8 +8,9 @@ from typing import NamedTuple
 from .clock import in_common_units
 from .document import Node
 from .graph import Graph
-from .machines import Link, Machines, Network, numbered
+from .machines import Machines, numbered
 from .meter import charge, charge_sums, fraction
+from .network import Link, Network
 from .numerals import exact
 
 MAX_JOBS = 100_000
@@ -120,7 +121,8 @@ class Problem:
     @cached_property
     def transfer_range(self) -> tuple[Fraction, Fraction]:
         """The least and the largest transfer of any edge between two machines; both 0 without edges."""
-        rising = sorted(self.network.links, key=lambda link: (link.slowness, link.latency))
+        links = (self.network.links[link] for link in self.network.used)
+        rising = sorted(links, key=lambda link: (link.slowness, link.latency))
         fastest, slowest = rising[:1], rising[-1:]  # only a link that no other beats in both respects can decide
         for link, other in zip(rising, reversed(rising), strict=True):
             fastest += [link] * (link.latency < fastest[-1].latency)

@@ -40,12 +40,13 @@ class Timetable:
         durations = [problem.duration(job, machine) or 0 for job, machine, _ in copies]
         used = {machine for _, machine, _ in copies}
         transfers = real_transfers(problem, used) if one_delay is None else uniform_transfers(problem, one_delay)
-        parts = transfers.delays, transfers.latencies, transfers.rates
+        links, self.between_sites = transfers.links.values(), transfers.between_sites
+        parts = transfers.delays, [link.latency for link in links], [link.slowness for link in links]
         self.scale = common_denominator(starts, durations, *parts)
         delays, latencies, rates = (times(part, self.scale) for part in parts)
         self.host, self.site, self.most_data = transfers.host, transfers.site, max(transfers.data, default=0)
         self.cargoes = list(zip(delays, transfers.data, strict=True))
-        self.links = dict(zip(transfers.crossings, zip(latencies, rates, strict=True), strict=True))
+        self.links = dict(zip(transfers.links, zip(latencies, rates, strict=True), strict=True))
         self.delay = max(delays, default=0) + max(latencies, default=0) + self.most_data * max(rates, default=0)
         self.copies = []
         self.on_host: list[dict[int, int]] = [{} for _ in problem.jobs]  # each job's first end, by host
@@ -137,8 +138,8 @@ def _arrival(table: Timetable, source: int, copy: Copy) -> int:
     local, receiver = table.on_host[source].get(table.host[copy.machine]), table.site[copy.machine]
     arrivals = [] if local is None else [local]
     for sender, end in table.at_site[source].items():
-        if (sender, receiver) in table.links:  # else both sites lie on one host
-            latency, rate = table.links[sender, receiver]
+        if (link := table.between_sites(sender, receiver)) in table.links:  # else that copy is on this host
+            latency, rate = table.links[link]
             arrivals.append(end + delay + latency + data * rate)
     return min(arrivals)
 

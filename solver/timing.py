@@ -18,16 +18,16 @@ class Clock:
         self.host, self.site = instance.network.host, instance.network.site
         cargoes, _ = instance.cargoes
         data, data_unit = whole_numbers([cargo.data for cargo in cargoes])
-        crossings = instance.network.crossings
-        rates = {sites: data_unit * (link.slowness or 0) * any(data) for sites, link in crossings.items()}
+        self._rate_unit, links = data_unit * any(data), instance.network.links if instance.network.hosts > 1 else ()
+        rates = [self._rate_unit * (link.slowness or 0) for link in links]
         paces = [instance.work_unit / speed for speed in instance.speeds]
         times = [time for entries in instance.times.values() for time in entries.values() if time]
-        latencies = [link.latency for link in crossings.values() if link.latency]
+        latencies = [link.latency for link in links if link.latency]
         delays = [cargo.delay for cargo in cargoes]
-        _, self.tick = whole_numbers([*paces, *times, *delays, *latencies, *rates.values(), *extra])
+        _, self.tick = whole_numbers([*paces, *times, *delays, *latencies, *rates, *extra])
         self.paces = [self.ticks(pace) for pace in paces]
         self._cargoes = list(zip(map(self.ticks, delays), data, strict=True))
-        self._links = {key: (self.ticks(crossings[key].latency or 0), self.ticks(rate)) for key, rate in rates.items()}
+        self._links: dict[tuple[int, int], tuple[int, int]] = {}  # by sites, as they are needed
 
     @cached_property
     def inputs(self) -> list[list[tuple[int, int]]]:
@@ -57,7 +57,10 @@ class Clock:
         """How long a cargo takes from one machine to another."""
         if self.host[sender] == self.host[receiver]:
             return 0
-        (delay, data), (latency, rate) = self._cargoes[cargo], self._links[self.site[sender], self.site[receiver]]
+        if (sites := (self.site[sender], self.site[receiver])) not in self._links:
+            link = self.instance.network.between_sites(*sites)
+            self._links[sites] = self.ticks(link.latency or 0), self.ticks(self._rate_unit * (link.slowness or 0))
+        (delay, data), (latency, rate) = self._cargoes[cargo], self._links[sites]
         return delay + latency + data * rate
 
 

@@ -60,20 +60,10 @@ def _least_links(
     instance: Instance, pools: Sequence[Sequence[int]]
 ) -> dict[tuple[int, int], tuple[Fraction, Fraction]]:
     """The least latency and slowness from one pool to another, between machines on different hosts."""
-    network = instance.network
-    hosts = defaultdict(set)
-    for pool, machines in enumerate(pools):
-        for machine in machines:
-            hosts[pool, network.site[machine]].add(network.host[machine])
-    links = defaultdict(list)
-    for (pool, site), own in hosts.items():
-        for (other_pool, other_site), others in hosts.items():
-            if len(own) > 1 or own != others:
-                links[pool, other_pool].append(network.crossings[site, other_site])
     zero = Fraction(0)
     return {
         ends: (min(link.latency or zero for link in own), min(link.slowness or zero for link in own))
-        for ends, own in links.items()
+        for ends, own in instance.network.between(pools, pools).items()
     }
 
 

@@ -8,6 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from dagcert.solver.model import Instance
+from dagcert.solver.network import Link
 from dagcert.solver.speed_classes import speed_classes
 
 CLASSES = 5  # on a plain instance
@@ -30,14 +31,16 @@ def _look_alikes(instance: Instance) -> list[list[int]]:
     contents: dict[int, Counter[int]] = defaultdict(Counter)
     for host, model in zip(network.host, models, strict=True):
         contents[host][model] += 1
-    index = {link: number for number, link in enumerate(network.links)}
-    links: dict[int, set[tuple[bool, int]]] = defaultdict(set)
-    for (sender, receiver), link in network.crossings.items():
-        links[sender].add((True, index[link]))
-        links[receiver].add((False, index[link]))
+    index, everyone = {link: number for number, link in enumerate(network.links)}, [range(len(models))]
+    outward, inward = network.between(network.by_site, everyone), network.between(everyone, network.by_site)
+    links = [
+        tuple(frozenset(map(index.__getitem__, own)) for own in (outward.get((site, 0), ()), inward.get((0, site), ())))
+        for site in range(network.sites)
+    ]
+    sorts = {host: frozenset(own.items()) for host, own in contents.items()}
     groups: dict[Hashable, list[int]] = defaultdict(list)
     for machine, (model, host, site) in enumerate(zip(models, network.host, network.site, strict=True)):
-        groups[model, frozenset(contents[host].items()), frozenset(links[site])].append(machine)
+        groups[model, sorts[host], links[site]].append(machine)
     return list(groups.values())
 
 
@@ -48,19 +51,24 @@ def _logarithm(value: Fraction | None) -> float:
     return math.log(value.numerator) - math.log(value.denominator)
 
 
-def _traits(instance: Instance, machine: int, cores: Counter[int]) -> list[float]:
+def _traits(instance: Instance, machine: int, cores: int, inward: Sequence[Link]) -> list[float]:
     """Numbers that are close for two machines if little is lost by putting them into one pool."""
-    network, jobs = instance.network, range(0, len(instance.jobs), 1 + len(instance.jobs) // SAMPLED_JOBS)
+    jobs = range(0, len(instance.jobs), 1 + len(instance.jobs) // SAMPLED_JOBS)
     times = [_logarithm(instance.duration(job, machine)) / math.sqrt(len(jobs)) for job in jobs]
-    links = [link for site in range(network.sites) if (link := network.crossings.get((site, network.site[machine])))]
-    slowness = min((link.slowness or Fraction(0) for link in links), default=Fraction(0))
-    return [*times, _logarithm(slowness) / 4, math.log(cores[network.host[machine]]) / 4]
+    slowness = min((link.slowness or Fraction(0) for link in inward), default=Fraction(0))
+    return [*times, _logarithm(slowness) / 4, math.log(cores) / 4]
 
 
 def _merged(instance: Instance, groups: Sequence[list[int]], most: int) -> list[list[int]]:
     """Pick centres that lie far apart, and give each group to the nearest."""
-    cores = Counter(instance.network.host)
-    points = np.array([_traits(instance, group[0], cores) for group in groups])
+    network, cores = instance.network, Counter(instance.network.host)
+    inward = network.between([range(len(instance.machines))], [group[:1] for group in groups])
+    points = np.array(
+        [
+            _traits(instance, group[0], cores[network.host[group[0]]], inward.get((0, place), ()))
+            for place, group in enumerate(groups)
+        ]
+    )
     distances = [np.linalg.norm(points - points[points.sum(axis=1).argmin()], axis=1)]
     while len(distances) < most:
         distances.append(np.linalg.norm(points - points[np.min(distances, axis=0).argmax()], axis=1))

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from ..document import Node
-from ..machines import Link
 from ..meter import charge
+from ..network import Link
 from ..problem import Problem
 
 
@@ -28,19 +28,9 @@ def least_times(problem: Problem, pool: Sequence[int]) -> dict[int, Fraction]:
 def least_links(problem: Problem, pools: Sequence[Sequence[int]]) -> dict[tuple[int, int], Link]:
     """For a sending and a receiving pool, the least latency and the least slowness between machines on two hosts."""
     network = problem.network
-    hosts: dict[tuple[int, int], set[int]] = defaultdict(set)
-    for pool, machines in enumerate(pools):
-        for machine in machines:
-            hosts[pool, network.site[machine]].add(network.host[machine])
-    charge(25 * len(hosts) ** 2)
-    used: dict[tuple[int, int], set[int]] = defaultdict(set)
-    for (pool, site), own in hosts.items():
-        for (other_pool, other_site), others in hosts.items():
-            if len(own) > 1 or own != others:
-                used[pool, other_pool].add(network.crossings[site, other_site])
     return {
         ends: Link(min(network.links[i].latency for i in links), min(network.links[i].slowness for i in links))
-        for ends, links in used.items()
+        for ends, links in network.between(pools).items()
     }
 
 

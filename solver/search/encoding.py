@@ -1,6 +1,6 @@
 """Between an exact instance and the search's arrays."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import accumulate, pairwise
@@ -13,6 +13,7 @@ from dagcert.solver.network import ZERO, numbered
 from dagcert.solver.search.graph import BITS, MASK, NEVER, Graph
 
 MAX_CELLS = 20_000_000  # of a table over jobs and machines; past it, the slowest machines are left idle
+MAX_SITES = 1000  # the same for the tables of links, over pairs of sites
 LONGEST = 10**30  # times are clipped to this many units, and those above 0 to its inverse
 
 
@@ -92,12 +93,14 @@ class Encoding:
         instance, host, models = self.instance, self.instance.network.host, self.instance.models
         jobs, cores = len(instance.jobs), Counter(host)
         taken: Counter[tuple[int, int, int]] = Counter()
-        missing, kept = set(needed_models), list[int]()
+        missing, kept, sites = set(needed_models), list[int](), set[int]()
         for machine in sorted(range(len(host)), key=lambda i: (paces[models[i]], -instance.speeds[i])):
             model = models[machine]
             group = self._site[machine], host[machine] if cores[host[machine]] > 1 else -1, model * bool(instance.times)
-            if model in missing or (taken[group] < jobs and len(kept) < min(MAX_CELLS // jobs, MASK // 2)):
+            has_room = len(kept) < min(MAX_CELLS // jobs, MASK // 2) and (len(sites) < MAX_SITES or group[0] in sites)
+            if model in missing or (taken[group] < jobs and has_room):
                 kept.append(machine)
+                sites.add(group[0])
                 taken[group] += 1
                 missing.discard(model)
         hosts = numbered([host[machine] for machine in kept])
@@ -117,21 +120,25 @@ class Encoding:
         """The latencies and slownesses between sites, and each cargo's delay and data."""
         instance, network = self.instance, self.instance.network
         cargoes = instance.cargoes[0]
-        sites = {site: index for index, site in enumerate(dict.fromkeys(self._site[i] for i in self.machines))}
-        latencies, slownesses = np.zeros((2, len(sites), len(sites)))
+        sites = list(dict.fromkeys(self._site[machine] for machine in self.machines))
+        tables = np.zeros((2, len(sites), len(sites)))
         if len(sites) == 1:
-            site = network.site[self.machines[0]]
-            link = network.crossings.get((site, site), network.links[0])
-            parts = [(self.scaled(cargo.over(link)), 0.0) for cargo in cargoes]
-        else:
-            most = max((cargo.data for cargo in cargoes), default=ZERO) or Fraction(1)
-            parts = [(self.scaled(cargo.delay), _ratio(cargo.data, most)) for cargo in cargoes]
-            rate_unit = self.unit / most
-            for (sender, receiver), link in network.crossings.items():
-                if sender in sites and receiver in sites:
-                    latencies[sites[sender], sites[receiver]] = self.scaled(link.latency or ZERO)
-                    slownesses[sites[sender], sites[receiver]] = _ratio(link.slowness or ZERO, rate_unit)
-        return latencies, slownesses, parts
+            link = network.between([self.machines], [self.machines]).get((0, 0), network.links)[0]
+            return tables[0], tables[1], [(self.scaled(cargo.over(link)), 0.0) for cargo in cargoes]
+        most = max((cargo.data for cargo in cargoes), default=ZERO) or Fraction(1)
+        places = defaultdict(list)
+        for place, site in enumerate(sites):
+            for level, label in enumerate(network.labels[site]):
+                places[level, label].append(place)
+        for (level, sender, receiver), link in reversed(network.rules.items()):
+            if (rows := places[level, sender]) and (columns := places[level, receiver]):
+                block = np.ix_(rows, columns)
+                tables[0][block] = self.scaled(link.latency or ZERO)
+                tables[1][block] = _ratio(link.slowness or ZERO, self.unit / most)
+        hosts = [{network.host[machine] for machine in network.by_site[site]} for site in sites]
+        sole_host = _ints(min(own) if len(own) == 1 else -1 for own in hosts)
+        tables[:, (sole_host[:, None] == sole_host) & (sole_host >= 0)] = 0.0  # no link joins two sites on one host
+        return tables[0], tables[1], [(self.scaled(cargo.delay), _ratio(cargo.data, most)) for cargo in cargoes]
 
     def scaled(self, time: Fraction) -> float:
         """A time in the search's unit."""

@@ -58,9 +58,10 @@ def test_two_such_links_that_disagree_are_refused():
     assert transfers_of(dagcert.load(lab(*links, ("c0", "g0", 9))))[:2] == [[0, 0, 9, 7], [0, 0, 8, 0]]
 
 
-def test_such_a_link_counts_toward_the_limit():
-    with pytest.raises(InputError, match="limit of 1,000 machines"):
-        dagcert.load(lab(("c0", "gpu", 1), machines=["c0", *(f"g{index}" for index in range(1000))]))
+def test_such_links_have_a_limit():
+    links = [(f"c{index}", "gpu", 1) for index in range(1001)]
+    with pytest.raises(InputError, match="limit of 1,000,000 pairs"):
+        dagcert.load(lab(*links, machines=[f"{kind}{index}" for kind in "cg" for index in range(1001)]))
 
 
 def test_a_link_stays_when_an_option_makes_one_of_its_ends_a_kind():

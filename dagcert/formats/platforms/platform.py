@@ -142,11 +142,10 @@ def _check_bandwidths(instance: Instance, source: str) -> None:
     if not instance.data or instance.default_link.slowness is not None:
         return
     network, machines = instance.network, range(len(instance.machines))
-    for sites, link in network.crossings.items():
-        if link.slowness is None:
-            senders, receivers = ([machine for machine in machines if network.site[machine] == site] for site in sites)
-            pair = next((i, j) for i in senders for j in receivers if network.host[i] != network.host[j])
-            ends = " to ".join(repr(instance.machines[machine]) for machine in pair)
+    for (sender, _), links in sorted(network.between([[machine] for machine in machines], [machines]).items()):
+        if any(link.slowness is None for link in links):
+            receiver = next(j for j in machines if (link := network.link(sender, j)) and link.slowness is None)
+            ends = f"{instance.machines[sender]!r} to {instance.machines[receiver]!r}"
             edge = " -> ".join(repr(instance.jobs[job]) for job in next(iter(instance.data)))
             remedy = "give that link a bandwidth, or add --bandwidth B"
             raise InputError(f"{source}: the edge {edge} has data, but there is no bandwidth from {ends}; {remedy}")

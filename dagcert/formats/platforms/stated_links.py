@@ -5,7 +5,7 @@ kind is therefore spelled out here, as one link by name for each machine of the 
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from itertools import product
 
@@ -28,8 +28,9 @@ def spelled_out(instance: Instance, places: Mapping[Ends, str], source: str) -> 
     mixed = dict.fromkeys(unresolved(instance))
     links = {ends: link for ends, link in instance.links.items() if ends not in mixed}
     members = _members(instance)
-    labels = {label for ends in mixed for label in ends}
-    _check_count({*(label for ends in links for label in ends), *(n for each in labels for n in members[each])}, source)
+    if sum(len(members[sender]) * len(members[receiver]) for sender, receiver in mixed) > limits.SPELLED_LINKS:
+        text = f"links between a name and a kind stand for more than the limit of {limits.SPELLED_LINKS:,} pairs"
+        raise InputError(f"{source}: {text}; give machines with the same links one kind, and link the kinds")
     origins: dict[Ends, Ends] = {}
     for ends in mixed:
         for pair in product(members[ends[0]], members[ends[1]]):
@@ -58,7 +59,6 @@ def doubt_inner_links(instance: Instance, places: Mapping[Ends, str], source: st
 
 def doubt_stored_links(instance: Instance, places: Mapping[Ends, str], source: str) -> None:
     """A certificate means what the checker reads in it, so its links are not spelled out."""
-    _check_count({label for ends in instance.links for label in ends}, source)
     if mixed := unresolved(instance):
         link = f"{places.get(mixed[0], source)}: the link {_worded(mixed[0])} joins a name and a kind"
         caution(f"{link}, which has no effect in a certificate; to make it count, add --instance GRAPH")
@@ -70,12 +70,6 @@ def _members(instance: Instance) -> dict[str, dict[str, None]]:
     for machine, name in enumerate(instance.machines):
         members[name][name] = members[instance.kind(machine) or name][name] = None
     return members
-
-
-def _check_count(labels: Collection[str], source: str) -> None:
-    if len(labels) > limits.LINKED:
-        remedy = "give machines with the same links one kind, and link the kinds"
-        raise InputError(f"{source}: links name more than the limit of {limits.LINKED:,} machines; {remedy}")
 
 
 def _takes_time(link: Link) -> bool:
