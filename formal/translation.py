@@ -45,7 +45,8 @@ class Translation:
         instance = stated_instance(fields["instance"].json)
         if len(instance.order) < len(instance.jobs):
             fields["instance"].refuse("edges without a cycle")
-        if any(instance.data.values()) and any(link.slowness is None for link in instance.network.crossings.values()):
+        links = instance.network.links if instance.network.hosts > 1 else ()
+        if any(instance.data.values()) and any(link.slowness is None for link in links):
             fields["instance"].refuse("a bandwidth between any two hosts, since an edge has data")
         nodes = [item for item in fields["bounds"].items() if not _is_dual(item)]
         for node in nodes:

@@ -121,11 +121,6 @@ class Network:
         return dict(links)
 
     @cached_property
-    def crossings(self) -> dict[tuple[int, int], Link]:
-        """The link from one site to another, or to itself, wherever these have machines on two different hosts."""
-        return {sites: links[0] for sites, links in self.between(self.by_site, self.by_site).items()}
-
-    @cached_property
     def by_site(self) -> list[list[int]]:
         """The machines of each site."""
         machines: list[list[int]] = [[] for _ in self.labels]
