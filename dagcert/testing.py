@@ -19,7 +19,7 @@ from dagcert.fuzz.space import Space
 from dagcert.fuzz.trials import Finding
 from dagcert.gates.fuzz import read_features
 from dagcert.gates.judges import compared, reviewed
-from dagcert.gates.offer import offered
+from dagcert.gates.payload import payload_for
 
 __all__ = ["assert_valid", "instances", "optimum"]
 
@@ -47,7 +47,7 @@ def instances(
             raise InputError(f"{name} is {limit!r}; give a whole number, 1 or more")
     features = read_features(platform, "platform")
     space = Space(max_jobs, max_machines, one_delay, equal_speeds, positive_sizes, exact, features)
-    return strategies.instances(space).map(lambda instance: offered(instance, exact, tables=bool(features)))
+    return strategies.instances(space).map(lambda instance: payload_for(instance, exact, tables=bool(features)))
 
 
 def assert_valid(

@@ -7,7 +7,7 @@ from dagcert.cli.output import print_json, print_table, say
 from dagcert.cli.result_summary import counts
 from dagcert.decimals import at_least
 from dagcert.gates.fuzz import Campaign, Saved
-from dagcert.gates.junit import Case, write_junit
+from dagcert.gates.junit import JUnitTest, write_junit
 
 
 def report_campaign(campaign: Campaign, saved: Mapping[str, Saved], seed: int, junit: str | None, as_json: bool) -> int:
@@ -15,13 +15,13 @@ def report_campaign(campaign: Campaign, saved: Mapping[str, Saved], seed: int, j
     tally = campaign.tally
     unjudged = [("worker", text) for text in campaign.lost]
     unjudged += [("interrupted", "stopped before the end")] * campaign.interrupted
-    problems = [Case(kind, _failure_lines(campaign, kind, saved.get(kind)), kind) for kind in tally.failures]
-    problems += [Case(rule, [text], rule, error=True) for rule, text in unjudged]
+    problems = [JUnitTest(kind, _failure_lines(campaign, kind, saved.get(kind)), kind) for kind in tally.failures]
+    problems += [JUnitTest(rule, [text], rule, error=True) for rule, text in unjudged]
     if junit is not None:
         held = {name: count for name, count in sorted(tally.tested.items()) if name not in tally.failures}
         if tally.failures.keys() - tally.tested.keys():  # a failure that is filed under its rule
             held.pop("valid", None)
-        passed = [Case(name, [f"{count} examples, seed {seed}"]) for name, count in held.items()]
+        passed = [JUnitTest(name, [f"{count} examples, seed {seed}"]) for name, count in held.items()]
         write_junit(junit, "fuzz", passed + problems)
     if as_json:
         print_json(_document(campaign, saved, seed, unjudged))

@@ -9,7 +9,7 @@ from dagcert.certify.documents import exact
 from dagcert.cli.output import print_table, say
 from dagcert.decimals import at_least, at_most
 from dagcert.gates.baseline import Entry
-from dagcert.gates.junit import Case
+from dagcert.gates.junit import JUnitTest
 from dagcert.gates.regress import Change
 
 
@@ -42,9 +42,11 @@ def print_changes(changes: Sequence[Change]) -> None:
     say(f"{len(changes)} instance{'s' * (len(changes) != 1)}: {counted}")
 
 
-def junit_cases(changes: Sequence[Change]) -> list[Case]:
+def junit_cases(changes: Sequence[Change]) -> list[JUnitTest]:
     """One test per instance."""
-    return [Case(c.file, _faults(c), c.faults[0].kind) if c.faults else Case(c.file, [c.status]) for c in changes]
+    return [
+        JUnitTest(c.file, _faults(c), c.faults[0].kind) if c.faults else JUnitTest(c.file, [c.status]) for c in changes
+    ]
 
 
 def changes_document(changes: Sequence[Change]) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Runs a campaign on a pool, shrinks what it finds, and writes each failure with the command that replays it."""
+"""Runs a campaign on an executor, shrinks what it finds, and writes each failure with the command that replays it."""
 
 import contextlib
 import hashlib
@@ -18,8 +18,8 @@ from dagcert.fuzz.campaign import HANG, Batch, Failure, Tally, explore, smallest
 from dagcert.fuzz.space import FEATURES
 from dagcert.fuzz.trials import Example, Judge, Trial
 from dagcert.gates import command_lines
-from dagcert.gates.offer import offered
-from dagcert.gates.pools import Deserted, Pool
+from dagcert.gates.executors import Deserted, Executor
+from dagcert.gates.payload import payload_for
 from dagcert.gates.processes.worker import Lost
 
 
@@ -57,12 +57,12 @@ def _explore(judge: Judge, batch: Batch) -> Tally:
         return explore(judge, batch)
 
 
-def run_campaign(judge: Judge, batches: Sequence[Batch], pool: Pool, report: Callable[[str], None]) -> Campaign:
+def run_campaign(judge: Judge, batches: Sequence[Batch], executor: Executor, report: Callable[[str], None]) -> Campaign:
     """Judge every batch, and shrink one failure of each kind. A hang ends the search; Ctrl-C keeps what is found."""
     campaign, total = Campaign(), sum(batch.examples for batch in batches)
     tally = campaign.tally
     try:
-        with contextlib.closing(pool(partial(_explore, judge), batches)) as results:
+        with contextlib.closing(executor(partial(_explore, judge), batches)) as results:
             for batch, result in zip(batches, results, strict=True):
                 if isinstance(result, Lost):
                     campaign.lost.append(f"a batch of {batch.examples} examples lost its worker: {result.message}")
@@ -73,7 +73,7 @@ def run_campaign(judge: Judge, batches: Sequence[Batch], pool: Pool, report: Cal
                     break
         if failures := list(tally.failures.values()):
             report("shrinking")
-            for failure in pool(partial(smallest, judge, batches[0].space), failures):
+            for failure in executor(partial(smallest, judge, batches[0].space), failures):
                 if not isinstance(failure, Lost):
                     tally.failures[failure.finding.kind] = failure
     except KeyboardInterrupt:
@@ -85,10 +85,10 @@ def run_campaign(judge: Judge, batches: Sequence[Batch], pool: Pool, report: Cal
     return campaign
 
 
-def run_examples(judge: Judge, examples: Sequence[Example], pool: Pool) -> Campaign:
+def run_examples(judge: Judge, examples: Sequence[Example], executor: Executor) -> Campaign:
     """Judge the given examples as they are."""
     campaign = Campaign()
-    for example, trial in zip(examples, pool(judge, examples), strict=True):
+    for example, trial in zip(examples, executor(judge, examples), strict=True):
         if isinstance(trial, Trial):
             campaign.tally.record(example, trial)
         else:
@@ -111,7 +111,7 @@ def save(failure: Failure, folder: str, options: Sequence[str], tables: bool = F
     The name follows from the content, so no campaign replaces another's failure.
     """
     instance = failure.example.instance
-    text = dumps(offered(instance, exact=True, tables=True) if tables else instance_document(instance))
+    text = dumps(payload_for(instance, exact=True, tables=True) if tables else instance_document(instance))
     digest = hashlib.sha256(repr((text, *options)).encode()).hexdigest()[:8]
     stem = Path(folder) / f"{failure.finding.kind}-{digest}"
     try:

@@ -15,7 +15,7 @@ from dagcert.formats.text.encoding import decode
 from dagcert.formats.text.json_syntax import parse_json
 from dagcert.fuzz.properties import examine
 from dagcert.fuzz.trials import RATIO, Example, Finding, Trial
-from dagcert.gates.offer import offered
+from dagcert.gates.payload import payload_for
 from dagcert.gates.processes.worker import Lost, Worker
 from dagcert.gates.scheduler import Scheduler, run_scheduler
 from dagcert.results import Result
@@ -102,7 +102,7 @@ class SchedulerJudge:
     def schedule(self, instance: Instance, duplication: bool) -> Schedule | Finding:
         """The scheduler's schedule in exact times, or why there is no valid one."""
         try:
-            answer = run_scheduler(self.scheduler, offered(instance, self.exact, self.tables), self.seconds)
+            answer = run_scheduler(self.scheduler, payload_for(instance, self.exact, self.tables), self.seconds)
         except Lost as lost:
             return Finding(lost.kind, lost.message)
         tolerance = Fraction(0) if self.exact and self.tolerance is None else self.tolerance

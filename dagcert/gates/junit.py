@@ -10,7 +10,7 @@ from dagcert.errors import printable
 from dagcert.formats.text.files import StrPath, write_text
 
 
-class Case(NamedTuple):
+class JUnitTest(NamedTuple):
     """One test. It failed if it names a rule; with `error`, it could not be judged at all."""
 
     name: str
@@ -32,7 +32,7 @@ def _unique(names: Sequence[str]) -> list[str]:
     return result
 
 
-def write_junit(path: StrPath, command: str, cases: Sequence[Case]) -> None:
+def write_junit(path: StrPath, command: str, cases: Sequence[JUnitTest]) -> None:
     """Write one suite, named after the command. Control characters are spelled out, as XML cannot hold most."""
     errors = sum(case.error for case in cases)
     failures = sum(case.rule is not None for case in cases) - errors

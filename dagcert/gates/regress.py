@@ -14,8 +14,8 @@ from dagcert.decimals import at_least, at_most
 from dagcert.errors import InputError
 from dagcert.fuzz.trials import Finding
 from dagcert.gates.baseline import Entry, Settings, fingerprint
+from dagcert.gates.executors import Executor
 from dagcert.gates.judges import SchedulerJudge, solver_worker
-from dagcert.gates.pools import Pool
 from dagcert.gates.processes.worker import Lost
 from dagcert.solver.budget import EFFORTS, Budget
 from dagcert.solver.model import Instance, Schedule
@@ -23,7 +23,7 @@ from dagcert.solver.model import Instance, Schedule
 NOT_GRAPHS = (".cert.json", ".cert.json.gz", ".sh", ".cmd", ".py", ".pyc", ".md", ".rst", ".html", ".svg", "~")
 
 
-class Case(NamedTuple):
+class CorpusItem(NamedTuple):
     """An instance of the corpus, and the judge of the scheduler that gets it, unless that is our own."""
 
     instance: Instance
@@ -97,23 +97,23 @@ def measure(
         return Finding(lost.kind, lost.message)
 
 
-def _measure_case(settings: Settings, seconds: float | None, case: Case) -> Entry | Finding:
-    return measure(settings, case.judge, seconds, case.instance)
+def _measure_item(settings: Settings, seconds: float | None, item: CorpusItem) -> Entry | Finding:
+    return measure(settings, item.judge, seconds, item.instance)
 
 
 def measure_all(
-    cases: Mapping[str, Case],
+    items: Mapping[str, CorpusItem],
     settings: Settings,
     seconds: float | None,
-    pool: Pool,
+    executor: Executor,
     report: Callable[[str], None],
 ) -> dict[str, Entry | Finding]:
-    """Measure each instance on the pool."""
+    """Measure each instance on the executor."""
     results: dict[str, Entry | Finding] = {}
-    with contextlib.closing(pool(partial(_measure_case, settings, seconds), list(cases.values()))) as outcomes:
-        for name, outcome in zip(cases, outcomes, strict=True):
+    with contextlib.closing(executor(partial(_measure_item, settings, seconds), list(items.values()))) as outcomes:
+        for name, outcome in zip(items, outcomes, strict=True):
             results[name] = Finding(outcome.kind, outcome.message) if isinstance(outcome, Lost) else outcome
-            report(f"{len(results)} of {len(cases)} instances")
+            report(f"{len(results)} of {len(items)} instances")
     return results
 
 

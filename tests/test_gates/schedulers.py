@@ -120,8 +120,8 @@ def kills_its_worker(instance):
     import psutil
 
     if len(instance["jobs"]) == 3:
-        keeper = psutil.Process().parent()
-        keeper.parent().kill()
+        supervisor = psutil.Process().parent()
+        supervisor.parent().kill()
     return correct(instance)
 
 

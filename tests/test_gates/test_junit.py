@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 
 from dagcert.cli.campaign_summary import report_campaign
 from dagcert.gates.fuzz import Campaign
-from dagcert.gates.junit import Case, write_junit
+from dagcert.gates.junit import JUnitTest, write_junit
 from tests.support import bare_certificate, document
 
 
@@ -30,7 +30,7 @@ def names(path):
 
 def test_no_name_repeats_even_after_escaping_or_numbering(tmp_path):
     write_junit(
-        tmp_path / "report.xml", "check", [Case(name, []) for name in ("a", "a", "a (2)", "a", "\x01", r"\x01")]
+        tmp_path / "report.xml", "check", [JUnitTest(name, []) for name in ("a", "a", "a (2)", "a", "\x01", r"\x01")]
     )
     assert names(tmp_path / "report.xml") == ["a", "a (3)", "a (2)", "a (4)", r"\x01", r"\x01 (2)"]
 

@@ -15,10 +15,10 @@ from dagcert.fuzz import strategies
 from dagcert.fuzz.campaign import Batch, explore, smallest
 from dagcert.fuzz.shrinking import shrink
 from dagcert.fuzz.space import FEATURES, Space
-from dagcert.gates import offer
+from dagcert.gates import payload
 from dagcert.gates.baseline import fingerprint
 from dagcert.gates.judges import SchedulerJudge
-from dagcert.gates.offer import offered
+from dagcert.gates.payload import payload_for
 from dagcert.gates.scheduler import name_scheduler
 from dagcert.testing import assert_valid, instances, optimum
 from tests.support import ROOT, document, instance
@@ -54,7 +54,7 @@ def edited(original, *path, to):
 
 
 def test_the_tables_resolve_kinds_hosts_and_links():
-    sent = offered(dagcert.load(BOX), exact=True)
+    sent = payload_for(dagcert.load(BOX), exact=True)
     assert [job["durations"] for job in sent["jobs"]] == [
         {"left": 1, "right": "1/3", "card": None},
         {"left": 9, "right": 9, "card": 2},
@@ -64,7 +64,7 @@ def test_the_tables_resolve_kinds_hosts_and_links():
         "right": {"left": 0, "right": 0, "card": "5/3"},
         "card": {"left": 0, "right": "5/3", "card": 0},
     }
-    assert optimum(sent) == optimum(offered(dagcert.load(BOX), exact=False)) == 3
+    assert optimum(sent) == optimum(payload_for(dagcert.load(BOX), exact=False)) == 3
 
 
 @pytest.mark.parametrize(
@@ -80,18 +80,18 @@ def test_the_tables_resolve_kinds_hosts_and_links():
 )
 def test_tables_that_contradict_the_rest_are_refused(path, value, words):
     with pytest.raises(dagcert.InputError, match=words):
-        dagcert.load(edited(offered(dagcert.load(BOX), exact=False), *path, to=value))
+        dagcert.load(edited(payload_for(dagcert.load(BOX), exact=False), *path, to=value))
 
 
 def test_an_option_may_override_an_instance_that_has_tables():
     with pytest.warns(UserWarning, match="replaces"):
-        assert dagcert.load(offered(dagcert.load(BOX), exact=False), delay=7) == dagcert.load(BOX, delay=7)
+        assert dagcert.load(payload_for(dagcert.load(BOX), exact=False), delay=7) == dagcert.load(BOX, delay=7)
 
 
 def test_tables_too_large_to_send_are_refused(monkeypatch):
-    monkeypatch.setattr(offer, "MOST_TRANSFERS", 8)
+    monkeypatch.setattr(payload, "MOST_TRANSFERS", 8)
     with pytest.raises(dagcert.InputError, match="too many to send"):
-        offered(dagcert.load(BOX), exact=False)
+        payload_for(dagcert.load(BOX), exact=False)
 
 
 @pytest.mark.parametrize("exact", [False, True])
@@ -99,7 +99,7 @@ def test_what_is_sent_loads_as_the_instance_that_is_judged(exact):
     @settings(max_examples=60)
     @given(strategies.instances(Space(6, 4, exact=exact, platform=FEATURES)))
     def check(graph):
-        assert dagcert.load(offered(graph, exact, tables=True)) == graph
+        assert dagcert.load(payload_for(graph, exact, tables=True)) == graph
 
     check()
 
@@ -131,7 +131,7 @@ def test_every_step_of_the_shrinker_loads_as_it_is():
     space, steps = Space(5, 4, platform=FEATURES), []
 
     def fails(graph):
-        steps.append(dagcert.load(offered(graph, False, tables=True)) == graph)
+        steps.append(dagcert.load(payload_for(graph, False, tables=True)) == graph)
         return False
 
     def is_rich(graph):
@@ -171,7 +171,7 @@ def test_heft_passes_with_and_without_tables():
 
 def test_heft_inserts_a_job_into_a_gap():
     graph = instance({"a": 4, "b": 4, "c": 9, "d": 9, "late": 1}, "a>c b>c a>d b>d", [1, 1], 2)
-    assert heft(offered(graph, exact=False))["copies"][-1] == {"job": "late", "machine": "m0", "start": 4}
+    assert heft(payload_for(graph, exact=False))["copies"][-1] == {"job": "late", "machine": "m0", "start": 4}
 
 
 def test_a_failure_keeps_its_platform_and_tables_in_a_replay(cli):

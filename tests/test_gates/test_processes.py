@@ -13,7 +13,7 @@ import psutil
 import pytest
 
 from dagcert.fuzz.trials import Example
-from dagcert.gates import pools
+from dagcert.gates import executors
 from dagcert.gates.judges import SchedulerJudge
 from dagcert.gates.scheduler import name_scheduler
 from tests.support import document, instance
@@ -105,8 +105,8 @@ def test_a_scheduler_that_holds_the_gil_ends_with_dagcert(number, workers):
 
 
 def test_a_run_ends_once_all_dask_workers_have_left(cli, cluster, monkeypatch):
-    monkeypatch.setattr(pools, "LOOK_SECONDS", 0.1)
-    monkeypatch.setattr(pools, "RETURN_SECONDS", 0.2)
+    monkeypatch.setattr(executors, "LOOK_SECONDS", 0.1)
+    monkeypatch.setattr(executors, "RETURN_SECONDS", 0.2)
 
     def leave():
         wait_until(lambda: len(started()) == 2)
@@ -125,6 +125,6 @@ def test_a_run_that_is_given_up_leaves_nothing_on_the_cluster(cli, cluster, monk
         wait_until(lambda: len(started()) == 2)
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(pools, "_result", interrupt)
+    monkeypatch.setattr(executors, "_result", interrupt)
     assert cli(*REGRESS, "--scheduler", f"{FILE}:hangs", "--dask", cluster.scheduler_address).status == 130
     wait_until(lambda: alive() == [])

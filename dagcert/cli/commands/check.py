@@ -57,12 +57,12 @@ def command(
 
 
 def _write_junit(path: str, verdicts: dict[str, Verdict]) -> None:
-    from dagcert.gates.junit import Case, write_junit
+    from dagcert.gates.junit import JUnitTest, write_junit
 
     cases = [
-        Case(name, str(verdict).splitlines())
+        JUnitTest(name, str(verdict).splitlines())
         if verdict.ok
-        else Case(
+        else JUnitTest(
             name,
             str(verdict).replace("\n  ", ": ", 1).splitlines(),
             verdict.violations[0].rule,

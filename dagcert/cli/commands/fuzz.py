@@ -66,9 +66,9 @@ def command(
     from dagcert.fuzz.space import Space
     from dagcert.fuzz.trials import Example
     from dagcert.gates import fuzz as fuzzing  # Hypothesis is slow to load
+    from dagcert.gates.executors import open_executor
     from dagcert.gates.judges import OwnJudge
-    from dagcert.gates.offer import asks_for_tables
-    from dagcert.gates.pools import open_pool
+    from dagcert.gates.payload import asks_for_tables
 
     seconds = read_timeout(options["timeout"], SCHEDULER_SECONDS)
     theirs = scheduler_judge(options["scheduler"], options["program"], options["exact"], options["tolerance"], seconds)
@@ -82,9 +82,9 @@ def command(
     duplication = not options["no_duplication"]
     if seed is None:
         seed = secrets.randbelow(10**6) if replay is None else 0
-    with open_pool(options["workers"], options["dask"]) as pool, progress() as report:
+    with open_executor(options["workers"], options["dask"]) as executor, progress() as report:
         if replay is not None:
-            campaign = fuzzing.run_examples(judge, [Example(load(replay), duplication, seed)], pool)
+            campaign = fuzzing.run_examples(judge, [Example(load(replay), duplication, seed)], executor)
         else:
             fuzzing.check_folder(out)
             limits = {name: options[name] for name in Space.__annotations__ if options[name] is not None}
@@ -95,7 +95,7 @@ def command(
                 mixed, long = not options["platform"], options["max_jobs"] is None
                 count = examples or EXAMPLES * (1 + mixed)
                 plan = own_batches(space, count, seed, None if duplication else False, mixed, long)
-            campaign = fuzzing.run_campaign(judge, plan, pool, report)
+            campaign = fuzzing.run_campaign(judge, plan, executor, report)
     saved = {}
     for kind, failure in campaign.tally.failures.items() if replay is None else ():
         words = _repeated(options) + ([] if theirs else ["--seed", str(failure.example.seed)])

@@ -50,10 +50,10 @@ def command(
     """
     from dagcert.cli.regression_summary import changes_document, junit_cases, print_changes
     from dagcert.gates.baseline import Baseline, Entry, read_baseline, write_baseline  # the solver is slow to load
+    from dagcert.gates.executors import open_executor
     from dagcert.gates.junit import write_junit
-    from dagcert.gates.offer import asks_for_tables
-    from dagcert.gates.pools import open_pool
-    from dagcert.gates.regress import Case, compare, corpus_files, measure_all
+    from dagcert.gates.payload import asks_for_tables
+    from dagcert.gates.regress import CorpusItem, compare, corpus_files, measure_all
 
     seconds, slack = read_timeout(options["timeout"], SCHEDULER_SECONDS), _read_slack(options["slack"])
     judge = scheduler_judge(options["scheduler"], options["program"], options["exact"], options["tolerance"], seconds)
@@ -70,12 +70,14 @@ def command(
     check_output(junit, judge.scheduler.file if judge else None, *(os.path.join(folder, name) for name in before))
     if not files and (update or not before):
         raise InputError(f"{folder}: holds no graph; put instances there, or name another folder")
-    cases = {
-        name: Case(load(path, **reading), judge and replace(judge, tables=options["tables"] or asks_for_tables(path)))
+    items = {
+        name: CorpusItem(
+            load(path, **reading), judge and replace(judge, tables=options["tables"] or asks_for_tables(path))
+        )
         for name, path in files.items()
     }
-    with open_pool(options["workers"], options["dask"]) as pool, progress() as report:
-        after = measure_all(cases, settings, None if judge else options["timeout"], pool, report)
+    with open_executor(options["workers"], options["dask"]) as executor, progress() as report:
+        after = measure_all(items, settings, None if judge else options["timeout"], executor, report)
     names = sorted({*before, *after})
     changes = [compare(name, before.get(name), after.get(name), slack, own_solver=judge is None) for name in names]
     verified = {name: entry for name, entry in after.items() if isinstance(entry, Entry)}

@@ -1,1 +1,1 @@
-"""Work in a process that may crash or hang: a `worker` starts a `keeper`, which starts and outlives the `runner`."""
+"""Work in a process that may crash or hang: a `worker` starts a `supervisor`, which starts and outlives a `runner`."""

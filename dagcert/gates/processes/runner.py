@@ -1,4 +1,4 @@
-"""The program of a worker process: it answers pickled requests until its keeper ends it.
+"""The program of a worker process: it answers pickled requests until its supervisor ends it.
 
 It is run by path and imports only the standard library, so that a scheduler starts in a clean interpreter.
 """

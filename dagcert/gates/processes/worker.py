@@ -33,8 +33,8 @@ class Lost(Exception):
 class Worker:
     """Starts its process when first needed, and again after losing it.
 
-    Unlike a pool of `multiprocessing`, it can time out one call, end that call's children, and run inside a daemon.
-    The process is a `runner` under a `keeper`, which ends all of it once its input closes, even by our own death.
+    Unlike `multiprocessing.Pool`, it can time out one call, end that call's children, and run inside a daemon.
+    The process is a `runner` under a `supervisor`, which ends all of it once its input closes, even by our own death.
     """
 
     def __init__(self, folder: str | None = None) -> None:
@@ -50,7 +50,7 @@ class Worker:
     def _start(self) -> "subprocess.Popen[bytes]":
         self._log = self._resources.enter_context(tempfile.TemporaryFile(buffering=0))  # noqa: SIM115
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-B", str(Path(__file__).with_name("keeper.py"))],
+            [sys.executable, "-P", "-B", str(Path(__file__).with_name("supervisor.py"))],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._log,

@@ -22,7 +22,7 @@ class Deserted(InputError):
     """All workers have left the cluster."""
 
 
-class Pool(Protocol):
+class Executor(Protocol):
     """Maps a function over items, and yields the results in the items' order."""
 
     def __call__(
@@ -38,7 +38,7 @@ def _attempt(worker: Worker, function: Callable[[Item], Value], item: Item) -> V
 
 
 @contextlib.contextmanager
-def _local(count: int) -> Iterator[Pool]:
+def _local(count: int) -> Iterator[Executor]:
     def run(function: Callable[[Item], Value], items: Sequence[Item]) -> Generator[Value | Lost, None, None]:
         workers = [Worker() for _ in range(min(count, len(items)))]
         idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
@@ -107,7 +107,7 @@ def _result(client: Any, future: Any, address: str) -> Any:
 
 
 @contextlib.contextmanager
-def _cluster(address: str) -> Iterator[Pool]:
+def _cluster(address: str) -> Iterator[Executor]:
     try:
         import distributed
     except ImportError:
@@ -144,7 +144,7 @@ def _cluster(address: str) -> Iterator[Pool]:
         yield run
 
 
-def open_pool(workers: int | None, dask: str | None) -> contextlib.AbstractContextManager[Pool]:
+def open_executor(workers: int | None, dask: str | None) -> contextlib.AbstractContextManager[Executor]:
     """So many local processes, one by default, or the cluster at an address."""
     if dask is not None and workers is not None:
         raise InputError("--workers and --dask are both given; keep one, since a cluster has its own workers")

@@ -1,4 +1,4 @@
-"""An instance as somebody else's scheduler gets it."""
+"""The payload: an instance as it is sent to somebody else's scheduler."""
 
 import os
 import re
@@ -58,7 +58,7 @@ def asks_for_tables(path: StrPath) -> bool:
     return re.search(rb'"format"\s*:\s*"dagcert-instance\\?/2"', narrow) is not None
 
 
-def offered(instance: Instance, exact: bool, tables: bool = False) -> Document:
+def payload_for(instance: Instance, exact: bool, tables: bool = False) -> Document:
     """Each edge has its delay, and "delay" is there unless they differ. Without `exact`, fractions become floats.
 
     With `tables`, and on any platform that is not plain, it is version 2 with "durations" and "transfers".
