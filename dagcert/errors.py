@@ -1,11 +1,26 @@
 """What can go wrong, from the caller's point of view, in words that no name can forge."""
 
 import warnings
+from collections.abc import Iterable
 
 
 def printable(line: str) -> str:
     """One line, in which no name can start another or steer the terminal."""
     return line if line.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line)
+
+
+def describe(value: object) -> str:
+    """A value of any type and size, in a few words for a message."""
+    if isinstance(value, str):
+        return repr(value if len(value) <= 60 else value[:57] + "...")
+    names = {dict: "an object", list: "a list", type(None): "null", bool: str(value is True).lower()}
+    return names.get(type(value), f"a value of type {type(value).__name__}")
+
+
+def listed(names: Iterable[str]) -> str:
+    """Some names, for a message."""
+    shown = [describe(name) for name in names]
+    return ", ".join(shown if len(shown) <= 12 else [*shown[:10], f"and {len(shown) - 10} more"])
 
 
 class _Message(Exception):

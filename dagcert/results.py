@@ -98,7 +98,7 @@ class Audit:
     `unit` is that of the times, if the file names one. A run that really happened has `is_run` and, unless it is
     invalid, `bottleneck` and `unhindered_time`, a makespan that enough further machines allow. A record without start
     times is neither valid nor invalid: it has `recorded_makespan`, and its bound is certified in `solver_result`,
-    beside dagcert's own schedule.
+    beside dagcert's own schedule. `times_unit` is the unit of the option `times`, if its file names one.
     """
 
     instance: Instance
@@ -117,6 +117,7 @@ class Audit:
     single_copy_bound: Fraction | None = None
     is_run: bool = False
     unhindered_time: Fraction | None = None
+    times_unit: str | None = field(default=None, repr=False)
 
     @property
     def valid(self) -> bool | None:

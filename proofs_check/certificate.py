@@ -31,7 +31,7 @@ def check(
     With `max_ratio`, its makespan must be at most that many times its lower bound. Without `work_limit`, the check
     goes on past its meter. Of each rule `max_listed` violations are listed, or with None all; the rest are counted.
     """
-    found = Violations(max_listed)
+    found, most = Violations(max_listed), None
     try:
         with metered(work_limit) as meter:
             most = None if max_ratio is None else _gate(max_ratio)
@@ -44,13 +44,7 @@ def check(
             "to check on, add --no-work-limit (in Python, work_limit=False)"
         )
         verdict = Verdict((*found.listed, Violation("limit", text)), unlisted=found.unlisted)
-    verdict = replace(verdict, steps=meter.used, allowed_steps=meter.allowed)
-    if verdict.makespan is None or verdict.lower_bound is None or most is None:
-        return verdict
-    if verdict.makespan <= most * verdict.lower_bound:
-        return verdict
-    text = f"the certificate is true ({verdict.gap}), but the makespan is over {exact(most)} times the lower bound"
-    return replace(verdict, violations=(broken("max-ratio", text, verdict.makespan, "<=", most * verdict.lower_bound),))
+    return replace(verdict, steps=meter.used, allowed_steps=meter.allowed).held_to(most)
 
 
 def _gate(max_ratio: Fraction | float | str) -> Fraction:

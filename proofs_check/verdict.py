@@ -1,11 +1,11 @@
 """What a check returns."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from .numerals import exact, rounded
-from .violations import Violation
+from .violations import Violation, broken
 
 
 class Lemma(NamedTuple):
@@ -79,6 +79,16 @@ class Verdict:
         percent = rounded(100 * (self.ratio - 1), up=True, digits=3)
         words = "optimal" if self.ratio == 1 else f"at most {percent}% above optimal"
         return words + " without duplication" * (self.duplication is False)
+
+    def held_to(self, max_ratio: Fraction | None) -> "Verdict":
+        """This verdict, with a violation if its makespan is over that many times its lower bound."""
+        if self.makespan is None or self.lower_bound is None or max_ratio is None:
+            return self
+        if self.makespan <= (most := max_ratio * self.lower_bound):
+            return self
+        text = f"the makespan is over {exact(max_ratio)} times the lower bound"
+        over = broken("max-ratio", f"the certificate is true ({self.gap}), but {text}", self.makespan, "<=", most)
+        return replace(self, violations=(over,))
 
     def to_json(self) -> dict[str, Any]:
         """The verdict as plain JSON values. Only `ratio` is inexact: it is rounded up."""

@@ -9,7 +9,6 @@ import proofs_check
 from dagcert.certify.audit.retiming import NamedCopy, Retiming, Tolerance, default_tolerance, known_copies
 from dagcert.certify.documents import Document, exact, parse_exact
 from dagcert.certify.pipeline import certificate_for
-from dagcert.errors import InputError
 from dagcert.solver.model import Copy, Instance, Schedule, power_of_ten
 from proofs_check import Violation
 
@@ -29,11 +28,6 @@ class Review:
     schedule: Schedule | None = None
     largest_move: Fraction | None = None
     passing_tolerance: Fraction | None = None
-
-    def refuse_if_unjudged(self, source: str) -> None:
-        """A schedule that is beyond the checker's limits is unusable input, not an invalid schedule."""
-        if beyond := next((violation for violation in self.violations if violation.rule == "limit"), None):
-            raise InputError(f"{source}: {beyond.message}")
 
 
 def review(

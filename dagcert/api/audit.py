@@ -6,16 +6,15 @@ from datetime import datetime
 from fractions import Fraction
 from typing import Unpack
 
-import proofs_check
 from dagcert.api.check import Ratio, read_ratio
 from dagcert.api.load import GraphSource, ScheduleSource
-from dagcert.api.solve import Effort, checked_result, make_budget
+from dagcert.api.solve import Effort, certified, checked_result, make_budget
 from dagcert.certify.documents import exact
 from dagcert.decimals import at_most
 from dagcert.errors import caution
 from dagcert.formats.options import GraphOptions, Number
 from dagcert.formats.text.numbers import read_amount
-from dagcert.results import Audit, Result
+from dagcert.results import Audit, Placement, Result
 from dagcert.solver.budget import Budget
 from dagcert.solver.model import Instance, Schedule
 from proofs_check import Violation
@@ -50,41 +49,39 @@ def audit(
     The path may be that of a recorded run. `measured` takes each job's size from the run itself, with delays of 0
     unless they are given. `origin` is the moment that counts as 0.
     """
-    from dagcert.api.run_input import audited_case
+    from dagcert.api.joining import join, read  # the solver's libraries are slow to load
     from dagcert.certify.audit.bottleneck import bottleneck, unhindered_time
-    from dagcert.certify.audit.review import Review, review  # the solver's libraries are slow to load
     from dagcert.certify.pipeline import certificate_for, solve_instance
 
     gate = read_ratio(max_ratio)
     allowed = None if tolerance is None else read_amount(tolerance, "the tolerance")
     budget = make_budget(effort, time_limit, progress, stop, threads)
-    case = audited_case(schedule, instance, options, measured, origin)
-    found = Review(Fraction(0))
-    if case.total is None:
-        found = review(case.renamed, case.copies, tolerance=allowed, duplication=duplication, offset=case.offset)
-    found.refuse_if_unjudged(case.source)
-    violations = _with_shortages(found.violations, case.shortages)
-    outcome = Audit(case.renamed, case.given(), violations, found.tolerance, found.passing_tolerance)
-    unit = case.unit or None
-    outcome = replace(outcome, replaced=case.replaced, unit=unit, is_run=case.is_run, recorded_makespan=case.total)
+    subject = join(read(schedule, instance, options, measured), instance, options, measured, origin)
+    found, graph, unit = subject.judge(allowed, duplication), subject.instance, subject.unit or None
+    given = tuple(Placement(*copy[:3], end) for copy, end in zip(subject.copies, subject.ends(), strict=True))
+    outcome = Audit(subject.renamed, given, found.violations, found.tolerance, found.passing_tolerance)
+    outcome = replace(outcome, replaced=subject.replaced, unit=unit, times_unit=subject.times_unit)
+    outcome = replace(outcome, is_run=subject.is_run, recorded_makespan=subject.total)
     if found.violations:
         return outcome
-    graph = case.instance
     if on_valid and found.schedule is not None:
         on_valid(graph, len(found.schedule))
     solved = solve_instance(graph, budget, duplication=duplication, theorem=False)
     budget.report("checking the certificate")
-    certificate = certificate_for(graph, solved.schedule, solved.proofs, duplication)
-    own = replace(checked_result(graph, solved.schedule, certificate, solved.notes, solved.spares), unit=unit)
+
+    def with_our_bound(copies: Schedule) -> Result:
+        certificate = certificate_for(graph, copies, solved.proofs, duplication)
+        return replace(checked_result(graph, copies, certificate, solved.notes, solved.spares), unit=unit)
+
+    own = with_our_bound(solved.schedule)
     outcome = replace(outcome, solver_makespan=own.makespan, solver_result=own)
-    if case.is_run:
+    if subject.is_run:
         outcome = replace(outcome, bottleneck=bottleneck(graph), unhindered_time=unhindered_time(graph))
     if found.schedule is None:
-        over = _judge_total(case.total or Fraction(0), own.lower_bound, gate, case.source)
+        over = _judge_total(subject.total or Fraction(0), own.lower_bound, gate, subject.source)
         return replace(outcome, violations=over)
-    certificate = certificate_for(graph, found.schedule, solved.proofs, duplication)
-    result = replace(checked_result(graph, found.schedule, certificate, solved.notes, solved.spares), unit=unit)
-    over = () if gate is None else proofs_check.check(result.certificate_text, max_ratio=gate).violations
+    result = with_our_bound(found.schedule)
+    over = result.verdict.held_to(gate).violations
     outcome = replace(outcome, violations=over, largest_move=found.largest_move, result=result)
     if duplication and len(found.schedule) == len(graph.jobs):
         outcome = replace(outcome, single_copy_bound=_single_copy_bound(result, found.schedule, budget))
@@ -93,22 +90,10 @@ def audit(
 
 def _single_copy_bound(result: Result, schedule: Schedule, budget: Budget) -> Fraction:
     """The checker's bound on schedules that run each job once. One that allows duplication holds for them too."""
-    from dagcert.certify.pipeline import certificate_for, solve_instance
-
     graph = result.instance
     if result.optimal or not graph.transfer_range[1] or len(graph.jobs) > MOST_JOBS_TWICE or budget.over:
         return result.lower_bound
-    solved = solve_instance(graph, budget, duplication=False, theorem=False)
-    single = checked_result(graph, schedule, certificate_for(graph, schedule, solved.proofs, False), (), solved.spares)
-    return max(result.lower_bound, single.lower_bound)
-
-
-def _with_shortages(violations: tuple[Violation, ...], shortages: tuple[Violation, ...]) -> tuple[Violation, ...]:
-    """Overlaps on cores that dagcert chose say less than how many cores were needed, so they give way to that."""
-    crowded = {core for violation in violations if violation.rule == "overlap" for core in violation.machines}
-    real = [shortage for shortage in shortages if crowded.intersection(shortage.machines)]
-    explained = {core for shortage in real for core in shortage.machines}
-    return (*real, *(v for v in violations if v.rule != "overlap" or not explained.issuperset(v.machines)))
+    return max(result.lower_bound, certified(graph, schedule, budget, False, {}).lower_bound)
 
 
 def _judge_total(total: Fraction, bound: Fraction, gate: Fraction | None, source: str) -> tuple[Violation, ...]:

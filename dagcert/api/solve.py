@@ -84,6 +84,16 @@ def _thread_count(threads: int | None) -> int:
     return int(stated)
 
 
+def certified(instance: Instance, schedule: Schedule, budget: Budget, duplication: bool, sections: Document) -> Result:
+    """A given schedule with the solver's lower bound and further sections, as the checker accepts it."""
+    from dagcert.certify.pipeline import certificate_for, solve_instance
+
+    solved = solve_instance(instance, budget, duplication=duplication, theorem=False)
+    budget.report("checking the certificate")
+    certificate = certificate_for(instance, schedule, solved.proofs, duplication)
+    return checked_result(instance, schedule, certificate | sections, solved.notes, solved.spares)
+
+
 def checked_result(
     instance: Instance,
     schedule: Schedule,

@@ -4,13 +4,11 @@ from collections.abc import Callable
 from typing import Unpack
 
 from dagcert.api.load import GraphSource, ScheduleSource
-from dagcert.api.solve import Effort, checked_result, make_budget
-from dagcert.certify.documents import Document
+from dagcert.api.solve import Effort, certified, make_budget
 from dagcert.errors import InputError
 from dagcert.formats.options import GraphOptions, Number
 from dagcert.formats.text.numbers import read_amount
 from dagcert.results import Result, outside_the_paper
-from dagcert.solver.budget import Budget
 from dagcert.solver.model import Instance, Schedule
 from proofs_check import Violation
 
@@ -47,30 +45,21 @@ def _valid_schedule(
     objection: Callable[[Instance], str | None],
 ) -> tuple[Instance, Schedule]:
     """The exact schedule, unless there is an objection to its instance. No claim of a certificate is used."""
-    from dagcert.api.schedule_input import load_case
-    from dagcert.certify.audit.review import review  # the solver's libraries are slow to load
+    from dagcert.api.joining import join_plan, read  # the solver's libraries are slow to load
+    from dagcert.formats.schedules.records import Plan
 
     allowed = None if tolerance is None else read_amount(tolerance, "the tolerance")
     if isinstance(source, Result):
         graph, source = source.instance if graph is None else graph, source.schedule
-    case = load_case(source, graph, options)
-    if refusal := objection(case.instance):
-        raise InputError(f"{case.source}: {refusal}")
-    found = review(case.renamed, case.copies, tolerance=allowed)
-    found.refuse_if_unjudged(case.source)
-    if found.schedule is None:
-        raise InvalidScheduleError(case.source, found.violations, case.replaced)
-    return case.instance, found.schedule
-
-
-def _certified(instance: Instance, schedule: Schedule, budget: Budget, duplication: bool, sections: Document) -> Result:
-    """A transformed schedule with the solver's lower bound and further sections, as the checker accepts it."""
-    from dagcert.certify.pipeline import certificate_for, solve_instance
-
-    solved = solve_instance(instance, budget, duplication=duplication, theorem=False)
-    budget.report("checking the certificate")
-    certificate = certificate_for(instance, schedule, solved.proofs, duplication)
-    return checked_result(instance, schedule, certificate | sections, solved.notes, solved.spares)
+    if not isinstance(plan := read(source, graph, options), Plan):
+        remedy = "keep its certificate with `dagcert audit -o FILE`, and pass that"
+        raise InputError(f"{plan.source}: is the record of a run, not a schedule; {remedy}")
+    subject = join_plan(plan, graph, options)
+    if refusal := objection(subject.instance):
+        raise InputError(f"{subject.source}: {refusal}")
+    if (found := subject.judge(allowed)).schedule is None:
+        raise InvalidScheduleError(subject.source, found.violations, subject.replaced)
+    return subject.instance, found.schedule
 
 
 def deduplicate(
@@ -97,7 +86,7 @@ def deduplicate(
     graph, given = _valid_schedule(schedule, instance, tolerance, options, _beyond_conversion)
     single, conversion = without_duplication(graph, given)
     sections = {"conversion": conversion_section(graph, conversion, sourced=True)}
-    return _certified(graph, single, budget, False, sections)
+    return certified(graph, single, budget, False, sections)
 
 
 def drop_slow_machines(
@@ -121,4 +110,4 @@ def drop_slow_machines(
     budget = make_budget(effort, time_limit, progress, stop)
     graph, given = _valid_schedule(schedule, instance, tolerance, options, _beyond_dropping)
     moved = without_slow_machines(graph, given)
-    return _certified(graph, moved, budget, True, {})
+    return certified(graph, moved, budget, True, {})

@@ -9,11 +9,11 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Literal, TypedDict, get_args
 
-from dagcert.errors import InputError
+from dagcert.errors import InputError, describe
 from dagcert.formats.text import limits
 from dagcert.formats.text.files import StrPath
 from dagcert.formats.text.names import read_name
-from dagcert.formats.text.numbers import describe, read_amount, read_rate
+from dagcert.formats.text.numbers import read_amount, read_rate
 
 Format = Literal[
     "native", "stg", "wfformat", "dax", "dot", "graphml", "saga", "hyperdag", "csv", "edges", "gxl", "matrix", "tgff"

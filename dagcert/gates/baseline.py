@@ -7,12 +7,12 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from dagcert.certify.documents import dumps, exact
-from dagcert.errors import InputError
+from dagcert.errors import InputError, describe
 from dagcert.formats.text import limits
 from dagcert.formats.text.encoding import decode
 from dagcert.formats.text.files import read_bytes, write_text
 from dagcert.formats.text.json_syntax import entries, expect_format, parse_json, record
-from dagcert.formats.text.numbers import describe, read_count, read_number
+from dagcert.formats.text.numbers import read_count, read_number
 from dagcert.solver.budget import EFFORTS
 from dagcert.solver.model import Instance
 

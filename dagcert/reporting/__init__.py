@@ -45,6 +45,7 @@ def report(
     writer = importlib.import_module(writer_for(path))
     check_writable(path)
     unit = unit or (source.unit if isinstance(source, Audit | Result) else None)
+    unit = unit or (source.times_unit if isinstance(source, Audit) else None)
     if (seconds := unit_seconds(unit or "")) is None and unit:
         raise InputError(f"the unit is {unit!r}; choose one of ns, us, ms, s, min, h and d")
     if isinstance(source, os.PathLike) or (isinstance(source, str) and not source.lstrip().startswith("{")):

@@ -22,7 +22,6 @@ from dagcert.cli.result_summary import counts, print_figures
 from dagcert.decimals import at_least, at_most
 from dagcert.errors import InputError
 from dagcert.formats.options import GraphOptions
-from dagcert.formats.runs.units import unit_of_times
 from dagcert.reporting import report
 from dagcert.reporting.answer import NO_STARTS, Answer, answer
 from dagcert.results import Audit, Result
@@ -87,7 +86,7 @@ def command(
         if outcome.solver_result is not None and best is not None:
             outcome.solver_result.save(best)
         if report_file is not None:
-            report(outcome, report_file, title=Path(schedule).name, unit=outcome.unit or unit_of_times(reading))
+            report(outcome, report_file, title=Path(schedule).name)
     for note in result.notes if result else ():
         warn(note)
     if as_json:

@@ -7,14 +7,13 @@ from typing import get_args
 
 import click
 
-from dagcert.api.load import load
+from dagcert.api.load import read_draft
 from dagcert.api.solve import Algorithm, Effort, solve
 from dagcert.cli.guards import check_output, check_report, gentle_interrupt
 from dagcert.cli.options import effort_option, graph_options, report_option, threads_option, time_limit_option
 from dagcert.cli.output import json_option, print_json, progress, say, warn
 from dagcert.cli.result_summary import counts, print_figures, print_lemmas
-from dagcert.formats.options import GraphOptions
-from dagcert.formats.runs.units import unit_of_times
+from dagcert.formats.options import GraphOptions, read_overrides
 from dagcert.reporting import report
 from dagcert.results import outside_the_paper
 
@@ -61,7 +60,9 @@ def command(
     check_output(output, graph)
     check_report(report_file, output, graph)
     began = time.monotonic()
-    instance = load(graph, **reading)
+    overrides, draft = read_overrides(reading), read_draft(graph, reading)
+    instance, unit = draft.instance(overrides), draft.times_unit
+    del draft  # a large graph's draft takes much memory
     if len(instance.jobs) > NO_COLLECTION_FROM:
         gc.disable()
     if time_limit is not None and time_limit > 0:  # reading counts
@@ -83,7 +84,7 @@ def command(
         if output is not None:
             result.save(output)
         if report_file is not None:
-            report(result, report_file, title=Path(graph).name, unit=unit_of_times(reading))
+            report(result, report_file, title=Path(graph).name, unit=unit)
     for note in result.notes:
         warn(note)
     reason = "--no-theorem was given" if no_theorem else outside_the_paper(instance)

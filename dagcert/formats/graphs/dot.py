@@ -4,13 +4,13 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterator
 
-from dagcert.errors import caution
+from dagcert.errors import caution, listed
 from dagcert.formats.graphs import ninja
 from dagcert.formats.graphs.attributes import EDGE_KEYS, SIZE_KEYS, Arc, Node, draft_from
 from dagcert.formats.graphs.draft import Draft
 from dagcert.formats.graphs.size_choice import SizeChoice
 from dagcert.formats.text.dot_syntax import DotGraph, parse_dot
-from dagcert.formats.text.named_values import agree, listed, stated
+from dagcert.formats.text.named_values import agree, stated
 
 _AIRFLOW_LOG = re.compile(
     r"\A(?:\[?[0-9]{4}-[0-9]{2}-[0-9]{2}[T ][^\n]*\n)+"

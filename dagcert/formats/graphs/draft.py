@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import islice
 
-from dagcert.errors import InputError, caution
+from dagcert.errors import InputError, caution, listed
 from dagcert.formats.graphs.delays import DraftEdge, cargo_rule, merged, missing_delay
 from dagcert.formats.graphs.rewiring import bypassing, spreading
 from dagcert.formats.graphs.size_choice import SizeChoice
@@ -27,7 +27,7 @@ from dagcert.formats.runs.record import SummaryReader, cores_as_machines, doubt_
 from dagcert.formats.text import limits
 from dagcert.formats.text.files import read_text
 from dagcert.formats.text.json_syntax import suggestion
-from dagcert.formats.text.named_values import Attributes, listed
+from dagcert.formats.text.named_values import Attributes
 from dagcert.formats.text.names import read_name, speller
 from dagcert.formats.text.numbers import read_amount, read_number
 from dagcert.solver.derived import simplest
@@ -45,7 +45,7 @@ class Draft:
     `unread_on_edges` has the names of the numbers on edges that have neither a delay nor a data size, and
     `unread` the keys that get a warning. `spare_data` names an edge with a data size that only an option would use.
     `positional` is true in a format whose programs match tables to the graph by position. `summary` reads what a trace
-    records of its run.
+    records of its run. Once the instance is made, `times_unit` is the unit of --times, if that names one.
     """
 
     source: str
@@ -60,6 +60,7 @@ class Draft:
     unread: Unread = field(default_factory=Unread)
     spare_data: str | None = None
     summary: SummaryReader | None = None
+    times_unit: str | None = None
     _unsized: dict[str, str] = field(default_factory=dict)
     _negative_sizes: list[str] = field(default_factory=list)
     _negative_data: list[str] = field(default_factory=list)
@@ -217,7 +218,7 @@ class Draft:
         for edge in self.edges:
             inputs.get(edge.target, []).append(edge.source)
         stated = times_in_file(overrides.times, overrides.encoding, inputs, platform.addresses, self.positional)
-        source = stated.source
+        source, self.times_unit = stated.source, stated.unit or None
         absent = [job for job in self.sizes if job not in stated.places]
         unsized = [job for job in absent if job in self._unsized]
         if unsized and stated.labels:

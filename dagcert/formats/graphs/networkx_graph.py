@@ -3,12 +3,11 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from dagcert.errors import InputError
+from dagcert.errors import InputError, describe
 from dagcert.formats.graphs import native
 from dagcert.formats.graphs.attributes import UNDIRECTED, Arc, Node, draft_from
 from dagcert.formats.graphs.draft import Draft
 from dagcert.formats.text.named_values import Attributes
-from dagcert.formats.text.numbers import describe
 
 if TYPE_CHECKING:
     import networkx

@@ -3,17 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from dagcert.errors import InputError, caution
-from dagcert.formats.text.named_values import (
-    Attributes,
-    agree,
-    first,
-    is_given,
-    is_quantity,
-    listed,
-    quantities,
-    stated,
-)
+from dagcert.errors import InputError, caution, listed
+from dagcert.formats.text.named_values import Attributes, agree, first, is_given, is_quantity, quantities, stated
 from dagcert.formats.text.quantity_names import may_be_size, sounds_like_size
 
 REMEDY = "if one of them is the size, add --size-attribute NAME"

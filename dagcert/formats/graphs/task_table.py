@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection
 from dataclasses import replace
 from fractions import Fraction
 
-from dagcert.errors import InputError, caution
+from dagcert.errors import InputError, caution, describe, listed
 from dagcert.formats.graphs.draft import UNSTATED, Draft
 from dagcert.formats.graphs.size_choice import REMEDY, SizeChoice
 from dagcert.formats.platforms.machine_columns import MachineColumns, columns_of_times
@@ -23,9 +23,8 @@ from dagcert.formats.text.csv_syntax import (
     is_total,
     read_table,
 )
-from dagcert.formats.text.named_values import is_quantity, listed
+from dagcert.formats.text.named_values import is_quantity
 from dagcert.formats.text.names import speller
-from dagcert.formats.text.numbers import describe
 from dagcert.formats.text.quantity_names import may_be_machine
 
 _BEFORE = ("predecessors", "predecessor", "preds", "parents", "dependencies", "deps", "dependson", "after")

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from dagcert.errors import InputError, caution
+from dagcert.errors import InputError, caution, listed
 from dagcert.formats.graphs.draft import UNSTATED, Draft
 from dagcert.formats.graphs.size_choice import REMEDY, SizeChoice
 from dagcert.formats.graphs.tgff_tables import (
@@ -15,7 +15,6 @@ from dagcert.formats.graphs.tgff_tables import (
     sorted_tables,
     time_column,
 )
-from dagcert.formats.text.named_values import listed
 from dagcert.formats.text.numbers import read_amount, read_count
 from dagcert.formats.text.rows import Row
 from dagcert.formats.text.tgff_syntax import Block, parse_tgff

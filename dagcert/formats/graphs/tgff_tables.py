@@ -4,8 +4,7 @@ import re
 from collections.abc import Sequence
 from fractions import Fraction
 
-from dagcert.errors import InputError, caution
-from dagcert.formats.text.named_values import listed
+from dagcert.errors import InputError, caution, listed
 from dagcert.formats.text.numbers import read_amount, read_count
 from dagcert.formats.text.tgff_syntax import Block
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Literal
 
-from dagcert.errors import caution
-from dagcert.formats.text.named_values import Attributes, is_given, listed
+from dagcert.errors import caution, listed
+from dagcert.formats.text.named_values import Attributes, is_given
 
 Part = Literal["graph", "job", "edge", "machine", "link"]
 

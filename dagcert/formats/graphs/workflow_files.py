@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from dagcert.errors import InputError, caution
+from dagcert.errors import InputError, caution, listed
 from dagcert.formats.graphs.draft import Draft
 from dagcert.formats.text import limits
-from dagcert.formats.text.named_values import listed
 
 if TYPE_CHECKING:
     import networkx

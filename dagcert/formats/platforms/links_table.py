@@ -5,13 +5,13 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 
-from dagcert.errors import InputError, caution
+from dagcert.errors import InputError, caution, listed
 from dagcert.formats.platforms.matching import matched
 from dagcert.formats.platforms.platform import Platform, read_slowness
 from dagcert.formats.text.csv_grid import check_complete, named_columns, named_rows, read_grid, width
 from dagcert.formats.text.csv_numbers import NumberStyle
 from dagcert.formats.text.csv_syntax import NOTHING, heading
-from dagcert.formats.text.named_values import agree, listed
+from dagcert.formats.text.named_values import agree
 from dagcert.formats.text.names import speller
 from dagcert.formats.text.numbers import read_amount
 from dagcert.solver.network import ZERO, Link

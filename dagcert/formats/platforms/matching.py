@@ -3,8 +3,7 @@
 import re
 from collections.abc import Collection
 
-from dagcert.errors import InputError, caution
-from dagcert.formats.text.named_values import listed
+from dagcert.errors import InputError, caution, listed
 from dagcert.formats.text.names import speller
 
 

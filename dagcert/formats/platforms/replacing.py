@@ -3,11 +3,10 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from dagcert.errors import InputError, caution
+from dagcert.errors import InputError, caution, listed
 from dagcert.formats.options import Overrides
 from dagcert.formats.platforms.platform import Platform
 from dagcert.formats.platforms.times_table import StatedTimes
-from dagcert.formats.text.named_values import listed
 from dagcert.solver.model import ELSEWHERE, Instance
 from dagcert.solver.network import Link
 

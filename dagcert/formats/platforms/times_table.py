@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from dagcert.errors import InputError, caution
+from dagcert.errors import InputError, caution, listed
 from dagcert.formats.platforms.machine_columns import MachineColumns, columns_of_times
 from dagcert.formats.platforms.matching import matched
 from dagcert.formats.runs.columns import COLUMNS, column_of, run_layout, tool_of
@@ -12,7 +12,7 @@ from dagcert.formats.runs.record import Run
 from dagcert.formats.runs.table import read_run, without_frame
 from dagcert.formats.text.csv_grid import named_columns, named_rows, read_grid, width
 from dagcert.formats.text.csv_syntax import Table, cell, read_table
-from dagcert.formats.text.named_values import is_quantity, listed
+from dagcert.formats.text.named_values import is_quantity
 from dagcert.formats.text.quantity_names import may_be_machine
 from dagcert.solver.model import Times
 
@@ -32,6 +32,7 @@ class StatedTimes:
     durations: dict[str, Fraction] = field(default_factory=dict)
     times: dict[str, Times] = field(default_factory=dict)
     labels: tuple[str, ...] = ()
+    unit: str = ""
 
 
 def read_times(text: str, source: str, jobs: Collection[str], labels: Collection[str], positional: bool) -> StatedTimes:
@@ -93,7 +94,7 @@ def _measured(table: Table, source: str, jobs: Collection[str], lone: int | None
 
 def times_of_run(run: Run, jobs: Collection[str], positional: bool) -> StatedTimes:
     """The duration of each job that has one."""
-    stated = StatedTimes(run.source, {})
+    stated = StatedTimes(run.source, {}, unit=run.unit)
     for task in filter(jobs.__contains__, run.instances):
         remedy = f"give the graph a job for each, as in '{task}[0]', or use `dagcert audit --measured`"
         raise InputError(f"{run.source}: the job {task!r} ran as several mapped tasks; {remedy}")

@@ -4,9 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
 
-from dagcert.errors import InputError, caution
+from dagcert.errors import InputError, caution, listed
 from dagcert.formats.runs.record import Attempt, Run, doubt_wide_jobs
-from dagcert.formats.text.named_values import listed
 
 _SUCCEEDED = ("completed", "success", "cached")
 _FAILED = ("failed", "aborted", "error", "timeout", "cancelled", "up_for_retry")
@@ -18,32 +17,32 @@ def counted_attempts(
     attempts: Sequence[Attempt], source: str, jobs: Collection[str], timing: bool = False, tool: str | None = None
 ) -> Run:
     """The run that some attempts make up. With `timing`, a cached task counts as having run."""
-    run, tries = Run(source, {}), defaultdict(list)
+    instances: dict[str, dict[int, str]] = {}
+    tries = defaultdict(list)
     attempts = _last_run(attempts, source, jobs)
     uses = Counter(job for job, _ in {(attempt.job, attempt.map_index) for attempt in attempts})
     for attempt in attempts:
         job = attempt.job
         if attempt.map_index is not None and (uses[job] > 1 or job not in jobs):
             job = f"{job}[{attempt.map_index}]"
-            run.instances.setdefault(attempt.job, {})[attempt.map_index] = job
+            instances.setdefault(attempt.job, {})[attempt.map_index] = job
         tries[job].append(attempt._replace(job=job))
-    moments = []
+    counted, moments = {}, []
     for job, own in tries.items():
         last = _last_attempt(own, tool)
         if (last.state == "cached" and not timing) or (last.state in _PASSED_OVER and not last.duration):
-            run.idle.add(job)
             continue
         if last.start is not None and last.end is not None and last.end < last.start:
             raise InputError(f"{last.place}: the end is before the start; correct one of them, or add dates and zones")
-        run.attempts[job] = last
+        counted[job] = last
         moments += _beginnings(own)
-    run.first = min(moments, default=None)
-    if retried := [job for job, last in run.attempts.items() if len(tries[job]) > 1 or last.number > 1]:
+    if retried := [job for job, last in counted.items() if len(tries[job]) > 1 or last.number > 1]:
         caution(f"{source}: these jobs were retried, and only the last attempt counts: {listed(retried)}")
-    if failed := [job for job, last in run.attempts.items() if last.state in _FAILED]:
+    if failed := [job for job, last in counted.items() if last.state in _FAILED]:
         caution(f"{source}: these jobs did not succeed, and count with the time until they stopped: {listed(failed)}")
-    doubt_wide_jobs([job for job, last in run.attempts.items() if last.cores > 1], source)
-    return run
+    doubt_wide_jobs([job for job, last in counted.items() if last.cores > 1], source)
+    idle = frozenset(tries.keys() - counted.keys())
+    return Run(source, counted, first=min(moments, default=None), idle=idle, instances=instances)
 
 
 def _beginnings(attempts: Iterable[Attempt]) -> list[Fraction]:

@@ -6,14 +6,13 @@ Now and then Ninja rewrites the log with the last line of each output, in no ord
 
 import re
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from dagcert.errors import InputError, caution
+from dagcert.errors import InputError, caution, listed
 from dagcert.formats.runs.record import Attempt, Run
-from dagcert.formats.text.named_values import listed
 
-UNIT = "ms"
 _SIGNATURE = re.compile(r"\s*# ninja log v([0-9]{1,3})")
 _LINE = re.compile(r"([0-9]{1,12})\t([0-9]{1,12})\t(-?[0-9]{1,20})\t([^\t]+)\t(.*)")
 _SLACK = 25  # milliseconds by which a file's time may lag behind the clock
@@ -48,9 +47,8 @@ def read_build(text: str, source: str, jobs: Collection[str]) -> Run:
     if strangers := [job for job in run.attempts if job not in jobs]:
         remedy = "give `ninja -t graph` the targets that were built"
         caution(f"{source}: these are not read, since the graph has no such command: {listed(strangers)}; {remedy}")
-    run.attempts = {job: attempt for job, attempt in run.attempts.items() if job in jobs}
-    run.idle = set(jobs) - run.attempts.keys()
-    return run
+    attempts = {job: attempt for job, attempt in run.attempts.items() if job in jobs}
+    return replace(run, attempts=attempts, idle=frozenset(jobs).difference(attempts))
 
 
 def read_latest(text: str, source: str, jobs: Collection[str]) -> Run:
@@ -66,7 +64,7 @@ def _run(entries: Sequence[_Entry], source: str, jobs: Collection[str]) -> Run:
         if output in jobs or (start, end, command) not in seen:
             seen.add((start, end, command))
             attempts[output] = Attempt(output, f"{source}: line {line}", None, Fraction(start), Fraction(end))
-    return Run(source, attempts, UNIT, on_hosts=True)
+    return Run(source, attempts, "ms", on_hosts=True)
 
 
 def _entries(text: str, source: str) -> list[_Entry]:

@@ -1,13 +1,12 @@
-"""A run as its record gives it."""
+"""A run as its record gives it. Each tool has one small reader, and all of them return a `Run`."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
-from dagcert.errors import caution
+from dagcert.errors import caution, listed
 from dagcert.formats.text.csv_times import Kind
-from dagcert.formats.text.named_values import listed
 
 
 class Attempt(NamedTuple):
@@ -39,7 +38,7 @@ class Attempt(NamedTuple):
         return self.length
 
 
-@dataclass
+@dataclass(frozen=True)
 class Run:
     """The attempt that counts for each job, under the graph's name for it where it has one.
 
@@ -48,13 +47,13 @@ class Run:
     """
 
     source: str
-    attempts: dict[str, Attempt]
+    attempts: Mapping[str, Attempt]
     unit: str = ""
     kind: Kind = "number"
     first: Fraction | None = None
     on_hosts: bool = False
-    idle: set[str] = field(default_factory=set)
-    instances: dict[str, dict[int, str]] = field(default_factory=dict)
+    idle: frozenset[str] = frozenset()
+    instances: Mapping[str, Mapping[int, str]] = field(default_factory=dict)
 
 
 class Summary(NamedTuple):

@@ -12,13 +12,12 @@ from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
-from dagcert.errors import InputError, caution
+from dagcert.errors import InputError, caution, listed
 from dagcert.formats.runs.record import Attempt, Run, doubt_wide_jobs
 from dagcert.formats.text.csv_syntax import JOB_HEADINGS, cell, read_table
 from dagcert.formats.text.csv_times import TimeStyle
 from dagcert.formats.text.files import read_text
 from dagcert.formats.text.json_syntax import foreign_record, parse_json
-from dagcert.formats.text.named_values import listed
 from dagcert.formats.text.numbers import read_amount
 
 _COLUMNS = {

@@ -1,1 +1,1 @@
-"""The readers of schedules. Each fills a `Timetable`."""
+"""The readers of what an audit is given. Each returns one of the `records`: a plan, a run or a total."""

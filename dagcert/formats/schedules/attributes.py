@@ -1,11 +1,10 @@
 """A schedule in the attributes of a graph's nodes. DOT and GXL share this reading."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Iterator
 
 from dagcert.errors import InputError
 from dagcert.formats.graphs.attributes import Node
-from dagcert.formats.graphs.draft import Draft
-from dagcert.formats.schedules.timetable import Timetable
+from dagcert.formats.schedules.records import GraphReader, Plan, StatedCopy, read_copies
 from dagcert.formats.text.named_values import stated
 
 MACHINE_KEYS = ("processor", "machine")
@@ -13,9 +12,14 @@ START_KEYS = ("start", "start time", "start_time")
 END_KEYS = ("finish time", "finish_time", "finish", "end")
 
 
-def timetable_from(source: str, nodes: Iterable[Node], graph: Callable[[str | None], Draft]) -> Timetable:
+def plan_from(source: str, nodes: Iterable[Node], graph: GraphReader) -> Plan:
     """Each node with a processor and a start is a copy. A node with neither is a job that is never run."""
-    timetable = Timetable(source, graph=graph, numbers_machines=True)
+    if not (copies := read_copies(_stated_copies(nodes))):
+        raise InputError(f"{source}: holds no schedule; give each node a Start and a Processor")
+    return Plan(source, copies, graph, numbers_machines=True)
+
+
+def _stated_copies(nodes: Iterable[Node]) -> Iterator[StatedCopy]:
     for name, attributes, place in nodes:
         fields = [stated(attributes, keys, place) for keys in (MACHINE_KEYS, START_KEYS, END_KEYS)]
         for rivals in fields:
@@ -25,7 +29,4 @@ def timetable_from(source: str, nodes: Iterable[Node], graph: Callable[[str | No
         if (machine is None) != (start is None):
             raise InputError(f"{place}: {name!r} has no {'Start' if start is None else 'Processor'}; add it")
         if start is not None:
-            timetable.add(name, machine, start, end, place)
-    if not timetable.copies:
-        raise InputError(f"{source}: holds no schedule; give each node a Start and a Processor")
-    return timetable
+            yield place, name, machine, start, end

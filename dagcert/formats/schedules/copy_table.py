@@ -1,19 +1,20 @@
 """A CSV table with a row for each copy, or for each attempt in a run."""
 
+from collections.abc import Collection
 from dataclasses import replace
-from functools import partial
 
 from dagcert.errors import InputError, caution
 from dagcert.formats.runs.columns import COLUMNS, column_of, run_layout, tool_of
+from dagcert.formats.runs.record import Run
 from dagcert.formats.runs.table import read_run, without_frame
-from dagcert.formats.schedules.timetable import Timetable
-from dagcert.formats.text.csv_syntax import NOTHING, Table, cell, filled, is_total, read_table
+from dagcert.formats.schedules.records import Plan, RunRecord, StatedCopy, read_copies
+from dagcert.formats.text.csv_syntax import NOTHING, Row, Table, cell, filled, is_total, read_table
 from dagcert.formats.text.csv_times import TimeStyle
 from dagcert.formats.text.dates import is_date
 from dagcert.formats.text.durations import is_clock
 
 
-def read_schedule(text: str, source: str, measured: bool = False) -> Timetable:
+def read_schedule(text: str, source: str, measured: bool = False) -> Plan | RunRecord:
     """A table is a run if it is `measured`, has dates or has a known tool's headings. Else each row is a copy."""
     searches = (read_table(text, source, COLUMNS, *demand) for demand in ((["job"], 2), ([], 2), ([], 1)))
     if (table := next(filter(None, searches), None)) is None:
@@ -29,44 +30,49 @@ def read_schedule(text: str, source: str, measured: bool = False) -> Timetable:
         needs = "a schedule has job, machine and start, and a run under --measured has job, start and end"
         raise InputError(f"{table.header.place}: no column is headed {missing}; {needs}")
     table.check_shape()
-    timetable = Timetable(source)
-    table = _without_total(table, machines, starts, timetable)
+    table, total_at = _without_total(table, machines, starts)
     if not is_run:
-        return _with_copies(timetable, table, machines, starts, ends)
+        return _plan(source, table, machines, starts, ends)._replace(total_at=total_at)
     layout = replace(run_layout(table), machine=machines, start=starts, end=ends)
     if tool == "Nextflow":
         layout.length = layout.details.get("realtime") if starts is None or ends is None else None
     elif ends is None:
         layout.length = column_of(table, "duration")
-    timetable.run = partial(read_run, table, layout, source)
-    return timetable
+
+    def read(jobs: Collection[str]) -> Run:
+        run = read_run(table, layout, source, jobs)
+        for job in (job for job, attempt in run.attempts.items() if attempt.place == total_at and job not in jobs):
+            caution(f"{total_at}: {job!r} is no job, so the row is taken for a total")
+            return replace(run, attempts={name: attempt for name, attempt in run.attempts.items() if name != job})
+        return run
+
+    return RunRecord(source, read)
 
 
-def _without_total(table: Table, machines: int | None, starts: int | None, timetable: Timetable) -> Table:
-    """A last row of totals is left out. If it may be a job's, that is noted in the timetable."""
+def _without_total(table: Table, machines: int | None, starts: int | None) -> tuple[Table, str | None]:
+    """A last row of totals is left out. If it may be a job's, it stays, and its place is returned too."""
     rows, jobs = table.rows, table.columns["job"][0]
-    if len(rows) > 1 and is_total(next(filter(None, rows[-1].cells))):
-        if not cell(rows[-1], jobs) or cell(rows[-1], starts if machines is None else machines).lower() in NOTHING:
-            caution(f"{rows[-1].place}: is a total, so it is not read")
-            return replace(table, rows=rows[:-1])
-        if is_total(cell(rows[-1], jobs)):
-            timetable.total_at = rows[-1].place
-    return table
+    if len(rows) < 2 or not is_total(next(filter(None, rows[-1].cells))):
+        return table, None
+    if not cell(rows[-1], jobs) or cell(rows[-1], starts if machines is None else machines).lower() in NOTHING:
+        caution(f"{rows[-1].place}: is a total, so it is not read")
+        return replace(table, rows=rows[:-1]), None
+    return table, rows[-1].place if is_total(cell(rows[-1], jobs)) else None
 
 
-def _with_copies(
-    timetable: Timetable, table: Table, machines: int | None, starts: int | None, ends: int | None
-) -> Timetable:
+def _plan(source: str, table: Table, machines: int | None, starts: int | None, ends: int | None) -> Plan:
     jobs, lengths = table.columns["job"][0], table.only("duration") if ends is None else None
     table.leave_others(jobs, machines, starts, ends, lengths)
     style = TimeStyle(table, (starts, ends), (lengths,))
-    for row in table.rows:
+
+    def stated(row: Row) -> StatedCopy:
         job, machine = filled(row, jobs, "job"), filled(row, machines, "machine")
         written, start = filled(row, starts, "start"), style.moment(row, starts, f"start of {job!r}")
         end, length = style.moment(row, ends, f"end of {job!r}"), style.length(row, lengths, signed=True)
         if start is not None and length is not None:
             end = start + length
-        timetable.add(job, machine, written if start is None else start, end, row.place)
+        return row.place, job, machine, written if start is None else start, end
+
+    copies = read_copies(map(stated, table.rows))
     style.report([])
-    timetable.unit = style.unit
-    return timetable
+    return Plan(source, copies, unit=style.unit)

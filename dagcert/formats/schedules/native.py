@@ -1,14 +1,12 @@
 """The native format dagcert-schedule/1."""
 
-from dagcert.formats.schedules.timetable import Timetable
+from dagcert.formats.schedules.records import Plan, read_copies
 from dagcert.formats.text.json_syntax import entries, expect_format, record
 
 
-def read_schedule(document: object, source: str) -> Timetable:
+def read_schedule(document: object, source: str) -> Plan:
     """Read a parsed schedule."""
     expect_format(document, "schedule", source)
-    timetable = Timetable(source)
-    for place, entry in entries(record(document, source, ["format", "copies"], [])["copies"], f"{source}: copies"):
-        copy = record(entry, place, ["job", "machine", "start"], ["end"])
-        timetable.add(copy["job"], copy["machine"], copy["start"], copy.get("end"), place)
-    return timetable
+    listed = entries(record(document, source, ["format", "copies"], [])["copies"], f"{source}: copies")
+    copies = ((place, record(entry, place, ["job", "machine", "start"], ["end"])) for place, entry in listed)
+    return Plan(source, read_copies((place, c["job"], c["machine"], c["start"], c.get("end")) for place, c in copies))

@@ -3,11 +3,11 @@
 from fractions import Fraction
 
 from dagcert.decimals import at_least
-from dagcert.errors import InputError, caution
+from dagcert.errors import InputError, caution, describe
 from dagcert.formats.text.csv_times import Kind
 from dagcert.formats.text.dates import is_date, read_date
 from dagcert.formats.text.durations import read_duration
-from dagcert.formats.text.numbers import describe, read_number
+from dagcert.formats.text.numbers import read_number
 
 FAR = 1000  # a first start of so many times the run's length is read from a clock
 _SPREADSHEET_DAYS = range(36526, 73051)  # the years 2000 to 2099

@@ -1,26 +1,45 @@
 """Which reader takes a schedule. XML and DOT are slow to load."""
 
-from collections.abc import Mapping
+import os
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 
+from dagcert.errors import InputError
 from dagcert.formats.detection import open_text
 from dagcert.formats.graphs import wfformat
 from dagcert.formats.graphs.native import read_instance
 from dagcert.formats.options import Format
 from dagcert.formats.runs import ninja_log
 from dagcert.formats.schedules import copy_table, native, saga
-from dagcert.formats.schedules.timetable import Timetable
+from dagcert.formats.schedules.records import Plan, Record, RunRecord, StatedCopy, Total, read_copies
 from dagcert.formats.text.files import StrPath
 from dagcert.formats.text.json_syntax import foreign_record, parse_json
 
 _CERTIFICATES = ("dagcert-certificate/1", "dagcert-certificate/2")
 
 
-def schedule_in_file(path: StrPath, format: Format | None, encoding: str | None, measured: bool = False) -> Timetable:
+def read_record(source: object, format: Format | None, encoding: str | None, measured: bool = False) -> Record:
+    """Read a path, parsed JSON, or copies as (job, machine, start) with an optional end."""
+    if isinstance(source, str | os.PathLike):
+        return schedule_in_file(source, format, encoding, measured)
+    if isinstance(source, Mapping):
+        return schedule_in_json(source, "schedule")
+    if not isinstance(source, Iterable):
+        raise InputError(f"cannot audit a {type(source).__name__}; pass a path, parsed JSON or a list of copies")
+    return Plan("schedule", read_copies(_stated_copy(copy, f"schedule[{index}]") for index, copy in enumerate(source)))
+
+
+def _stated_copy(copy: object, place: str) -> StatedCopy:
+    if isinstance(copy, str) or not isinstance(copy, Sequence) or len(copy) not in (3, 4):
+        raise InputError(f"{place}: write a copy as (job, machine, start) or (job, machine, start, end)")
+    return place, copy[0], copy[1], copy[2], copy[3] if len(copy) == 4 else None
+
+
+def schedule_in_file(path: StrPath, format: Format | None, encoding: str | None, measured: bool = False) -> Record:
     """Read a schedule in any format. One that is `measured` may leave out its machines."""
     source, text, syntax = open_text(path, format, encoding)
     if ninja_log.is_log(text):
-        return Timetable(source, run=partial(ninja_log.read_build, text, source))
+        return RunRecord(source, partial(ninja_log.read_build, text, source))
     if syntax == "json":
         return schedule_in_json(parse_json(text, source), source)
     if syntax == "dot":
@@ -36,17 +55,15 @@ def schedule_in_file(path: StrPath, format: Format | None, encoding: str | None,
     return copy_table.read_schedule(text, source, measured)
 
 
-def schedule_in_json(document: object, source: str) -> Timetable:
+def schedule_in_json(document: object, source: str) -> Record:
     """Read a schedule in any of the JSON formats. Of a certificate, only the schedule and the instance count."""
     if isinstance(document, Mapping) and "format" not in document and document.keys() & {"mapping", "task_graph"}:
         return saga.read_schedule(document, source)
     if isinstance(document, Mapping) and "format" not in document and "workflow" in document:
-        return Timetable(source, graph=partial(wfformat.read_graph, document, source), summarised=True)
+        return Total(source, partial(wfformat.read_graph, document, source))
     if isinstance(document, Mapping) and document.get("format") in _CERTIFICATES:
         parts = foreign_record(document, source, "instance", "schedule")
         schedule, graph = (foreign_record(parts[key], f"{source}: {key}") for key in ("schedule", "instance"))
-        timetable = native.read_schedule(schedule, f"{source}: schedule")
-        timetable.source = source
-        timetable.graph = lambda _: read_instance(graph, f"{source}: instance", certified=True)
-        return timetable
+        copies = native.read_schedule(schedule, f"{source}: schedule").copies
+        return Plan(source, copies, lambda _: read_instance(graph, f"{source}: instance", certified=True))
     return native.read_schedule(document, source)

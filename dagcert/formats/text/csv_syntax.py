@@ -11,9 +11,8 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
-from dagcert.errors import InputError, caution
+from dagcert.errors import InputError, caution, describe
 from dagcert.formats.text import limits
-from dagcert.formats.text.numbers import describe
 
 HEADER_WITHIN = 100  # rows from the top
 JOB_HEADINGS = ("job", "task", "activity", "jobid", "taskid", "id", "jobname", "taskname", "name", "jobs", "tasks")

@@ -5,13 +5,13 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Literal
 
-from dagcert.errors import InputError, caution
+from dagcert.errors import InputError, caution, describe
 from dagcert.formats.text import limits
 from dagcert.formats.text.csv_numbers import NumberStyle
 from dagcert.formats.text.csv_syntax import NOTHING, Row, Table, cell
 from dagcert.formats.text.dates import clock_change_within, day_comes_first, is_date, read_date
 from dagcert.formats.text.durations import is_clock, read_duration, unit_seconds
-from dagcert.formats.text.numbers import describe, read_number
+from dagcert.formats.text.numbers import read_number
 
 Kind = Literal["number", "time of day", "date without a zone", "date with a zone"]
 

@@ -6,8 +6,7 @@ from datetime import date
 from fractions import Fraction
 from typing import NamedTuple
 
-from dagcert.errors import InputError
-from dagcert.formats.text.numbers import describe
+from dagcert.errors import InputError, describe
 
 ISO_FORM = "write it as 2025-01-31 10:00:00"
 

@@ -3,8 +3,7 @@
 import re
 from fractions import Fraction
 
-from dagcert.errors import InputError
-from dagcert.formats.text.numbers import describe
+from dagcert.errors import InputError, describe
 
 _SPELLINGS = {
     "ns|nanoseconds?": Fraction(1, 10**9),

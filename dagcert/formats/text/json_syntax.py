@@ -6,9 +6,8 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
-from dagcert.errors import InputError
+from dagcert.errors import InputError, describe
 from dagcert.formats.text import limits
-from dagcert.formats.text.numbers import describe
 
 
 def parse_json(text: str, source: str) -> Any:

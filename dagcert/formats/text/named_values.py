@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from dagcert.errors import InputError
-from dagcert.formats.text.numbers import describe, read_number
+from dagcert.errors import InputError, describe
+from dagcert.formats.text.numbers import read_number
 
 Attributes = Mapping[Any, object]
 
@@ -57,9 +57,3 @@ def is_quantity(value: object) -> bool:
 def quantities(attributes: Attributes) -> list[str]:
     """The names of the attributes that hold a number, apart from those that style a drawing."""
     return [str(key) for key, value in attributes.items() if is_quantity(value) and not _DRAWING.fullmatch(str(key))]
-
-
-def listed(names: Iterable[str]) -> str:
-    """Some names, for a message."""
-    shown = [describe(name) for name in names]
-    return ", ".join(shown if len(shown) <= 12 else [*shown[:10], f"and {len(shown) - 10} more"])

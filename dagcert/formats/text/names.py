@@ -5,8 +5,7 @@ import unicodedata
 from collections.abc import Callable, Collection
 from functools import cache
 
-from dagcert.errors import InputError
-from dagcert.formats.text.numbers import describe
+from dagcert.errors import InputError, describe
 
 
 def read_name(value: object, what: str) -> str:

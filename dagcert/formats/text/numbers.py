@@ -6,7 +6,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 
-from dagcert.errors import InputError
+from dagcert.errors import InputError, describe
 from dagcert.formats.text import limits
 
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?(?P<exponent>[0-9]+))?")
@@ -64,11 +64,3 @@ def read_count(text: str, what: str) -> int:
     if not (text.isascii() and text.isdigit() and len(text) <= 18):
         raise InputError(f"{what} is {describe(text)}; write a whole number, 0 or more, of at most 18 digits")
     return int(text)
-
-
-def describe(value: object) -> str:
-    """A value of any type and size, in a few words for a message."""
-    if isinstance(value, str):
-        return repr(value if len(value) <= 60 else value[:57] + "...")
-    names = {dict: "an object", list: "a list", type(None): "null", bool: str(value is True).lower()}
-    return names.get(type(value), f"a value of type {type(value).__name__}")

@@ -7,10 +7,9 @@ from xml.parsers.expat import ErrorString
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser, ParseError
 
-from dagcert.errors import InputError, caution
+from dagcert.errors import InputError, caution, describe
 from dagcert.formats.text import limits
 from dagcert.formats.text.named_values import agree
-from dagcert.formats.text.numbers import describe
 
 _NOT_FLAT = {
     "graph": "a nested graph",

@@ -1,4 +1,9 @@
-"""A core for each job of a run that names only hosts, or no machines at all."""
+"""A core for each job of a run that names only hosts, or no machines at all, and whether there were enough.
+
+The checker judges copies on single machines. So each job gets a free core of its host, in the order of the starts.
+That finds one whenever no more jobs run at once than the host has cores. Otherwise the checker finds overlaps, and they
+are reported as a shortage of cores.
+"""
 
 import bisect
 import heapq
@@ -9,8 +14,7 @@ from typing import NamedTuple
 
 from dagcert.certify.audit.retiming import NamedCopy
 from dagcert.decimals import at_most
-from dagcert.errors import InputError, caution
-from dagcert.formats.text.named_values import listed
+from dagcert.errors import InputError, caution, listed
 from dagcert.solver.model import Instance
 from proofs_check import Violation
 
@@ -57,26 +61,26 @@ def on_cores(
 ) -> tuple[list[NamedCopy], list[Violation]]:
     """The copies, each on a core, and a violation for each host that has too few. `hosts` has each machine's host."""
     groups = by_machine(copies)
-    if (pools := _pools(groups, instance, hosts, on_hosts, source)) is None:
+    if (cores_of := _cores_by_name(groups, instance, hosts, on_hosts, source)) is None:
         return [copy for own in groups.values() for copy in own], []
-    if ANYWHERE in pools:
+    if ANYWHERE in cores_of:
         groups = {ANYWHERE: list(copies)}
     placed, shortages = [], []
     for host, own in groups.items():
-        if host not in pools:  # the checker reports the name
+        if host not in cores_of:  # the checker reports the name
             placed += own
             continue
-        if len(pools[host]) > 1:
-            _check_alike(instance, pools[host], hosts, source)
+        if len(cores_of[host]) > 1:
+            _check_alike(instance, cores_of[host], hosts, source)
             for job in (copy.job for copy in own if copy.end is None):
                 raise InputError(f"{source}: {job!r} has neither a core nor an end; add one of them")
-        placed += _assigned(own, pools[host], instance)
-        if (most := peak(own)).cores > len(pools[host]):
-            shortages.append(_shortage(host, own, most, pools[host]))
+        placed += _assigned(own, cores_of[host], instance)
+        if (most := peak(own)).cores > len(cores_of[host]):
+            shortages.append(_shortage(host, own, most, cores_of[host]))
     return placed, shortages
 
 
-def _pools(
+def _cores_by_name(
     groups: Mapping[str, list[NamedCopy]], instance: Instance, hosts: Mapping[str, str], on_hosts: bool, source: str
 ) -> dict[str, list[str]] | None:
     """The cores that each name stands for, or None if the names are those of single cores."""
@@ -145,3 +149,11 @@ def _shortage(host: str, copies: Sequence[NamedCopy], most: Peak, cores: Sequenc
     text = f"{most.cores} jobs run at once{where} at {at_most(most.moment)}, so {most.cores} cores were needed"
     text += f", but there {'is' if len(cores) == 1 else 'are'} {len(cores)}: {listed(jobs)}"
     return Violation("cores", text, jobs, tuple(cores), str(most.cores), "<=", str(len(cores)))
+
+
+def with_shortages(violations: Sequence[Violation], shortages: Sequence[Violation]) -> tuple[Violation, ...]:
+    """Overlaps on cores that dagcert chose say less than how many cores were needed, so they give way to that."""
+    crowded = {core for violation in violations if violation.rule == "overlap" for core in violation.machines}
+    real = [shortage for shortage in shortages if crowded.intersection(shortage.machines)]
+    explained = {core for shortage in real for core in shortage.machines}
+    return (*real, *(v for v in violations if v.rule != "overlap" or not explained.issuperset(v.machines)))

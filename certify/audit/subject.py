@@ -1,0 +1,42 @@
+"""What an audit judges: a plan, a run or a total that has been joined to its graph."""
+
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from dagcert.certify.audit.cores import with_shortages
+from dagcert.certify.audit.retiming import NamedCopy, known_copies
+from dagcert.certify.audit.review import Review, review
+from dagcert.errors import InputError
+from dagcert.solver.model import Instance
+from proofs_check import Violation
+
+
+class Subject(NamedTuple):
+    """The schedule's file, the instance, the same with the schedule's names for its machines, and the copies."""
+
+    source: str
+    instance: Instance
+    renamed: Instance
+    copies: tuple[NamedCopy, ...] = ()
+    replaced: str | None = None  # what the options changed in the graph's file
+    unit: str = ""  # of the times, and empty if it is unknown
+    times_unit: str | None = None  # of --times
+    is_run: bool = False  # whether it really happened
+    offset: Fraction = Fraction(0)  # what was taken off times that may have been rounded as floats
+    shortages: tuple[Violation, ...] = ()  # of cores
+    total: Fraction | None = None  # the length of a run whose starts are not recorded, so that it has no copies
+
+    def ends(self) -> list[Fraction]:
+        """Each copy's stated end, or else the one that it has. One of an unknown job or machine takes no time."""
+        ends = {named: self.renamed.end(copy) for copy, named in known_copies(self.renamed, self.copies)}
+        return [ends.get(copy, copy.start) if copy.end is None else copy.end for copy in self.copies]
+
+    def judge(self, tolerance: Fraction | None, duplication: bool = True) -> Review:
+        """The checker's verdict. A schedule that is beyond its limits is unusable input, not an invalid schedule."""
+        if self.total is not None:
+            return Review(Fraction(0))
+        found = review(self.renamed, self.copies, tolerance=tolerance, duplication=duplication, offset=self.offset)
+        if beyond := next((violation for violation in found.violations if violation.rule == "limit"), None):
+            raise InputError(f"{self.source}: {beyond.message}")
+        return replace(found, violations=with_shortages(found.violations, self.shortages))
