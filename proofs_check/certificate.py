@@ -97,10 +97,10 @@ def _verify(document: Node, instance: object, found: Violations) -> Verdict:
         *["the certificate is about the given instance"] * (instance is not None),
         f"the {kind} is valid, and ends by {rounded(makespan, up=True)}",
         f"no {kind} ends before {rounded(best.value, up=False)}: {reason}",
-        *(theorem.claims if theorem else []),
+        *(filter(None, [theorem.claim, theorem.guarantee]) if theorem else []),
         *([conversion.claim] if conversion else []),
     )
     rows = (*(theorem.lemmas if theorem else ()), *(conversion.lemmas if conversion else ()))
     lemmas = tuple(Lemma(name, Fraction(value), Fraction(bound)) for name, value, bound in rows)
-    phases = theorem.phases if theorem else None
-    return Verdict((), Fraction(makespan), Fraction(best.value), claims, reason, jobs, lemmas, phases, duplication)
+    verdict = Verdict((), Fraction(makespan), Fraction(best.value), claims, reason, jobs, lemmas, None, duplication)
+    return replace(verdict, phases=theorem.phases, guarantee=theorem.guarantee) if theorem else verdict

@@ -29,6 +29,7 @@ class Verdict:
     """The outcome of a check. The figures are set only if every claim was verified; a gate may still have failed.
 
     `duplication` says which schedules the bound is for. `unlisted` counts the violations beyond those in `violations`.
+    `guarantee` is the one of the `claims` that gives the paper's worst case. The text leaves it out.
     """
 
     violations: tuple[Violation, ...] = ()
@@ -43,6 +44,7 @@ class Verdict:
     unlisted: int = 0
     steps: int = field(default=0, compare=False)
     allowed_steps: int = field(default=0, compare=False)
+    guarantee: str = field(default="", compare=False)
 
     @property
     def ok(self) -> bool:
@@ -109,7 +111,8 @@ class Verdict:
         }
 
     def __str__(self) -> str:
-        lines = [f"{violation.rule}: {violation.message}" for violation in self.violations] or list(self.claims)
+        lines = [f"{violation.rule}: {violation.message}" for violation in self.violations]
+        lines = lines or [claim for claim in self.claims if claim != self.guarantee]
         lines += [f"and {self.unlisted:,} more of the same rules"] * bool(self.unlisted)
         failure = "REJECTED" if self.makespan is None else "OVER THE GATE"
         return "\n  ".join([(f"verified, {self.gap}", failure, "unusable")[self.status], *map(printable, lines)])

@@ -45,6 +45,7 @@ report_option = click.option(
     "--report", "report_file", metavar="FILE", help="Also write a report: .html, .svg, .csv, or .json for Perfetto."
 )
 work_limit_option = click.option("--no-work-limit", is_flag=True, help="Check on, however much work it takes.")
+lemmas_option = click.option("--lemmas", is_flag=True, help="Also print the paper's lemma table and its guarantee.")
 max_ratio_option = click.option("--max-ratio", metavar="R", help="Fail when makespan / lower bound is above R.")
 
 

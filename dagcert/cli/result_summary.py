@@ -8,6 +8,8 @@ from dagcert.decimals import at_least, at_most
 from dagcert.solver.model import Instance
 from proofs_check import Verdict
 
+_LABELS = {"makespan": "reference's makespan"}  # not to be taken for the schedule's
+
 
 def counts(instance: Instance) -> str:
     """How large an instance is."""
@@ -27,21 +29,23 @@ def print_verdict(file: str, verdict: Verdict, err: bool = False) -> None:
 
 
 def print_figures(verdict: Verdict) -> None:
-    """The makespan, the bound, the gap between them, and what binds the bound."""
+    """The makespan, the bound, and what binds the bound."""
     if verdict.makespan is not None and verdict.lower_bound is not None:
         say(f"makespan     {_figure(at_most(verdict.makespan), verdict.makespan)}")
         say(f"lower bound  {_figure(at_least(verdict.lower_bound), verdict.lower_bound)}")
-        say(f"verified     {verdict.gap}")
         say(f"because      {verdict.binding}")
 
 
 def print_lemmas(verdict: Verdict) -> None:
-    """The phase counts and the lemma table, if the certificate has them."""
+    """The phase counts, the lemma table and the paper's guarantee, as far as the certificate has them."""
     if verdict.phases:
         phases = ", ".join(f"{at_most(count, 12)} {kind}" for kind, count in verdict.phases._asdict().items())
         say("", f"phases of the paper's reference schedule: {phases}")
-        rows = [(name, *_sides(value, bound)) for name, value, bound in verdict.lemmas]
+    if verdict.lemmas:
+        rows = [(_LABELS.get(name, name), *_sides(value, bound)) for name, value, bound in verdict.lemmas]
         print_table(("lemma", "value", "bound"), rows)
+    if verdict.guarantee:
+        say(verdict.guarantee)
 
 
 def _sides(value: Fraction, bound: Fraction) -> tuple[str, str]:

@@ -1,5 +1,6 @@
 """Why a run took as long as it did: the scheduling, a chain of jobs, or too few machines. The summary says it too."""
 
+from fractions import Fraction
 from typing import NamedTuple
 
 from dagcert.certify.audit.bottleneck import Bottleneck
@@ -36,16 +37,21 @@ def answer(audit: Audit) -> Answer | None:
     unit, bound = f" {audit.unit}" if audit.unit else "", result.lower_bound
     machines = counted(len(result.instance.machines), "machine")
     kind = "schedule" if result.verdict.duplication else "schedule without duplication"
-    gain = f"{at_least(100 * (1 - own / took), 3)}% shorter" if own < took else "no shorter"
     doubt = ", which is below the bound, so the machines or the times are not as stated" if took < bound else ""
     return Answer(
         f"{at_most(took, 10)}{unit}{doubt}",
         f"at least {at_least(bound, 10)}{unit}, in any {kind} of these jobs on {machines}",
-        f"{at_most(own, 10)}{unit} ({gain}){', the least possible' if own == bound else ''}",
+        f"{at_most(own, 10)}{unit}{gain(own, took, bound, gap_is_stated=bool(audit.valid))}",
         _binds(found, result, unit) + _idle(audit.idle_machines),
         _advice(audit, found, unit),
         _assumed(result),
     )
+
+
+def gain(own: Fraction, given: Fraction, bound: Fraction, gap_is_stated: bool = True) -> str:
+    """What follows the makespan of dagcert's schedule. If that meets the bound, its gain only repeats the gap."""
+    shorter = f" ({at_least(100 * (1 - own / given), 3)}% shorter)" if own < given else " (no shorter)"
+    return shorter if own != bound else f"{'' if gap_is_stated else shorter}, the least possible"
 
 
 def _binds(found: Bottleneck, result: Result, unit: str) -> str:

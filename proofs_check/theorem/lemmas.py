@@ -64,8 +64,8 @@ class Theorem:
             fields = self.fields["conversion"].fields(KEYS)
             self.conversion = Conversion(fields, self.reference.table, self.delay, found)
         which = "whose conversion" if self.conversion else "that"
-        self.claims = [f"all {len(self.lemmas)} lemmas hold for a reference schedule {which} is no shorter"]
-        self._guarantee(node)
+        self.claim = f"all {len(self.lemmas)} lemmas hold for a reference schedule {which} is no shorter"
+        self.guarantee = self._guarantee(node)
 
     def _height_phases_per_band(self) -> int:
         """H = 12K(L + 1) + 1, where L counts the j >= 0 with p_min·η^j <= 8ρ·s*."""
@@ -124,10 +124,10 @@ class Theorem:
             yield from _stated(entry["value"], row.value, row.name)
             yield from _stated(entry["bound"], row.bound, row.name)
 
-    def _guarantee(self, node: Node) -> None:
+    def _guarantee(self, node: Node) -> str:
         """Theorem 1: makespan <= (8 + 8ηK + 4H)·C + Hρ, with C tied to OPT by the dual. It needs ρ on every edge."""
         if "guarantee" not in self.fields:
-            return
+            return ""
         if self.problem.transfer_range[0] != self.delay or not self.dual.value:
             node.reject("a guarantee needs one positive delay on all edges, and a positive dual bound", "guarantee")
         slope = 8 + 8 * self.overlap * len(self.point.groups.members) + 4 * self.per_band
@@ -139,7 +139,7 @@ class Theorem:
         lead = (
             "Theorem 1 holds for the reference schedule:" if self._as_in_the_paper() else "the reference schedule takes"
         )
-        self.claims.append(f"{lead} at most {terms[0]} * optimum + {terms[1]}")
+        return f"{lead} at most {terms[0]} * optimum + {terms[1]}"
 
     def _as_in_the_paper(self) -> bool:
         """The factor has Theorem 1's order only if C is near the optimum, and η near log r / log log r."""

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 import dagcert
+import proofs_check
 from tests.support import EXAMPLE, ROOT, document
 from tests.test_formats.graphs import STG, saga
 
@@ -238,10 +239,22 @@ def test_an_audit_tells_the_distance_from_the_optimum_and_writes_an_optimal_sche
     status, out, _ = cli(*arguments, "--best", "best.json")
     best = dagcert.check("best.json")
     assert (status, best.gap) == (0, "optimal")
-    assert "% above the optimum" in out
+    assert out.splitlines()[1].endswith("% above the optimum")
+    assert out.partition("single copy")[0].count("%") == 1
     assert Fraction(json.loads(cli(*arguments, "--json")[1])["optimum"]) == best.makespan
     assert json.loads(cli(*arguments, "--json", "--time-limit", 0)[1])["optimum"] is None
     assert cli(*arguments, "--best", "same.json", "-o", "same.json")[0] == 2
+
+
+def test_the_gate_takes_no_further_check(monkeypatch):
+    checks, check = [], proofs_check.check
+    monkeypatch.setattr(proofs_check, "check", lambda *given, **options: checks.append(1) or check(*given, **options))
+    graph, counts = document({"a": 1}), []
+    for gate in (None, 1.5):
+        checks.clear()
+        assert dagcert.audit([("a", "m0", 1)], instance=graph, max_ratio=gate).ok is (gate is None)
+        counts.append(len(checks))
+    assert counts[0] == counts[1] > 0
 
 
 def test_a_single_copy_schedule_is_also_compared_with_its_own_kind(cli, tmp_path):

@@ -17,7 +17,7 @@ def test_solve_says_why_the_papers_section_is_left_out(cli):
     plain, as_json = (cli("solve", "graph.json", "--effort", "quick", *flags) for flags in ([], ["--json"]))
     reason = json.loads(as_json.out)["paper_left_out"]
     assert "'load' may not run on every machine" in reason
-    assert f"the paper's section is left out: {reason}" in plain.out
+    assert f"its section is left out: {reason}" in plain.out
     assert "machines 3, hosts 2" in plain.out
     assert (plain.status, plain.err) == (0, "")
 

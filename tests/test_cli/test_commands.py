@@ -15,12 +15,22 @@ GOOD = json.dumps(document({"a": 1, "b": 2, "c": 3}, "a>b b>c", [1, 2], 4))
 def test_solve_then_check(cli):
     solved = cli("solve", EXAMPLE, "--algorithm", "paper", "-o", "c.json")
     assert solved.status == 0
-    assert len(solved.out.splitlines()) <= 24
-    for part in ("makespan", "lower bound", "% above optimal", "height", "band-predecessors"):
-        assert part in solved.out
+    assert solved.out.splitlines()[0].endswith("% above optimal")
+    assert len(solved.out.splitlines()) == 8
+    assert solved.out.count("makespan") == solved.out.count("all 11 of its lemmas hold") == 1
     checked = cli("check", "c.json", "--instance", EXAMPLE)
     assert checked.status == 0
     assert "about the given instance" in checked.out
+
+
+@pytest.mark.parametrize("command", [("solve", "g.json"), ("check", "c.json")])
+def test_the_lemma_table_is_printed_on_request(cli, command):
+    Path("g.json").write_text(GOOD)
+    cli("solve", "g.json", "-o", "c.json")
+    brief, full = cli(*command).out, cli(*command, "--lemmas").out
+    for part in ("height", "band-predecessors", "reference's makespan", "* optimum +"):
+        assert (part in brief, part in full) == (False, True)
+    assert "* optimum +" in json.loads(cli(*command, "--lemmas", "--json").out)["claims"][-1]
 
 
 def test_json_is_all_that_is_printed(cli):

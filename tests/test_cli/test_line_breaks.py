@@ -84,7 +84,7 @@ def test_every_command(cli, files, status, command):
 
 def test_the_commands_own_line_breaks_stay(cli, files):
     lines = cli("solve", "graph", "--no-theorem").out.splitlines()
-    assert [line[:13].strip() for line in lines[1:6]] == ["makespan", "lower bound", "verified", "because", ""]
+    assert [line[:13].strip() for line in lines[1:7]] == ["makespan", "lower bound", "because", "size", "paper", ""]
     assert cli("deduplicate", "invalid", "--instance", "graph").out.splitlines()[1].startswith("  negative-start: ")
 
 

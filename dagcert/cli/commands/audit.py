@@ -23,7 +23,7 @@ from dagcert.decimals import at_least, at_most
 from dagcert.errors import InputError
 from dagcert.formats.options import GraphOptions
 from dagcert.reporting import report
-from dagcert.reporting.answer import NO_STARTS, Answer, answer
+from dagcert.reporting.answer import NO_STARTS, answer, gain
 from dagcert.results import Audit, Result
 from dagcert.solver.model import Instance
 from proofs_check import Verdict
@@ -158,10 +158,17 @@ def _print_judged(name: str, outcome: Audit, result: Result, output: str | None)
         status = "valid" if outcome.valid else NO_STARTS
         say(f"{name}: {status}{'' if outcome.ok else ', but OVER THE GATE'}; {counts(result.instance)}")
         _print_violations(outcome)
+    if outcome.valid and outcome.ok:  # else the gate's violation has the gap
+        say(f"verified     {_gap(outcome, result)}")
     if (found := answer(outcome)) is None:
-        _print_valid(outcome, result)
+        print_figures(result.verdict)
+        say(f"our solver   {_reached(outcome, result)}")
     else:
-        _print_run(outcome, result, found)
+        labels = "run took", "lower bound", "our solver", "what binds", "advice", "assumed"
+        say(*(f"{label:13}{text}" for label, text in zip(labels, found, strict=True)))
+    if outcome.largest_move:
+        move, tolerance = at_most(outcome.largest_move, 3), at_most(outcome.tolerance, 3)
+        say(f"largest move {move} to make the times exact (tolerance {tolerance})")
     if outcome.single_copy_gap is not None:
         bound = at_least(outcome.single_copy_bound or 0)
         say(f"single copy  {outcome.single_copy_gap} (lower bound {bound}); --no-duplication certifies that")
@@ -174,27 +181,14 @@ def _print_judged(name: str, outcome: Audit, result: Result, output: str | None)
     say("", f"{certificate} written to {output}" if output is not None else f"add -o FILE to keep the {certificate}")
 
 
-def _print_run(outcome: Audit, result: Result, found: Answer) -> None:
-    labels = "run took", "lower bound", "our solver", "what binds", "advice", "assumed"
-    for label, text in zip(labels, found, strict=True):
-        say(f"{label:13}{text}")
-    if outcome.valid:
-        say(f"verified     {result.verdict.gap}")
-    if outcome.largest_move:
-        say(f"largest move {at_most(outcome.largest_move, 3)} to make the times exact")
+def _gap(outcome: Audit, result: Result) -> str:
+    """Where dagcert's schedule meets the bound, the gap is no longer only an upper limit."""
+    if not outcome.optimum or result.ratio is None or result.optimal:
+        return result.verdict.gap
+    kind = "" if result.verdict.duplication else " without duplication"
+    return f"{at_most(100 * (result.ratio - 1), 3)}% above the optimum{kind}"
 
 
-def _print_valid(outcome: Audit, result: Result) -> None:
-    print_figures(result.verdict)
-    if result.ratio is not None:
-        say(f"ratio        {at_most(result.ratio, 5)}")
-    if (own := outcome.solver_makespan) is not None:
-        shorter = (
-            f"{at_least(100 * (1 - own / result.makespan), 3)}% shorter" if own < result.makespan else "no shorter"
-        )
-        say(f"our solver   {at_most(own)} ({shorter})")
-    if outcome.optimum and result.ratio is not None and not result.optimal:
-        above = at_most(100 * (result.ratio - 1), 3)
-        say(f"optimum      {at_most(outcome.optimum)}; the schedule is {above}% above the optimum")
-    move = at_most(outcome.largest_move or 0, 3)
-    say(f"largest move {move} to make the times exact (tolerance {at_most(outcome.tolerance, 3)})")
+def _reached(outcome: Audit, result: Result) -> str:
+    own = outcome.solver_makespan or result.lower_bound
+    return at_most(own) + gain(own, result.makespan, result.lower_bound)

@@ -8,9 +8,9 @@ from dagcert.api.check import check
 from dagcert.api.load import load
 from dagcert.cli.gate_options import junit_option
 from dagcert.cli.guards import check_output
-from dagcert.cli.options import graph_options, max_ratio_option, work_limit_option
+from dagcert.cli.options import graph_options, lemmas_option, max_ratio_option, work_limit_option
 from dagcert.cli.output import json_option, print_json
-from dagcert.cli.result_summary import print_verdict
+from dagcert.cli.result_summary import print_lemmas, print_verdict
 from dagcert.errors import InputError
 from dagcert.formats.options import GraphOptions
 from proofs_check import Verdict
@@ -21,6 +21,7 @@ from proofs_check import Verdict
 @click.option("--instance", "graph", metavar="GRAPH", help="The graph that the certificates must be about.")
 @max_ratio_option
 @work_limit_option
+@lemmas_option
 @junit_option
 @graph_options
 @json_option
@@ -29,6 +30,7 @@ def command(
     graph: str | None,
     max_ratio: str | None,
     no_work_limit: bool,
+    lemmas: bool,
     junit: str | None,
     reading: GraphOptions,
     as_json: bool,
@@ -47,6 +49,8 @@ def command(
     for name, verdict in verdicts.items():
         if verdict.status == 2 or not as_json:
             print_verdict(name, verdict, err=verdict.status == 2)
+        if lemmas and not as_json:
+            print_lemmas(verdict)
     if as_json:
         results = [{"file": name, **verdict.to_json()} for name, verdict in verdicts.items()]
         violations = [{"file": result["file"], **violation} for result in results for violation in result["violations"]]
@@ -59,15 +63,10 @@ def command(
 def _write_junit(path: str, verdicts: dict[str, Verdict]) -> None:
     from dagcert.gates.junit import JUnitTest, write_junit
 
-    cases = [
-        JUnitTest(name, str(verdict).splitlines())
-        if verdict.ok
-        else JUnitTest(
-            name,
-            str(verdict).replace("\n  ", ": ", 1).splitlines(),
-            verdict.violations[0].rule,
-            error=verdict.status == 2,
-        )
-        for name, verdict in verdicts.items()
-    ]
-    write_junit(path, "check", cases)
+    def test_of(name: str, verdict: Verdict) -> JUnitTest:
+        if verdict.ok:
+            return JUnitTest(name, str(verdict).splitlines())
+        lines = str(verdict).replace("\n  ", ": ", 1).splitlines()
+        return JUnitTest(name, lines, verdict.violations[0].rule, error=verdict.status == 2)
+
+    write_junit(path, "check", [test_of(name, verdict) for name, verdict in verdicts.items()])

@@ -47,8 +47,9 @@ def command(
     if as_json:
         print_json({**result.verdict.to_json(), "notes": result.notes})
         return 0
-    say(f"{schedule}: {counts(result.instance)}, now one copy of each job")
+    say(f"{schedule}: now one copy of each job; verified, {result.verdict.gap}")
     print_figures(result.verdict)
+    say(f"size         {counts(result.instance)}")
     say("", result.verdict.claims[-1])
     say(f"certificate written to {output}" if output is not None else "add -o FILE to keep the new schedule")
     return 0

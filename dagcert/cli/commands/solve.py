@@ -10,7 +10,14 @@ import click
 from dagcert.api.load import read_draft
 from dagcert.api.solve import Algorithm, Effort, solve
 from dagcert.cli.guards import check_output, check_report, gentle_interrupt
-from dagcert.cli.options import effort_option, graph_options, report_option, threads_option, time_limit_option
+from dagcert.cli.options import (
+    effort_option,
+    graph_options,
+    lemmas_option,
+    report_option,
+    threads_option,
+    time_limit_option,
+)
 from dagcert.cli.output import json_option, print_json, progress, say, warn
 from dagcert.cli.result_summary import counts, print_figures, print_lemmas
 from dagcert.formats.options import GraphOptions, read_overrides
@@ -37,6 +44,7 @@ NO_COLLECTION_FROM = 50_000  # jobs; the stages that leave cycles behind do not 
 @click.option("--no-theorem", is_flag=True, help="Leave the paper's section out, which a time limit cannot cut short.")
 @click.option("--no-duplication", is_flag=True, help="Run each job once.")
 @click.option("--seed", type=int, default=0, show_default=True, help="Seed of the search.")
+@lemmas_option
 @graph_options
 @json_option
 def command(
@@ -50,6 +58,7 @@ def command(
     no_theorem: bool,
     no_duplication: bool,
     seed: int,
+    lemmas: bool,
     reading: GraphOptions,
     as_json: bool,
 ) -> int:
@@ -92,11 +101,15 @@ def command(
         remarks = {"notes": result.notes, "paper_left_out": reason}
         print_json({**result.verdict.to_json(), "copies": len(result.schedule), **remarks})
         return 0
-    say(f"{graph}: {counts(instance)}, extra copies {len(result.schedule) - len(instance.jobs)}")
+    say(f"{graph}: verified, {result.verdict.gap}")
     print_figures(result.verdict)
-    print_lemmas(result.verdict)
+    say(f"size         {counts(instance)}, extra copies {len(result.schedule) - len(instance.jobs)}")
     if reason:
-        say("", f"the paper's section is left out: {reason}")
+        say(f"paper        its section is left out: {reason}")
+    elif rows := len(result.verdict.lemmas):
+        say(f"paper        all {rows} of its lemmas hold{'' if lemmas else '; --lemmas prints them'}")
+    if lemmas:
+        print_lemmas(result.verdict)
     hint = "add -o FILE to keep the schedule and its certificate"
     say("", hint if output is None else f"certificate written to {output}")
     if report_file is not None:
