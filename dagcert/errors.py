@@ -33,15 +33,38 @@ class _Message(Exception):
 
 
 class InputError(_Message, ValueError):
-    """A file, value or option that cannot be used. The message names the file, the place and the remedy."""
+    """A file, value or option that cannot be used. The message names the file, the place and the remedy.
+
+    >>> import dagcert
+    >>> dagcert.generate("fft", seed=-1)
+    Traceback (most recent call last):
+    dagcert.errors.InputError: fft: --seed is -1; give a whole number, 0 or more
+    """
 
 
 class InputWarning(_Message, UserWarning):
-    """Input that was usable, but that its author should look at."""
+    """Input that was usable, but that its author should look at.
+
+    >>> import dagcert, warnings
+    >>> graph = {"format": "dagcert-instance/1", "jobs": [{"name": "cut", "size": -2}]}
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     instance = dagcert.load(graph, machines=1, negative_as_zero=True)
+    >>> [warning.category.__name__ for warning in caught]
+    ['InputWarning']
+    """
 
 
 class InternalError(_Message, RuntimeError):
-    """The checker rejected a certificate of the solver's. That is a bug in dagcert."""
+    """The checker rejected a certificate of the solver's. That is a bug in dagcert.
+
+    >>> import dagcert
+    >>> graph = dagcert.generate("fft", width=2, machines=2, delay=1)
+    >>> try:
+    ...     print(dagcert.solve(graph).makespan)
+    ... except dagcert.InternalError as error:
+    ...     print("please report this:", error)
+    3
+    """
 
 
 def caution(text: str) -> None:

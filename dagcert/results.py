@@ -14,7 +14,12 @@ from proofs_check import Verdict, Violation
 
 
 class Placement(NamedTuple):
-    """One copy of a job, by names and in exact times."""
+    """One copy of a job, by names and in exact times.
+
+    >>> copy = Placement("cut", "m0", Fraction(1, 2), Fraction(5, 2))
+    >>> print(copy.job, "takes", copy.end - copy.start)
+    cut takes 2
+    """
 
     job: str
     machine: str
@@ -45,6 +50,13 @@ class Result:
     """A schedule with a certificate that the checker has accepted. The figures are the checker's.
 
     `unit` is that of the times, if the result is an audit's and the schedule names one. The certificate has none.
+
+    >>> import dagcert
+    >>> graph = dagcert.generate("fft", width=2, machines=2, delay=1)
+    >>> result = dagcert.solve(graph)
+    >>> print(result.optimal, result.ratio, result.schedule[0].start)
+    True 1 0
+    >>> result.save("fft.cert.json")
     """
 
     instance: Instance
@@ -99,6 +111,12 @@ class Audit:
     invalid, `bottleneck` and `unhindered_time`, a makespan that enough further machines allow. A record without start
     times is neither valid nor invalid: it has `recorded_makespan`, and its bound is certified in `solver_result`,
     beside dagcert's own schedule. `times_unit` is the unit of the option `times`, if its file names one.
+
+    >>> import dagcert
+    >>> graph = {"format": "dagcert-instance/1", "jobs": [{"name": "cut", "size": 2}, {"name": "sand", "size": 3}]}
+    >>> outcome = dagcert.audit([("cut", "m0", 0), ("sand", "m0", 1)], instance=graph, machines=2)
+    >>> bool(outcome), outcome.makespan, [violation.rule for violation in outcome.violations]
+    (False, None, ['overlap'])
     """
 
     instance: Instance
@@ -192,6 +210,10 @@ class FormalVerdict:
 
     `lower_bound` is below `stated_bound` if only the LP dual reaches that. `left_out` names the parts that Coq does not
     look at: "theorem", "conversion" and "lp-dual".
+
+    >>> verdict = FormalVerdict(failures=("the schedule is not valid",))
+    >>> verdict.ok, verdict.lower_bound
+    (False, None)
     """
 
     failures: tuple[str, ...]

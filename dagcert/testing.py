@@ -41,6 +41,13 @@ def instances(
     Every edge has its "delay". Numbers are ints and floats; with `exact` there are also strings such as "7/3".
     `platform` names some of "links", "hosts" and "times". With any, each instance is of version 2, each job has its
     "durations" by machine, and each edge its "transfers" by sender and receiver.
+
+    >>> from hypothesis import given, settings
+    >>> @settings(max_examples=5)
+    ... @given(instances(max_jobs=4, equal_speeds=True))
+    ... def test_the_machines_are_alike(instance):
+    ...     assert len({machine["speed"] for machine in instance["machines"]}) == 1
+    >>> test_the_machines_are_alike()
     """
     for name, limit in (("max_jobs", max_jobs), ("max_machines", max_machines)):
         if not isinstance(limit, int) or limit < 1:
@@ -61,6 +68,13 @@ def assert_valid(
     """Raise `AssertionError` unless a native schedule, as parsed JSON, is valid within the tolerance of `audit`.
 
     With `max_ratio`, it also fails if it is over that many times as long as a verified schedule of dagcert's.
+
+    >>> import dagcert
+    >>> graph = dagcert.load({"format": "dagcert-instance/1", "jobs": [{"name": "cut", "size": 2}]}, machines=1)
+    >>> assert_valid({"copies": [{"job": "cut", "machine": "m0", "start": 0}]}, instance=graph)
+    >>> assert_valid({"copies": [{"job": "cut", "machine": "m0", "start": -1}]}, instance=graph)
+    Traceback (most recent call last):
+    AssertionError: negative-start: ...
     """
     __tracebackhide__ = True  # pytest then shows the caller's line
     graph, gate = load(instance), read_ratio(max_ratio)
@@ -76,6 +90,11 @@ def optimum(instance: GraphSource, *, duplication: bool = True) -> Fraction:
     """The least makespan, with a proof that the checker has accepted. It is meant for up to 20 jobs.
 
     Raises `InputError` if no proof is found, unless the instance is small enough for an exhaustive search.
+
+    >>> import dagcert
+    >>> graph = dagcert.generate("fft", width=2, machines=2, delay=1)
+    >>> optimum(graph)
+    Fraction(3, 1)
     """
     graph = load(instance)
     jobs, machines = len(graph.jobs), len(graph.machines)

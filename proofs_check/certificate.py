@@ -30,6 +30,18 @@ def check(
     With `instance`, a native instance given in the same ways, the certificate must be about that instance.
     With `max_ratio`, its makespan must be at most that many times its lower bound. Without `work_limit`, the check
     goes on past its meter. Of each rule `max_listed` violations are listed, or with None all; the rest are counted.
+
+    >>> job, machine = {"name": "cut", "size": 2}, {"name": "m0", "speed": 1}
+    >>> certificate = {
+    ...     "format": "dagcert-certificate/1",
+    ...     "instance": {"format": "dagcert-instance/1", "jobs": [job], "machines": [machine]},
+    ...     "schedule": {"format": "dagcert-schedule/1", "copies": [{"job": "cut", "machine": "m0", "start": 0}]},
+    ...     "duplication": True, "makespan": 2, "lower_bound": 0, "bounds": [],
+    ... }
+    >>> check(certificate).ok
+    True
+    >>> check(certificate | {"lower_bound": 2}).violations[0].rule  # true, but nothing in it proves that
+    'lower-bound'
     """
     found, most = Violations(max_listed), None
     try:

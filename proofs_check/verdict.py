@@ -30,6 +30,12 @@ class Verdict:
 
     `duplication` says which schedules the bound is for. `unlisted` counts the violations beyond those in `violations`.
     `guarantee` is the one of the `claims` that gives the paper's worst case. The text leaves it out.
+
+    >>> verdict = Verdict(makespan=Fraction(11), lower_bound=Fraction(10))
+    >>> verdict.ok, verdict.gap
+    (True, 'at most 10% above optimal')
+    >>> verdict.held_to(Fraction(21, 20)).status
+    1
     """
 
     violations: tuple[Violation, ...] = ()

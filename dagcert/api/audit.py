@@ -48,6 +48,12 @@ def audit(
 
     The path may be that of a recorded run. `measured` takes each job's size from the run itself, with delays of 0
     unless they are given. `origin` is the moment that counts as 0.
+
+    >>> import dagcert
+    >>> graph = {"format": "dagcert-instance/1", "jobs": [{"name": "cut", "size": 2}, {"name": "sand", "size": 3}]}
+    >>> outcome = dagcert.audit([("cut", "m0", 0), ("sand", "m0", 2)], instance=graph, machines=2)
+    >>> print(outcome.valid, outcome.makespan, outcome.lower_bound)
+    True 5 3
     """
     from dagcert.api.joining import join, read  # the solver's libraries are slow to load
     from dagcert.certify.audit.bottleneck import bottleneck, unhindered_time

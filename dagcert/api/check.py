@@ -36,6 +36,14 @@ def check(
 
     With `instance`, the certificate must be about that instance. With `max_ratio`, its makespan must be at most
     that many times its lower bound. Without `work_limit`, the checker goes on past its meter.
+
+    >>> import dagcert
+    >>> graph = dagcert.generate("fft", width=2, machines=2, delay=1)
+    >>> certificate = dagcert.solve(graph).certificate
+    >>> dagcert.check(certificate, instance=graph, max_ratio=1.1).ok
+    True
+    >>> dagcert.check(certificate | {"makespan": "1"}).violations[0].rule
+    'stated-makespan'
     """
     return proofs_check.check(
         certificate.certificate_text if isinstance(certificate, Result) else certificate,

@@ -56,6 +56,12 @@ def check_formally(
     """Have Coq prove a certificate, given as a result, a path or parsed JSON. A false one gives a verdict too.
 
     If it is proved, `output` gets a file that coqc alone can check. Raises `InputError` if there is no Coq.
+
+    >>> import dagcert
+    >>> graph = dagcert.generate("fft", width=2, machines=2, delay=1)
+    >>> verdict = dagcert.check_formally(dagcert.solve(graph))
+    >>> print(verdict.ok, verdict.makespan, verdict.lower_bound)
+    True 3 3
     """
     from dagcert.formal import coq  # the translation loads numpy
     from dagcert.formal.translation import Translation

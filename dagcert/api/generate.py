@@ -67,6 +67,10 @@ def generate_witness(family: str, *, seed: int = 0, **shape: Unpack[Shape]) -> R
 
     For "duplication-tree" that is the schedule of length ρ + 1. For "expander" it is the fractional solution of value
     ρ, as the LP point of the theorem section, and the schedule that Algorithm 1 makes of it.
+
+    >>> result = generate_witness("duplication-tree", layers=2)
+    >>> result.ok and len(result.schedule) > len(result.instance.jobs)
+    True
     """
     from dagcert.certify.paper.witnesses import WITNESSES  # the solver's libraries are slow to load
 

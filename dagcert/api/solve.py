@@ -38,6 +38,12 @@ def solve(
     The same arguments give the same result, unless the search is cut short: after `time_limit` seconds, or once
     `stop()` is true. The best schedule and bound so far are then certified. `progress` is told of each stage.
     Without `theorem`, the paper's section is left out. `threads` changes only the time that it all takes.
+
+    >>> import dagcert
+    >>> graph = dagcert.generate("fft", width=2, machines=2, delay=1)
+    >>> result = dagcert.solve(graph)
+    >>> print(result.makespan, result.lower_bound, result.verdict.gap)
+    3 3 optimal
     """
     from dagcert.certify.pipeline import solve_instance  # the solver's libraries are slow to load
 

@@ -78,6 +78,13 @@ def deduplicate(
     The arguments are those of `audit`, and the schedule may also be a result or a certificate. An invalid one raises
     `InputError`. The new certificate has the theorem's bound on the makespan, and a lower bound without duplication.
     Any links and hosts are covered, but times per machine are not.
+
+    >>> import dagcert
+    >>> graph = {"format": "dagcert-instance/1", "jobs": [{"name": "cut", "size": 2}, {"name": "sand", "size": 3}]}
+    >>> copies = [("cut", "m0", 0), ("cut", "m1", 0), ("sand", "m1", 2)]
+    >>> single = dagcert.deduplicate(copies, instance=graph, machines=2)
+    >>> sorted(copy.job for copy in single.schedule)
+    ['cut', 'sand']
     """
     from dagcert.certify.paper.sections import conversion_section
     from dagcert.solver.paper.conversion import without_duplication
@@ -104,6 +111,13 @@ def drop_slow_machines(
 
     The arguments are those of `deduplicate`. The instance keeps its m machines, and the lower bound is for all of them.
     Only a plain instance is covered.
+
+    >>> import dagcert
+    >>> graph = {"format": "dagcert-instance/1", "jobs": [{"name": "cut", "size": 2}, {"name": "sand", "size": 3}]}
+    >>> copies = [("cut", "slow", 0), ("sand", "fast", 0)]
+    >>> moved = dagcert.drop_slow_machines(copies, instance=graph, machines={"slow": 1, "fast": 5})
+    >>> print({copy.machine for copy in moved.schedule}, moved.makespan)
+    {'fast'} 1
     """
     from dagcert.solver.paper.slow_machines import without_slow_machines
 

@@ -39,6 +39,11 @@ def report(
     report: .html, .svg, .csv, or .json for a Perfetto trace. A rejected certificate and an invalid schedule are
     reported as such. `title` defaults to the name of the certificate's file, and `work_limit` is as in `check`.
     `unit`, such as "ms", sets a trace's scale. It defaults to that of an audit or of an audit's result.
+
+    >>> import dagcert
+    >>> graph = dagcert.generate("fft", width=2, machines=2, delay=1)
+    >>> dagcert.report(dagcert.solve(graph), "fft.html", title="A small transform").gap
+    'optimal'
     """
     from dagcert.reporting.findings import audit_findings, certificate_findings  # not needed to start the command
 
