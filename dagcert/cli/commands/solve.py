@@ -3,12 +3,12 @@
 import gc
 import time
 from pathlib import Path
-from typing import get_args
+from typing import Any, get_args
 
 import click
 
 from dagcert.api.load import read_draft
-from dagcert.api.solve import Algorithm, Effort, solve
+from dagcert.api.solve import Algorithm, solve
 from dagcert.cli.guards import check_output, check_report, gentle_interrupt
 from dagcert.cli.options import (
     effort_option,
@@ -51,16 +51,13 @@ def command(
     graph: str,
     output: str | None,
     report_file: str | None,
-    algorithm: Algorithm,
-    effort: Effort,
     time_limit: float | None,
-    threads: int | None,
     no_theorem: bool,
     no_duplication: bool,
-    seed: int,
     lemmas: bool,
     reading: GraphOptions,
     as_json: bool,
+    **settings: Any,
 ) -> int:
     """Schedule GRAPH, prove a lower bound, and check both.
 
@@ -78,18 +75,8 @@ def command(
         time_limit = max(0, time_limit - (time.monotonic() - began))
     with gentle_interrupt() as stop:
         with progress() as announce:
-            result = solve(
-                instance,
-                algorithm=algorithm,
-                effort=effort,
-                time_limit=time_limit,
-                duplication=not no_duplication,
-                seed=seed,
-                theorem=not no_theorem,
-                threads=threads,
-                progress=announce,
-                stop=stop,
-            )
+            settings |= {"duplication": not no_duplication, "theorem": not no_theorem}
+            result = solve(instance, time_limit=time_limit, progress=announce, stop=stop, **settings)
         if output is not None:
             result.save(output)
         if report_file is not None:
