@@ -42,13 +42,13 @@ Lemma coarsened (clock : Z -> Z) starts : clock 0 = 0 ->
     starts v i + takes coarse v i <= clock (ends fine p v i)) ->
   feasible coarse (Plan (has p) starts) (clock latest).
 Proof.
-  intros Zero Keeps Within. destruct coarser_true as (A & B & Jobs & Machines & Times & Transfers).
+  intros Zero Keeps Within. destruct coarser_true as (A & B & Jobs & Machines & _ & Transfers).
   assert (Rising : forall x y, x <= y -> clock x <= clock y) by (intros x y ?; specialize (Keeps x 0 y); nia).
-  split; unfold ends at 1 || idtac; simpl; rewrite ?Jobs, ?Machines; try apply Feasible.
+  split; try unfold ends at 1; simpl; rewrite ?Jobs, ?Machines; try apply Feasible.
   - intros v i Has. destruct (in_time _ _ _ Feasible _ _ Has) as [?%Rising ?%Rising]. apply Within in Has. simpl. lia.
-  - intros u v i Hu Hv D Pu Pv. pose proof (Times _ _ Hu). pose proof (Times _ _ Hv).
-    destruct (apart _ _ _ Feasible u v i Hu Hv D) as [?%Rising|?%Rising]; [nia | nia | |];
-      apply Within in Hu, Hv; unfold ends in *; simpl; lia.
+  - apply (uncrowded_in_place _ _ (has_room _ _ _ Feasible)). intros u i v j (Hu & Hv & ?).
+    destruct (Within u i Hu), (Within v j Hv). repeat split; auto; apply Z.nle_gt; intros ?%Rising;
+      unfold ends in *; simpl in *; lia.
   - intros u v c j (c' & J & T)%Transfers Hv. destruct (supplied _ _ _ Feasible _ _ _ _ J Hv) as (i & Hu & ?).
     exists i. split; auto. specialize
       (T i j (machine_below _ _ _ Feasible _ _ Hu) (machine_below _ _ _ Feasible _ _ Hv)).

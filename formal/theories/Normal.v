@@ -20,8 +20,9 @@ Lemma keeping_feasible g p H v i : feasible g p H -> has p v i = true ->
   (forall w c j, joins g v w c -> has p w j = true -> ends g p v i + travel g c i j <= begins p w j) ->
   feasible g (keeping p v i) H.
 Proof.
-  intros F Has S. split; setoid_rewrite keeping_has; try (intros; now eapply F; intuition eauto).
+  intros F Has S. split; try setoid_rewrite keeping_has; try (intros ? ? [? _]; now eapply F; eauto).
   - intros u [j ?]%(complete _ _ _ F). destruct (N.eq_dec u v) as [->|]; [exists i | exists j]; tauto.
+  - apply (uncrowded_in_place _ _ (has_room _ _ _ F)). intros u j w k. unfold meet. rewrite !keeping_has. tauto.
   - intros u w c j J [Hw _]. destruct (N.eq_dec u v) as [->|]; [exists i; split; [tauto | now apply S]|].
     destruct (supplied _ _ _ F _ _ _ _ J Hw) as (k & ? & ?). exists k. tauto.
 Qed.
@@ -80,7 +81,9 @@ Proof.
   split; unfold ends; simpl; eauto using job_below.
   - intros v i Has. rewrite (Takes _ _ Has). now apply F.
   - intros v [i ?]%(complete _ _ _ F). exists (swap a b i). now rewrite swap_swap.
-  - intros u v i Hu Hv. rewrite (Takes _ _ Hu), (Takes _ _ Hv). now apply F.
+  - apply (uncrowded_image (swap a b) _ _ (has_room _ _ _ F)).
+    + intros i j E. now rewrite <- (swap_swap a b i), E, swap_swap.
+    + intros u i v j (Hu & Hv & M). unfold meet, ends in *. now rewrite <- (Takes _ _ Hu), <- (Takes _ _ Hv).
   - intros u v c j J Hv. destruct (supplied _ _ _ F _ _ _ _ J Hv) as (i & Hu & S).
     rewrite <- (swap_swap a b i) in Hu, S.
     exists (swap a b i). split; auto. rewrite (Takes _ _ Hu).

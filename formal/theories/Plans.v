@@ -2,7 +2,7 @@
 
     Every rule shows that no [plan] is [feasible] on a [grid] by some deadline. *)
 
-From Dagcert Require Export Sums.
+From Dagcert Require Export Crowds.
 Local Open Scope Z_scope.
 
 (** A job's neighbours, by the cargo of the edge to them. *)
@@ -77,15 +77,28 @@ Proof. intro. now apply time_nonneg. Qed.
 Lemma travel_nonneg g c i j : sane g -> 0 <= travel g c i j.
 Proof. intro. unfold travel. destruct (N.eqb _ _); [lia | now apply cost_nonneg]. Qed.
 
+Definition meet (g : grid) (p : plan) : meetings := fun u i v j =>
+  has p u i = true /\ has p v j = true /\ begins p u i < ends g p v j /\ begins p v j < ends g p u i.
+
 Record feasible (g : grid) (p : plan) (deadline : Z) : Prop := {
   job_below : forall v i, has p v i = true -> (v < job_count g)%N;
   machine_below : forall v i, has p v i = true -> (i < machine_count g)%N;
   in_time : forall v i, has p v i = true -> 0 <= begins p v i /\ ends g p v i <= deadline;
   complete : forall v, (v < job_count g)%N -> exists i, has p v i = true;
-  apart : forall u v i, has p u i = true -> has p v i = true -> u <> v -> 0 < takes g u i -> 0 < takes g v i ->
-    ends g p u i <= begins p v i \/ ends g p v i <= begins p u i;
+  has_room : uncrowded (meet g p);
   supplied : forall u v c j, joins g u v c -> has p v j = true ->
     exists i, has p u i = true /\ ends g p u i + travel g c i j <= begins p v j }.
+
+Lemma apart g p H : feasible g p H -> forall u v i, has p u i = true -> has p v i = true -> u <> v ->
+  0 < takes g u i -> 0 < takes g v i -> ends g p u i <= begins p v i \/ ends g p v i <= begins p u i.
+Proof.
+  intros F u v i Hu Hv Other Pu Pv. enough (~ crowd (meet g p) ((u, i) :: (v, i) :: nil)) as No.
+  - apply Decidable.dec_not_not; [unfold Decidable.decidable; lia|]. contradict No. split.
+    + repeat constructor; simpl; intuition congruence.
+    + intros ? ? ? ? [[= <- <-]|[[= <- <-]|[]]] [[= <- <-]|[[= <- <-]|[]]]; unfold meet, ends in *;
+        repeat split; auto; lia.
+  - intros Fit%(has_room _ _ _ F). apply Other, (Fit u v i); simpl; auto.
+Qed.
 
 Definition runs_once (p : plan) (v : N) : Prop := forall i j, has p v i = true -> has p v j = true -> i = j.
 Definition obeys (duplication : bool) (p : plan) : Prop := duplication = false -> forall v, runs_once p v.
@@ -114,10 +127,13 @@ Qed.
 Lemma backward_feasible g p H : sane g -> feasible g p H -> (forall v, runs_once p v) ->
   feasible (mirror g) (backward g p H) H.
 Proof.
-  intros G F O. split; try apply F; unfold ends; change (takes (mirror g)) with (takes g); simpl; unfold ends.
-  - intros v i ?%(in_time _ _ _ F). unfold ends in *. lia.
-  - intros u v i Hu Hv D Pu Pv. pose proof (apart _ _ _ F u v i Hu Hv D Pu Pv). unfold ends in *. lia.
+  intros G F O.
+  assert (Ends : forall v i, ends (mirror g) (backward g p H) v i = H - begins p v i).
+  { intros. change (H - (begins p v i + takes g v i) + takes g v i = H - begins p v i). lia. }
+  split; try apply F.
+  - intros v i ?%(in_time _ _ _ F). rewrite Ends. simpl. lia.
+  - apply (uncrowded_in_place _ _ (has_room _ _ _ F)). intros u i v j. unfold meet. rewrite !Ends. simpl. intuition lia.
   - intros u v c j J%(inputs_join g G) Hv. destruct (complete _ _ _ F u) as [i Hu]; [apply (joins_below g G _ _ _ J)|].
     exists i. split; auto. pose proof (only_supplier _ _ _ _ _ _ _ _ F (O v) J Hv Hu) as S.
-    unfold ends, travel in *. simpl. rewrite N.eqb_sym. lia.
+    rewrite Ends. unfold travel in *. simpl. rewrite N.eqb_sym. lia.
 Qed.

@@ -37,26 +37,46 @@ Proof. induction s; [easy|]. intros [->|M]; apply Q.max_le_iff; [left; lra | rig
 Lemma makespan_nonneg I s : 0 <= makespan I s.
 Proof. induction s; [easy|]. apply Q.max_le_iff. now right. Qed.
 
+Lemma copy_of_some s v i c : copy_of s v i = Some c -> In c s /\ job c = v /\ machine c = i.
+Proof. intros [? ?]%find_some. now passed. Qed.
+
+Lemma copy_of_own I duplication s c : valid I duplication s -> In c s -> copy_of s (job c) (machine c) = Some c.
+Proof.
+  intros V M. destruct (copy_of _ _ _) as [d|] eqn:E.
+  - apply copy_of_some in E as (? & ? & ?). f_equal. apply (NoDup_map_eq _ _ _ _ (once_per_machine _ _ _ V)); congruence.
+  - apply find_none with (x := c) in E; auto. now rewrite !N.eqb_refl in E.
+Qed.
+
+Definition really_meet (I : instance) (s : schedule) : meetings := fun u i v j =>
+  match copy_of s u i, copy_of s v j with
+  | Some c, Some d => start c < finish I d /\ start d < finish I c
+  | _, _ => False
+  end.
+
+(** Here the specification's limits on what runs at once become those of a plan. *)
+Lemma valid_uncrowded I duplication s : valid I duplication s -> uncrowded (really_meet I s).
+Proof.
+  intros V copies [_ Meet] u v i Mu Mv. destruct (N.eq_dec u v); [easy | exfalso].
+  generalize (Meet _ _ _ _ Mu Mu), (Meet _ _ _ _ Mv Mv), (Meet _ _ _ _ Mu Mv). unfold really_meet.
+  destruct (copy_of s u i) as [c|] eqn:C, (copy_of s v i) as [d|] eqn:D; try easy. intros.
+  apply copy_of_some in C as (? & ? & ?), D as (? & ? & ?).
+  destruct (no_overlap _ _ _ V c d); congruence || lra.
+Qed.
+
 Theorem rounded_feasible I L g duplication s value : tested_grid I L = Some g -> valid I duplication s ->
   makespan I s < inject_Z value * tick L ->
   feasible g (rounded (tick L) s) (value - 1) /\ obeys duplication (rounded (tick L) s).
 Proof.
-  intros T V Short. pose proof (tested_sane _ _ _ T) as G.
-  apply tested_no_longer in T as (Tick & Jobs & Machines & Times & Transfers). set (p := rounded _ _).
+  intros (Tick & Jobs & Machines & Times & Transfers)%tested_no_longer V Short. set (p := rounded _ _).
   assert (Copy : forall v i, has p v i = true -> exists c, In c s /\ job c = v /\ machine c = i).
-  { intros v i. simpl. destruct (copy_of s v i) as [c|] eqn:E; [|easy]. apply find_some in E as [? ?]. passed. eauto. }
+  { intros v i. simpl. destruct (copy_of s v i) eqn:E; [eauto using copy_of_some | easy]. }
   assert (Rounded : forall c, In c s -> has p (job c) (machine c) = true /\
     begins p (job c) (machine c) = ticks_in (tick L) (start c) /\
     start c + inject_Z (takes g (job c) (machine c)) * tick L <= finish I c /\
     (job c < job_count g /\ machine c < machine_count g)%N).
   { intros c M. destruct (copies_may_run _ _ _ V c M) as [D _]. simpl.
-    replace (copy_of s (job c) (machine c)) with (Some c).
-    - rewrite Jobs, Machines. do 2 (split; auto). split; [|now apply duration_below]. unfold finish.
-      destruct (duration _ _ _) eqn:E; [apply Times in E; lra | easy].
-    - destruct (copy_of _ _ _) as [d|] eqn:E.
-      + apply find_some in E as [? ?]. passed. f_equal. apply (NoDup_map_eq _ _ _ _ (once_per_machine _ _ _ V)); auto.
-      congruence.
-      + apply find_none with (x := c) in E; auto. now rewrite !N.eqb_refl in E. }
+    rewrite (copy_of_own _ _ _ _ V M), Jobs, Machines. do 2 (split; auto). split; [|now apply duration_below].
+    unfold finish. destruct (duration _ _ _) eqn:E; [apply Times in E; lra | easy]. }
   split; [split|].
   - intros v i (c & M & <- & <-)%Copy. now apply Rounded.
   - intros v i (c & M & <- & <-)%Copy. now apply Rounded.
@@ -66,14 +86,15 @@ Proof.
       pose proof (ticks_in_le _ (start c) Tick). pose proof (finish_le I s c M). lra.
   - intros v. rewrite Jobs. intros (c & M & <-)%item_below%(every_job_runs _ _ _ V). exists (machine c).
     now apply Rounded.
-  - intros u v i (c & Mc & <- & <-)%Copy (d & Md & <- & Same)%Copy Other Pc Pd. unfold ends.
-    destruct (Rounded c Mc) as (_ & -> & ? & _), (Rounded d Md) as (_ & E & ? & _). rewrite Same in *. rewrite E.
-    rewrite Zlt_Qlt in Pc, Pd. change (inject_Z 0) with 0 in *.
-    destruct (no_overlap _ _ _ V c d); auto; [nra | nra | left | right]; apply ticks_in_step; lra.
+  - apply (uncrowded_in_place _ _ (valid_uncrowded _ _ _ V)).
+    intros u i v j ((c & Mc & <- & <-)%Copy & (d & Md & <- & <-)%Copy & Meet). revert Meet. unfold really_meet, ends.
+    rewrite !(copy_of_own _ _ _ _ V) by easy.
+    destruct (Rounded c Mc) as (_ & -> & ? & _), (Rounded d Md) as (_ & -> & ? & _).
+    intros [Before%Z.nle_gt After%Z.nle_gt].
+    split; apply Qnot_le_lt; [contradict Before | contradict After]; apply ticks_in_step; lra.
   - intros u v k j (e & Me & <- & <- & Over)%Transfers (c & Mc & Target & <-)%Copy.
     destruct (inputs_arrive _ _ _ V e c Me Mc Target) as (d & Md & <- & ?). rewrite <- Target. exists (machine d).
-    unfold ends.
-    destruct (Rounded c Mc) as (_ & -> & _ & _ & Bc), (Rounded d Md) as (? & -> & ? & _ & Bd). split; auto.
+    unfold ends. destruct (Rounded c Mc) as (_ & -> & _ & _ & Bc), (Rounded d Md) as (? & -> & ? & _ & Bd). split; auto.
     specialize (Over _ _ Bd Bc). rewrite <- Z.add_assoc. apply ticks_in_step; auto. rewrite inject_Z_plus. lra.
   - intros D%(once_without_duplication _ _ _ V) v i j (c & ? & ? & <-)%Copy (d & ? & ? & <-)%Copy.
     f_equal. apply (NoDup_map_eq _ _ _ _ D); congruence.
