@@ -12,13 +12,13 @@ from dagcert.formal.values import Value
 KINDS = {
     "start": ("Start", 1, "", "machine"),
     "end": ("Finish", 1, "", ""),
-    "lag": ("Lag", 2, "", "machine"),
+    "lag": ("Separation", 2, "", "machine"),
     "load": ("Load", None, "machine", ""),
 }
 SCHEMAS = {
     "chosen": "Chosen job",
     "first": "First job place",
-    "lag": "Lagging job job place",
+    "lag": "Separating job job place",
     "transfer": "Transfer job job",
     "arrival": "Arrival job job machine",
     "overlap": "Overlap job job machine",

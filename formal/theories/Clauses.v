@@ -118,7 +118,7 @@ Definition key_of (g : grid) (q : quantity) : N :=
     (((match place with Some i => i + 1 | None => 0 end * job_count g + u) * job_count g + v) * 4 + kind)%N in
   match q with
   | Start v place => code 0%N 0%N v place | Finish v place => code 1%N 0%N v place
-  | Lag u v place => code 2%N u v place | Load _ _ => 3%N
+  | Separation u v place => code 2%N u v place | Load _ _ => 3%N
   end.
 
 Definition setting_of (coarse g : grid) (duplication : bool) (m : margins) (r : refutation) (value : Z) : setting :=

@@ -6,7 +6,7 @@ Local Open Scope Z_scope.
 (** A place is one machine, or [None] for anywhere. *)
 Inductive quantity :=
   | Start (v : N) (place : option N) | Finish (v : N) (place : option N)
-  | Lag (u v : N) (place : option N) | Load (l : list N) (i : N).
+  | Separation (u v : N) (place : option N) | Load (l : list N) (i : N).
 
 Definition quantity_dec (a b : quantity) : {a = b} + {a <> b}.
 Proof. decide equality; try apply N.eq_dec; try apply (list_eq_dec N.eq_dec); decide equality; apply N.eq_dec. Defined.
@@ -40,7 +40,7 @@ Definition value (S : setting) (p : plan) (q : quantity) : Z :=
   match q with
   | Start v place => start v place
   | Finish v place => finish v place
-  | Lag u v place => start v place - finish u place
+  | Separation u v place => start v place - finish u place
   | Load l i => time_of (fine S) (fun v => member v l &&& has p v i) i
   end.
 

@@ -43,7 +43,8 @@ Proof. intros [? ?]%find_some. now passed. Qed.
 Lemma copy_of_own I duplication s c : valid I duplication s -> In c s -> copy_of s (job c) (machine c) = Some c.
 Proof.
   intros V M. destruct (copy_of _ _ _) as [d|] eqn:E.
-  - apply copy_of_some in E as (? & ? & ?). f_equal. apply (NoDup_map_eq _ _ _ _ (once_per_machine _ _ _ V)); congruence.
+  - apply copy_of_some in E as (? & ? & ?). f_equal.
+    apply (NoDup_map_eq _ _ _ _ (once_per_machine _ _ _ V)); congruence.
   - apply find_none with (x := c) in E; auto. now rewrite !N.eqb_refl in E.
 Qed.
 

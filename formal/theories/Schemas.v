@@ -5,7 +5,7 @@ Local Open Scope Z_scope.
 
 (** A load is named by the number of its quantity. *)
 Inductive schema :=
-  | Chosen (v : N) | First (v : N) (place : option N) | Lagging (u v : N) (place : option N)
+  | Chosen (v : N) | First (v : N) (place : option N) | Separating (u v : N) (place : option N)
   | Transfer (u v : N) | Arrival (u v j : N) | Overlap (u v i : N)
   | Loading (whole part : N) | Capacity (whole : N) | Ordering (a b : N).
 
@@ -21,7 +21,7 @@ Definition on_an_edge (u v : N) (test : N -> bool) : bool :=
   some (fun '(c, w) => N.eqb w v &&& test c) (flat (outputs g u)).
 
 Definition in_both_orders (u v : N) (place : option N) : bool :=
-  (at_most S f (Lag u v place) <? 0) &&& (at_most S f (Lag v u place) <? 0).
+  (at_most S f (Separation u v place) <? 0) &&& (at_most S f (Separation v u place) <? 0).
 
 Definition may_have (v i : N) : list (N * Z) := filter (fun a => N.eqb (fst a) i) (earliest S f v).
 
@@ -38,9 +38,10 @@ Definition broken (law : schema) : bool :=
   | First v place =>
       (at_most S f (Start v place) <? first_bound v place (fun _ => 0))
       ||| (at_most S f (Finish v place) <? first_bound v place (takes g v))
-  | Lagging u v place => at_most S f (Start v place) <? first_bound u place (takes g u) + at_least S f (Lag u v place)
+  | Separating u v place =>
+      at_most S f (Start v place) <? first_bound u place (takes g u) + at_least S f (Separation u v place)
   | Transfer u v =>
-      let senders := earliest S f u in let limit := at_most S f (Lag u v None) in
+      let senders := earliest S f u in let limit := at_most S f (Separation u v None) in
       on_an_edge u v (fun c => every (fun b =>
         every (fun a => limit <? travel g c (fst a) (fst b)) senders) (earliest S f v))
   | Arrival u v j =>
@@ -101,7 +102,8 @@ Lemma overlap_sound u v i place : u <> v -> has p u i = true -> has p v i = true
   in_both_orders u v place <> true.
 Proof.
   intros D Hu Hv Pu Pv Inside Only [L1%Z.ltb_lt L2%Z.ltb_lt]%both.
-  pose proof (bounded A T (Lag u v place)) as B1. pose proof (bounded A T (Lag v u place)) as B2. simpl in B1, B2.
+  pose proof (bounded A T (Separation u v place)) as B1. pose proof (bounded A T (Separation v u place)) as B2.
+  simpl in B1, B2.
   pose proof (copy_range A _ _ Hu). pose proof (copy_range A _ _ Hv).
   rewrite !(only_copy _ _ i) in B1 by (auto; lia). rewrite !(only_copy _ _ i) in B2 by (auto; lia).
   destruct (apart _ _ _ Feasible u v i); auto; lia.
@@ -129,12 +131,13 @@ Proof.
   - specialize (Starts v place). specialize (Ends v place). pose proof (B (Start v place)).
     pose proof (B (Finish v place)).
     intros [?|?]%either; passed; lia.
-  - specialize (Ends u place). pose proof (B (Start v place)). pose proof (B (Lag u v place)). intro. passed.
+  - specialize (Ends u place). pose proof (B (Start v place)). pose proof (B (Separation u v place)).
+    intro. passed.
     simpl in *. lia.
   - intros (c & J & All)%on_an_edge_true.
     destruct (complete _ _ _ Feasible v) as [k Hk]; [apply (joins_below _ G _ _ _ J)|].
     pose proof (first_in_le A (begins p v) v None k Hk eq_refl). apply (copy_range A) in Hk.
-    specialize (B (Lag u v None)). simpl in B.
+    specialize (B (Separation u v None)). simpl in B.
     destruct (first_in_is (S := S) (p := p) (begins p v) v None) as [?|(j & Hv & _ & E)]; [lia|].
     destruct (supplied _ _ _ Feasible _ _ _ _ J Hv) as (i & Hu & ?).
     pose proof (first_in_le A (ends (fine S) p u) u None i Hu eq_refl).
