@@ -61,7 +61,7 @@ formal: $(INSTALLED) coq
 
 # Installs the last commit as a wheel and from git, each into a fresh environment. It takes some minutes.
 test-installs: $(INSTALLED)
-	$(BIN)/pytest -q -m installs tests/test_packaging
+	$(BIN)/pytest -q -m installs tests/test_packaging tests/test_solver/test_compiled.py
 
 mutation: $(INSTALLED)
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[mutation]"

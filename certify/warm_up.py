@@ -17,16 +17,12 @@ from dagcert.solver.model import Edge, Instance
 from dagcert.solver.search.annealing import Annealer, cool
 from dagcert.solver.search.encoding import Encoding
 from dagcert.solver.search.first import first_sequence
-from dagcert.solver.search.recipes import Recipe, Recipes
+from dagcert.solver.search.listing import Recipe
+from dagcert.solver.search.recipes import Recipes
 
 ONE = Fraction(1)
-TOY = Instance(
-    tuple("abcde"),
-    (ONE,) * 5,
-    tuple("xy"),
-    (ONE,) * 2,
-    tuple(Edge(*ends, ONE) for v in (1, 2, 3) for ends in ((0, v), (v, 4))),
-)
+FORK_AND_JOIN = tuple(Edge(*ends, ONE) for job in (1, 2, 3) for ends in ((0, job), (job, 4)))
+TOY = Instance(tuple("abcde"), (ONE,) * 5, tuple("xy"), (ONE,) * 2, FORK_AND_JOIN)
 
 
 def compile_annealing() -> None:
@@ -37,9 +33,8 @@ def compile_annealing() -> None:
 
 def compile_others(everything: bool = False) -> None:
     """The other half: list scheduling, prices and cases; with `everything`, what only some instances need too."""
-    Recipes(Encoding(TOY).graph, random.Random(0)).follow(
-        Recipe(np.arange(2), 0, 0.0, 0.0, foresight=1.0 * everything), True
-    )
+    recipe = Recipe(np.arange(2), 0, 0.0, 0.0, foresight=1.0 * everything)
+    Recipes(Encoding(TOY).graph, random.Random(0)).follow(recipe, True)
     Prover(TOY, not everything).tighten(Fraction(20), Budget())
 
 

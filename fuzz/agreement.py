@@ -14,7 +14,7 @@ from dagcert.formal.values import Malformed, parse
 from dagcert.fuzz.campaign import Batch, explore
 from dagcert.fuzz.forgery import Forger, can_forge
 from dagcert.fuzz.premises import Witness, overstated
-from dagcert.fuzz.properties import Case
+from dagcert.fuzz.properties import SolvedExample
 from dagcert.fuzz.space import FEATURES, Space
 from dagcert.fuzz.tampering import restated, tampered
 from dagcert.fuzz.trials import Example, Trial
@@ -33,8 +33,8 @@ class Comparison(NamedTuple):
 
 def certificates(example: Example) -> Iterator[Document]:
     """True certificates on an example by each kind of rule, changes to them, and a sample of each kind of forgery."""
-    case, rng = Case(example), Random(example.seed)
-    for honest in (case.certificate, case.by_prices_and_cases(), by_clauses := case.by_clauses(rng)):
+    solved, rng = SolvedExample(example), Random(example.seed)
+    for honest in (solved.certificate, solved.by_prices_and_cases(), by_clauses := solved.by_clauses(rng)):
         bare = {key: value for key, value in honest.items() if key != "theorem"}
         yield honest
         for changed in (tampered(bare, rng) for _ in range(2)):
@@ -46,8 +46,8 @@ def certificates(example: Example) -> Iterator[Document]:
                 yield from rng.sample(kind, min(2, len(kind)))
     if by_clauses["bounds"]:
         yield from overstated(by_clauses)
-    if can_forge(case.certificate):
-        yield from Witness(case.certificate, rng).forgeries(1)
+    if can_forge(solved.certificate):
+        yield from Witness(solved.certificate, rng).forgeries(1)
 
 
 def drawn(count: int, seed: int) -> list[Document]:

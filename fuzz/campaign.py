@@ -1,4 +1,9 @@
-"""A campaign in batches. Each batch has its own seed, so the result does not depend on who runs which."""
+"""A campaign in batches. Each batch has its own seed, so the result does not depend on who runs which.
+
+Hypothesis draws the instances, and a judge returns a finding or scores, such as how near a lemma came to its bound.
+Hypothesis is steered toward high scores, where a claim is likeliest to break. It never sees a failure: the tally keeps
+the smallest of each kind and the batch goes on, so that one bug does not hide another.
+"""
 
 from collections import Counter
 from collections.abc import Mapping

@@ -1,5 +1,6 @@
 """Times and transfers straight from their definitions. The oracles share no logic with the solver or the checker."""
 
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from dagcert.solver.model import ELSEWHERE, Edge, Instance
@@ -50,3 +51,11 @@ def is_sound(instance: Instance) -> bool:
     if any(instance.data.values()) and any(link and link.slowness is None for link in links):
         return False
     return all(usable(instance, job) for job in instance.times)
+
+
+def reached(jobs: Iterable[int], neighbours: Sequence[Sequence[int]]) -> set[int]:
+    """The jobs with their ancestors if the neighbours are the predecessors, or with their descendants."""
+    found = list(jobs)
+    for job in found:
+        found += [other for other in neighbours[job] if other not in found]
+    return set(found)

@@ -8,14 +8,10 @@ from collections.abc import Hashable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
+from dagcert.fuzz.definitions import reached
 from dagcert.solver.model import Instance
 
 Row = tuple[Mapping[Any, Any], int]  # Σ coefficient·variable >= constant
-
-
-def _ancestors(instance: Instance, job: int) -> set[int]:
-    parents = {source for source, target, _ in instance.edges if target == job}
-    return parents.union(*(_ancestors(instance, parent) for parent in parents))
 
 
 def _rows(instance: Instance, machines: Sequence[Fraction], delay: Fraction) -> list[Row]:
@@ -32,7 +28,7 @@ def _rows(instance: Instance, machines: Sequence[Fraction], delay: Fraction) -> 
     rows += [ends_by(source, ("S", target)) for source, target, _ in instance.edges]
     for v in range(len(sizes)):
         rows += [({("x", v, speed): sign for speed in counts}, sign) for sign in (1, -1)] + [ends_by(v, "C")]
-        for speed in counts if delay and (before := sorted(_ancestors(instance, v))) else ():
+        for speed in counts if delay and (before := sorted(reached([v], instance.predecessors) - {v})) else ():
             slower = [("x", v, other) for other in counts if other <= speed]
             for u in before:
                 rows.append(({("S", v): 1, ("S", u): -1, ("z", u, v, speed): delay} | dict.fromkeys(slower, -delay), 0))

@@ -1,4 +1,9 @@
-"""Directed attacks on the rules for lower bounds: the least false claim, with the best evidence that can be found."""
+"""Directed attacks on the rules for lower bounds: the least false claim, with the best evidence that can be found.
+
+A random change to a certificate mostly breaks a rule by far, and would not reveal one that is wrong by a tick. So an
+exhaustive search finds the true optimum or head of a tiny instance, and each rule is asked to prove one tick more. The
+checker must reject them all.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -38,6 +43,7 @@ class Forger:
         if regroup:
             self.honest = {"rule": "critical", "jobs": list(instance.jobs), "heads": []}
         self.honest = self.honest | self.relaxed.keys
+        self.plain = {key: value for key, value in self.honest.items() if key not in ("times", "prices", "proof")}
         self.instance, self.tick = self.relaxed.instance, self.relaxed.tick
 
     def _above(self, time: Fraction) -> str:
@@ -74,7 +80,7 @@ class Forger:
         best = true_optimum(self.instance, self.frame["duplication"])
         false = self.honest | {"value": self._above(best)}
         yield self._certificate(false)
-        plain = {key: value for key, value in false.items() if key not in ("times", "prices", "proof")}
+        plain = self.plain | {"value": false["value"]}
         yield self._certificate(plain | {"rule": "critical", "jobs": list(jobs)})
         for rule in ("energy", "prices", "prices"):
             chosen = rng.sample(jobs, rng.choice((len(jobs), rng.randint(1, len(jobs)))))
@@ -105,12 +111,11 @@ class Forger:
         """Each rule without prices on some jobs, at values from the optimum down. Those that it proves are true."""
         rng, jobs = self.rng, self.instance.jobs
         ticks = int(true_optimum(self.instance, self.frame["duplication"]) / self.tick)
-        plain = {key: value for key, value in self.honest.items() if key not in ("times", "prices", "proof")}
         for rule in ("critical", "energy"):
             chosen = rng.sample(jobs, rng.randint(1, len(jobs)))
             for tenths in range(10, 0, -1):
                 value = exact(ticks * tenths // 10 * self.tick)
-                yield self._certificate(plain | {"rule": rule, "jobs": chosen, "value": value})
+                yield self._certificate(self.plain | {"rule": rule, "jobs": chosen, "value": value})
 
     def heads(self) -> Iterator[Document]:
         """One job's head or tail on each pool, at the first tick above its earliest start there."""

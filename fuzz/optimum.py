@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from graphlib import TopologicalSorter
 
-from dagcert.fuzz.definitions import run_time, transfer, usable
+from dagcert.fuzz.definitions import reached, run_time, transfer, usable
 from dagcert.solver.model import Instance
 
 Durations = dict[int, dict[int, Fraction]]  # by job, and by the machines that it may use
@@ -94,9 +94,7 @@ def earliest_start(instance: Instance, job: int, machine: int, duplication: bool
 
     It is the least makespan of the job's ancestors and the job itself, tied to the machine and taking no time.
     """
-    kept = [job]
-    for later in kept:
-        kept += [source for source, target, _ in instance.edges if target == later and source not in kept]
+    kept = reached([job], instance.predecessors)
     return _Search(instance, _durations(instance, kept) | {job: {machine: Fraction(0)}}, duplication).least_makespan()
 
 

@@ -1,4 +1,8 @@
-"""Directed attacks on clause proofs: premises that a valid schedule breaks, with all of that schedule to argue from."""
+"""Directed attacks on clause proofs: premises that a valid schedule breaks, with all of that schedule to argue from.
+
+A step of a proof must hold of every schedule within the horizon. So take a random valid one, and write a clause of
+which every literal is false of it. Whichever schema is given as its reason, the checker must reject that step.
+"""
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction

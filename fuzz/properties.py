@@ -33,16 +33,17 @@ CLAUSE_EFFORT = 0.1
 FACTORS = (Fraction(3), Fraction(1, 7), Fraction(10**12), Fraction(1, 10**9))
 ODD_NAMES = ("m0", "0", "1/2", "a b", "a,b", "a>b", " ", "<&>", '"', "\n", "é", "e\u0301", "job", "\U0001f600")
 
+Probe = tuple[Callable[[Random], None], float]
+
 
 class Failed(Exception):
     """Carries a finding out of a property."""
 
+    def __init__(self, kind: str, message: str, certificate: Document | None = None) -> None:
+        super().__init__(Finding(kind, message, None if certificate is None else json.dumps(certificate) + "\n"))
 
-def _fail(kind: str, message: str, certificate: Document | None = None) -> Failed:
-    return Failed(Finding(kind, message, None if certificate is None else json.dumps(certificate) + "\n"))
 
-
-class Case:
+class SolvedExample:
     """One solved example. Each probe is a property that is too costly to test on every example."""
 
     def __init__(self, example: Example) -> None:
@@ -55,16 +56,16 @@ class Case:
         """The checker accepts a certificate that should be true. That includes every row of the lemma table."""
         verdict = proofs_check.check(json.dumps(certificate))
         if not verdict.ok:
-            raise _fail(kind, "; ".join(f"{v.rule}: {v.message}" for v in verdict.violations[:3]), certificate)
+            raise Failed(kind, "; ".join(f"{v.rule}: {v.message}" for v in verdict.violations[:3]), certificate)
         for name, value, bound in verdict.lemmas:
             if value > bound:
-                raise _fail(kind, f"{name}: accepted, though {value} is above {bound}", certificate)
+                raise Failed(kind, f"{name}: accepted, though {value} is above {bound}", certificate)
         return verdict
 
     def true(self, kind: str, certificate: Document, verdict: proofs_check.Verdict) -> None:
         """The schedule is valid, bound <= optimum <= makespan, and no head or figure of the reason is too high."""
         if claim := next(chain(false_claims(certificate), false_figures(certificate, verdict)), None):
-            raise _fail(kind, f"the checker accepts a false claim: {claim}", certificate)
+            raise Failed(kind, f"the checker accepts a false claim: {claim}", certificate)
 
     def scaling(self, rng: Random) -> None:
         """The certificate holds in another unit."""
@@ -87,7 +88,7 @@ class Case:
         forger = Forger(certificate or self.certificate, rng)
         for forged in (*forger.bounds(), *forger.heads(), *forger.cases()):
             if proofs_check.check(forged):
-                raise _fail("forgery", "the checker accepts a bound or head above the exhaustive search's", forged)
+                raise Failed("forgery", "the checker accepts a bound or head above the exhaustive search's", forged)
 
     def reasons(self, rng: Random) -> None:
         """The reason is true whichever jobs a rule is applied to, and however little it is made to prove."""
@@ -122,7 +123,7 @@ class Case:
         self.true("clauses", certificate := self.by_clauses(rng), verdict := self.accepted("clauses", certificate))
         for forged in overstated(certificate) if certificate["bounds"] and verdict.ratio == 1 else ():
             if proofs_check.check(forged):
-                raise _fail("clauses", "the checker accepts a bound above the makespan", forged)
+                raise Failed("clauses", "the checker accepts a bound above the makespan", forged)
         if verdict := restated(changed := tampered(certificate, rng)):
             self.true("clauses", changed, verdict)
 
@@ -130,7 +131,7 @@ class Case:
         """No schema gives a clause that is false of some valid schedule."""
         for forged in Witness(self.certificate, rng).forgeries(2):
             if not is_stopped(forged):
-                raise _fail("premises", "the checker does not stop a premise that a valid schedule breaks", forged)
+                raise Failed("premises", "the checker does not stop a premise that a valid schedule breaks", forged)
 
     def linear_program(self, _: Random) -> None:
         """dual <= LP on all machines with the dual's delay, and LP <= primal on the kept machines with ρ."""
@@ -140,14 +141,14 @@ class Case:
         values = {program: lp_optimum(self.instance, *program) for program in set(programs)}
         dual, primal = parse_number(theorem["dual"]["lp_value"]), parse_number(theorem["lp"]["value"])
         if dual > values[programs[0]]:
-            raise _fail("linear-program", f"the dual proves {dual}, but the LP's value is {values[programs[0]]}")
+            raise Failed("linear-program", f"the dual proves {dual}, but the LP's value is {values[programs[0]]}")
         if primal < values[programs[1]]:
-            raise _fail("linear-program", f"the point has C = {primal}, but the LP's value is {values[programs[1]]}")
+            raise Failed("linear-program", f"the point has C = {primal}, but the LP's value is {values[programs[1]]}")
 
-    def probes(self) -> dict[str, tuple[Callable[[Random], None], float]]:
+    def probes(self) -> dict[str, Probe]:
         """The probes that suit the instance, each with the share of examples on which a campaign runs it."""
         instance = self.instance
-        probes: dict[str, tuple[Callable[[Random], None], float]] = {
+        probes: dict[str, Probe] = {
             "scaling": (self.scaling, 0.05),
             "renaming": (self.renaming, 0.05),
             "tampering": (self.tampering, 0.1),
@@ -165,13 +166,13 @@ def examine(example: Example, every_probe: bool = False) -> Trial:
     """Solve an example and test the properties. The seed picks the probes, unless all are asked for."""
     tested, scores = ["accepted"], {}
     try:
-        case = Case(example)
-        verdict = case.accepted("accepted", case.certificate)
+        solved = SolvedExample(example)
+        verdict = solved.accepted("accepted", solved.certificate)
         scores = {name: value / bound for name, value, bound in verdict.lemmas if bound}
         scores |= {} if verdict.ratio is None else {GAP: verdict.ratio}
         tested.append("optimum" if is_tiny(example.instance) else "valid")
-        case.true(tested[-1], case.certificate, verdict)
-        for name, (probe, share) in case.probes().items():
+        solved.true(tested[-1], solved.certificate, verdict)
+        for name, (probe, share) in solved.probes().items():
             rng = Random(f"{name} {example.seed}")
             if rng.random() < share or every_probe:
                 tested.append(name)

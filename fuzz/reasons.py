@@ -1,12 +1,12 @@
 """Whether the figures in the sentence on what binds a bound are true: of its schedule, and of all schedules."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from fractions import Fraction
 
 from dagcert.certify.documents import Document, parse_number, stated_instance
-from dagcert.fuzz.definitions import run_time, usable
+from dagcert.fuzz.definitions import reached, run_time, usable
 from dagcert.fuzz.optimum import is_tiny
 from dagcert.fuzz.truth import true_head, true_optimum
 from dagcert.solver.derived import with_jobs
@@ -18,7 +18,7 @@ _TIMELINE = re.compile(
     r"(?: and needs? (?P<span>\S+) more(?:, then others need (?P<rest>\S+))?|, .* last until (?P<end>\S+) or later)",
     re.DOTALL,
 )
-_LAG = re.compile(
+_STRETCH = re.compile(
     r"(?P<rest>.*); between (?P<fork>.*) and (?P<join>.*), (?P<count>\d+) jobs need (?P<length>\S+?)"
     r"(?:, of which (?P<travel>\S+) is travel)?",
     re.DOTALL,
@@ -27,13 +27,6 @@ _WITHOUT_TIMES = re.compile(
     r"no job starts before 0|in less time, .*|the linear program's value .*|every way to place and order the jobs .*",
     re.DOTALL,
 )
-
-
-def _reached(jobs: Collection[int], neighbours: Sequence[Sequence[int]]) -> set[int]:
-    found = list(jobs)
-    for job in found:
-        found += [other for other in neighbours[job] if other not in found]
-    return set(found)
 
 
 def _ended(instance: Instance, job: int) -> Instance:
@@ -50,52 +43,48 @@ def _in_the_schedule(instance: Instance, certificate: Document, jobs: list[int])
         if (job := instance.jobs.index(copy["job"])) in starts:
             starts[job].append(start := parse_number(copy["start"]))
             ends[job].append(start + (run_time(instance, job, instance.machines.index(copy["machine"])) or 0))
-    first, done, makespan = (
-        min(map(min, starts.values())),
-        max(map(min, ends.values())),
-        parse_number(certificate["makespan"]),
-    )
+    first, done = min(map(min, starts.values())), max(map(min, ends.values()))
+    makespan = parse_number(certificate["makespan"])
     return {"start": first, "span": done - first, "done": done, "rest": makespan - done, "end": makespan}
 
 
 def _at_best(instance: Instance, duplication: bool, jobs: list[int]) -> dict[str, Fraction]:
     """The least that any schedule needs for each figure, by exhaustive search."""
-    before, after = _reached(jobs, instance.predecessors), _reached(jobs, instance.successors)
+    before, after = reached(jobs, instance.predecessors), reached(jobs, instance.successors)
 
     def least(whole: Instance, part: Collection[int]) -> Fraction:
         return true_optimum(with_jobs(whole, sorted(part)), duplication)
 
+    heads = (true_head(instance, job, machine, duplication) for job in jobs for machine in usable(instance, job))
     return {
-        "start": min(
-            true_head(instance, job, machine, duplication) for job in jobs for machine in usable(instance, job)
-        ),
+        "start": min(heads),
         "span": least(replace(instance, edges=(), data={}), set(jobs)),
         "done": least(instance, before),
-        "rest": min(least(_ended(instance, job), _reached([job], instance.successors)) for job in jobs),
+        "rest": min(least(_ended(instance, job), reached([job], instance.successors)) for job in jobs),
         "end": least(instance, before | after),
     }
 
 
-def _false_lag(certificate: Document, lag: re.Match[str]) -> Iterator[str]:
+def _false_stretch(certificate: Document, sentence: re.Match[str]) -> Iterator[str]:
     instance = stated_instance(certificate["instance"])
-    fork, join = (instance.jobs.index(lag[key]) for key in ("fork", "join"))
-    stretch = _reached([fork], instance.successors) & _reached([join], instance.predecessors)
-    if int(lag["count"]) != len(stretch) - 2:
-        yield f"{lag[0]!r} miscounts the jobs between the two"
+    fork, join = (instance.jobs.index(sentence[key]) for key in ("fork", "join"))
+    stretch = reached([fork], instance.successors) & reached([join], instance.predecessors)
+    if int(sentence["count"]) != len(stretch) - 2:
+        yield f"{sentence[0]!r} miscounts the jobs between the two"
     before, after = (_in_the_schedule(instance, certificate, [job]) for job in (fork, join))
     truths = [after["start"] - before["done"]]
     if is_tiny(part := with_jobs(_ended(_ended(instance, fork), join), sorted(stretch))):
         truths.append(true_optimum(part, certificate["duplication"]))
-    if not parse_number(lag["travel"] or 0) <= parse_number(lag["length"]) <= min(truths):
-        yield f"{lag[0]!r} puts the two too far apart: {min(truths)} will do"
+    if not parse_number(sentence["travel"] or 0) <= parse_number(sentence["length"]) <= min(truths):
+        yield f"{sentence[0]!r} puts the two too far apart: {min(truths)} will do"
 
 
 def false_figures(certificate: Document, verdict: Verdict) -> Iterator[str]:
     """The figures in the reason of an accepted certificate that some schedule beats."""
     reason = verdict.binding
-    if lag := _LAG.fullmatch(reason):
-        yield from _false_lag(certificate, lag)
-        reason = lag["rest"]
+    if stretch := _STRETCH.fullmatch(reason):
+        yield from _false_stretch(certificate, stretch)
+        reason = stretch["rest"]
     if not (sentence := _TIMELINE.fullmatch(reason)):
         if not _WITHOUT_TIMES.fullmatch(reason):
             yield f"no oracle knows the sentence {verdict.binding!r}"

@@ -88,7 +88,6 @@ def _schedule_faults(instance: Instance, certificate: Document) -> Iterator[str]
             supplies = ((machines[sender], end) for sender, (_, end) in runs[source].items())
             if all(end + transfer(instance, edge, sender, machines[machine]) > start for sender, end in supplies):
                 yield f"{target} starts on {machine} without the result of {source}"
-    if parse_number(certificate["makespan"]) != max(
-        (end for own in runs.values() for _, end in own.values()), default=0
-    ):
+    last_end = max((end for own in runs.values() for _, end in own.values()), default=0)
+    if parse_number(certificate["makespan"]) != last_end:
         yield "the makespan is not the last end"

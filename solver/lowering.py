@@ -1,15 +1,20 @@
-"""Functions that compiled code calls. numba compiles each as a part of its caller, and with few of its passes."""
+"""The quick way to compile, through numba's undocumented classes. `compiled.py` takes it on the versions that we know.
+
+Ordinarily numba turns each function into machine code once for itself, and again for each function on the way up to
+the one that Python calls. Here a function is translated straight into its caller's library, by only those of numba's
+passes that loops over arrays need, so machine code is made once. Nothing is allocated, so no references are counted.
+"""
 
 import inspect
 from collections.abc import Callable
-from typing import Any, TypeVar, get_args
+from typing import Any, get_args
 
+import numba
 from numba import extending, types
-from numba.core import compiler, compiler_machinery, typed_passes, untyped_passes
+from numba.core import caching, compiler, compiler_machinery, typed_passes, untyped_passes
 
 from dagcert.solver.views import shrink
 
-Function = TypeVar("Function", bound=Callable[..., Any])
 PASSES = (
     untyped_passes.TranslateByteCode,
     untyped_passes.FixupArgs,
@@ -37,12 +42,8 @@ def _numba_type(annotation: Any) -> Any:
     return {None: types.none, bool: types.boolean, int: types.int64, float: types.float64}[annotation]
 
 
-def inner(function: Function) -> Function:
-    """Let compiled code call a function that returns plain numbers, of the types in its annotation.
-
-    It may loop over ranges, compute, and index arrays. It allocates nothing, and each variable keeps one type.
-    Compiled on its own, it would become machine code once for itself and again for each function on the way up.
-    """
+def lower_with_callers(function: Callable[..., Any]) -> None:
+    """Tell numba a function's result type, from its annotation, and how to compile it where it is called."""
     declared = inspect.signature(function)
     known: dict[object, Any] = {}
 
@@ -65,4 +66,18 @@ def inner(function: Function) -> Function:
     typer.__signature__ = declared  # type: ignore[attr-defined]
     extending.type_callable(function)(lambda _: typer)
     extending.lower_builtin(function, types.VarArg(types.Any))(lower)
-    return function
+
+
+class _Cache(caching.FunctionCache):
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Without loading the compiler, which takes longer than a short search. Our machine code calls none of it."""
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
+
+
+def lean_njit(function: Callable[..., Any], *, nogil: bool, cache: bool) -> Any:
+    """As `numba.njit`, for a function that allocates nothing."""
+    dispatcher = numba.njit(function, nogil=nogil, no_cfunc_wrapper=True, _nrt=False)
+    if cache:
+        dispatcher._cache = _Cache(function)
+    return dispatcher

@@ -1,7 +1,7 @@
-"""Sorting inside compiled code, since numba's own sorts allocate and are slow to compile."""
+"""Sorting and copying inside compiled code, since numba's own ways allocate and are slow to compile."""
 
 from dagcert.solver.arrays import Floats, Ints
-from dagcert.solver.lowering import inner
+from dagcert.solver.compiled import inner
 
 
 @inner
@@ -21,3 +21,10 @@ def sort_places(keys: Floats | Ints, order: Ints) -> None:
                 order[place] = other
                 place -= gap
             order[place] = own
+
+
+@inner
+def copy_first(target: Ints, source: Ints, length: int) -> None:
+    """Copy the first items of one array to another."""
+    for index in range(length):
+        target[index] = source[index]

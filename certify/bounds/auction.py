@@ -8,8 +8,7 @@ import math
 from typing import NamedTuple
 
 from dagcert.solver.arrays import Floats, Ints
-from dagcert.solver.compiled import compiled
-from dagcert.solver.lowering import inner
+from dagcert.solver.compiled import compiled, inner
 
 MARGIN = 1e-5  # by which the jobs must overpay in floats; rounding errors are far smaller
 LEVELS = 10**6  # prices are whole numbers up to this
@@ -29,12 +28,12 @@ class Places(NamedTuple):
 
 @compiled
 def list_places(opens: Floats, closes: Floats, durations: Floats, moments: Floats, places: Places) -> None:
-    """A negative duration marks a pool in which the job does not fit."""
+    """A negative duration marks a zone in which the job does not fit."""
     count, last_cell = 0, len(moments) - 2
     for job in range(len(places.offsets) - 1):
-        for pool in range(len(opens)):
-            duration, first = durations[pool, job], opens[pool, job]
-            last = max(first, closes[pool, job] - duration)
+        for zone in range(len(opens)):
+            duration, first = durations[zone, job], opens[zone, job]
+            last = max(first, closes[zone, job] - duration)
             for index in range(-2, 2 * len(moments) if duration >= 0 else -2):
                 start = first if index == -2 else last if index == -1 else moments[index // 2] - index % 2 * duration
                 if index < 0 or first < start < last:
@@ -42,7 +41,7 @@ def list_places(opens: Floats, closes: Floats, durations: Floats, moments: Float
                         cell = 0
                         while cell < last_cell and moments[cell + 1] <= time:
                             cell += 1
-                        places.cells[count], places.depths[count] = pool * len(moments) + cell, time - moments[cell]
+                        places.cells[count], places.depths[count] = zone * len(moments) + cell, time - moments[cell]
                         count += 1
         places.offsets[job + 1] = count // 2
 
@@ -84,27 +83,27 @@ def adjust(places: Places, widths: Floats, counts: Floats, rates: Floats, steps:
         highest = supply = 0.0
         for cell in range(len(rates)):
             highest = max(highest, rates[cell])
-        for pool in range(len(counts)):
+        for zone in range(len(counts)):
             total = 0.0
-            for cell in range(pool * cells, (pool + 1) * cells):
+            for cell in range(zone * cells, (zone + 1) * cells):
                 rates[cell] = max(1.0, math.floor(rates[cell] * LEVELS / highest + 0.5))
                 totals[cell], whole[cell], part[cell] = total, 0.0, 0.0
-                total += rates[cell] * widths[cell - pool * cells]
-            supply += counts[pool] * total
+                total += rates[cell] * widths[cell - zone * cells]
+            supply += counts[zone] * total
         sharpness = 15 * 30 ** (step / steps)
         ratio = _book(places, rates, totals, sharpness, whole, part) / supply
         best, fullest = max(best, ratio), 0.0
         if ratio > 1 + MARGIN:
             return True
-        for pool in range(len(counts)):
+        for zone in range(len(counts)):
             running = 0.0
-            for cell in range(pool * cells, (pool + 1) * cells - 1):
+            for cell in range(zone * cells, (zone + 1) * cells - 1):
                 running += whole[cell]
-                load = (running + part[cell] / widths[cell - pool * cells]) / counts[pool]
+                load = (running + part[cell] / widths[cell - zone * cells]) / counts[zone]
                 fullest = max(fullest, load)
                 momentum[cell] = 0.7 * momentum[cell] + min(1.0, load - ratio)
                 rates[cell] *= math.exp(2.5 * momentum[cell] / sharpness)
-            rates[(pool + 1) * cells - 1] = 0.0
+            rates[(zone + 1) * cells - 1] = 0.0
         if fullest <= 1 or (3 * step > steps and best < 1 - 4 / sharpness):
             return False
     return False

@@ -1,4 +1,11 @@
-"""The cluster rule: if a job starts early, some ancestors must run on its host, and they take too long there."""
+"""The cluster rule: if a job starts early, some ancestors must run on its host, and they take too long there.
+
+Say v needs a and b, which take 3 each and can start at 0, and the delay is 10. For v to start before 13 both must run
+on its host, and on one core they take until 6. So v's head is 6, where the path rule gives 3.
+
+The earlier the assumed start, the more ancestors are forced onto the host, and the later they are done. The head lies
+where the two times cross. `descend` approaches it from above and is cheap; `ascend` goes on from below and sees more.
+"""
 
 import heapq
 import math
@@ -9,6 +16,7 @@ from operator import itemgetter
 from dagcert.certify.bounds.grid import Grid, Row
 
 Arrivals = Sequence[Sequence[tuple[int, Row]]]
+Consumer = tuple[int, frozenset[int]]  # when a result reaches it from afar, and the members that then wait
 
 MAX_MEMBERS = 100
 PATIENCE = 24  # a cluster stops growing after so many members that gained nothing
@@ -113,9 +121,7 @@ class Clusters:
     def _refute(self, job: int, latest: int) -> tuple[int, int] | None:
         """A head above `latest`, if the ancestors that a start by then forces cannot be done by then."""
         own, durations, inputs, rank = self.own, self.durations, self.arrivals, self.rank
-        consumers: dict[int, list[tuple[int, frozenset[int]]]] = {
-            u: [(row[own], frozenset())] for u, row in inputs[job]
-        }
+        consumers: dict[int, list[Consumer]] = {u: [(row[own], frozenset())] for u, row in inputs[job]}
         pending = [(-rank[u], u) for u in consumers]
         heapq.heapify(pending)
         members: list[tuple[int, int]] = []
@@ -137,7 +143,7 @@ class Clusters:
                     consumers.setdefault(u, []).append((self._on_host(row), behind))
         return None
 
-    def _forced(self, consumers: list[tuple[int, frozenset[int]]], latest: int) -> tuple[int, frozenset[int]] | None:
+    def _forced(self, consumers: list[Consumer], latest: int) -> tuple[int, frozenset[int]] | None:
         """If a result from elsewhere comes too late: the start that it would allow, and the members that await it."""
         durations, result = self.durations, None
         waiting: frozenset[int] = frozenset()

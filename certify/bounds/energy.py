@@ -1,4 +1,11 @@
-"""When a given amount of work can be done, on pools of machines that each lose some time."""
+"""When a given amount of work can be done, on pools of machines that each lose some time.
+
+If no job of a set starts before h, and each must be followed by t, then every machine loses h + t, and the set's work
+has to fit into what is left. Work of 12 on 3 machines with h = 2 and t = 1 gives a makespan of at least 2 + 4 + 1.
+
+Any set gives a true bound. So floats rank the sets that a threshold on heads and one on tails cut out, and only the few
+best are worked out exactly. There each machine's room is rounded down to a multiple of what divides all the works.
+"""
 
 import math
 from collections.abc import Sequence

@@ -1,4 +1,13 @@
-"""Heads: for each job and pool, the latest time that the rules prove no copy to start before."""
+"""Heads: for each job and pool, the latest time that the rules prove no copy to start before.
+
+Four rules raise a head, each from the heads of the job's ancestors. By the path rule, an input ends on the job's own
+host or arrives from another. By the cluster rule, ancestors whose results would come too late from afar must share the
+host, and queue there. By the window rule, the ancestors' work must fit into the machines before the job starts. Prices
+refine that with each ancestor's own window.
+
+The checker applies the path rule by itself. The others are tried only at joins, and each gain is written down as a
+claim. They are rationed: every edge adds to an allowance, which the joins spend.
+"""
 
 from collections.abc import Mapping
 from functools import cache, cached_property
@@ -44,12 +53,8 @@ class Heads:
         self._paths: dict[int, Row] = {}
         self._claims_more = budget.effort > 0
         allowance, steps_left = 0.0, CLUSTER_STEPS * budget.effort
-        walk = (
-            WALK_PER_EDGE
-            * min(budget.effort, 2)
-            * min(1, (USUAL_POOLS / len(pools)) ** 2)
-            * min(1, LONGEST_WALKS / jobs)
-        )
+        walk = WALK_PER_EDGE * min(budget.effort, 2) * min(1, (USUAL_POOLS / len(pools)) ** 2)
+        walk *= min(1, LONGEST_WALKS / jobs)
         for position, job in enumerate(instance.order):
             inputs = len(self.arrivals[job])
             for starts, start in zip(self.starts, self._paths.pop(job, ()), strict=False):
@@ -68,9 +73,8 @@ class Heads:
         self.arrivals.clear()
 
     def _ends(self, job: int) -> Row:
-        return [
-            starts[job] + durations[job] for starts, durations in zip(self.starts, self.grid.durations, strict=True)
-        ]
+        by_pool = zip(self.starts, self.grid.durations, strict=True)
+        return [starts[job] + durations[job] for starts, durations in by_pool]
 
     def _finish(self, job: int) -> None:
         """Pass a job's result on to its successors, by the path rule."""
@@ -90,9 +94,8 @@ class Heads:
             arrival, ready = by_cargo[cargo]
             if self._claims_more:
                 self.arrivals[successor].append((job, arrival))
-            self._paths[successor] = (
-                list(map(max, self._paths[successor], ready)) if successor in self._paths else ready
-            )
+            before = self._paths.get(successor)
+            self._paths[successor] = list(map(max, before, ready)) if before else ready
 
     def _claim(self, job: int, own: int, rule: str, start: int, since: int, **evidence: object) -> None:
         if start > self.starts[own][job]:
@@ -135,9 +138,8 @@ class Heads:
                 continue
             count = int(lasts[finishes.argmax()]) + 1
             firsts, works = first_starts(count), list(map(grid.work.__getitem__, jobs[:count]))
-            start = exact_finish(
-                works, [(number, grid.paces[k], firsts[k] + wait) for k, number, wait in lanes], self.starts[own][job]
-            )
+            supply = [(number, grid.paces[pool], firsts[pool] + wait) for pool, number, wait in lanes]
+            start = exact_finish(works, supply, self.starts[own][job])
             visits += count * (start > self.starts[own][job])
             self._claim(job, own, "window", start, levels[count - 1])
         return visits

@@ -1,4 +1,12 @@
-"""Finding prices of machine time at which some jobs would pay more than all of that time costs."""
+"""Finding prices of machine time at which some jobs would pay more than all of that time costs.
+
+Give each stretch of time in each zone a price. Jobs on one machine do not overlap, so in a schedule they pay at most
+the price of all machine time. Each pays at least for the cheapest place in its window. If those payments add up to
+more, no schedule meets the deadline. Unlike the energy rule, this sees every job's own window and its time in each
+zone.
+
+This module cuts time into stretches and bisects on the deadline; `auction.py` looks for the prices.
+"""
 
 from typing import NamedTuple
 
@@ -50,16 +58,14 @@ def refute(windows: Windows, deadline: int, pricing: Pricing) -> Prices | None:
         for job, (head, duration, tail) in enumerate(zip(*rows, strict=True))
         if (duration or any(row[job] for row in durations)) and head + duration + tail <= deadline
     ]
-    events = {
-        time for _, _, opens, closes, length in spots for time in (opens, closes, opens + length, closes - length)
-    }
+    events = {time for *_, opens, closes, length in spots for time in (opens, closes, opens + length, closes - length)}
     if len(events) < 2:
         return None
     moments = _moments(sorted(events), pricing.cells)
     first, span = moments[0], moments[-1] - moments[0]
     table = np.full((3, len(windows.zones), len(windows.jobs)), -1.0)
-    pools, jobs = [spot[0] for spot in spots], [spot[1] for spot in spots]
-    table[:, pools, jobs] = np.array([((a - first) / span, (b - first) / span, c / span) for _, _, a, b, c in spots]).T
+    zones, jobs = [spot[0] for spot in spots], [spot[1] for spot in spots]
+    table[:, zones, jobs] = np.array([((a - first) / span, (b - first) / span, c / span) for _, _, a, b, c in spots]).T
     times, room = np.array([(time - first) / span for time in moments]), len(spots) * (2 * len(moments) + 2)
     offsets = np.zeros(len(windows.jobs) + 1, np.int64)
     places = Places(offsets, np.empty(2 * room, np.int64), np.empty(2 * room), np.empty(room))

@@ -1,4 +1,9 @@
-"""The exact lower bound that multipliers on the LP's rows prove."""
+"""The exact lower bound that multipliers on the LP's rows prove.
+
+Any non-negative weights give a true inequality when the rows are summed, and so a bound on C. Whatever the weights fail
+to cancel is charged at its worst: shares sum to 1, and no start exceeds C. So a solver's rounding errors can weaken the
+bound, but cannot make it false.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence

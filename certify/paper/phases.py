@@ -1,4 +1,9 @@
-"""The chain of the reference schedule, and the type of each of its phases (Section 4.5)."""
+"""The chain of the reference schedule, and the type of each of its phases (Section 4.5).
+
+Time is cut into phases of one delay. In a chain phase the chain of long copies runs for at least half of the time. In a
+load phase every machine of some group is busy for that long. Any other is a height phase. The paper bounds the number
+of each kind, and so the makespan.
+"""
 
 import math
 from collections import Counter, defaultdict

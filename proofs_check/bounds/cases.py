@@ -1,5 +1,9 @@
 """Proofs by cases: some jobs cannot all keep their windows, wherever a few of them run.
 
+Each job has a window in each zone. Edges narrow the windows, and a case is refuted once a job has none left, or some
+jobs have more work than their zones have room. Otherwise the proof names a job, and must refute every host for it: each
+one that is singled out already, and a further one in each pool.
+
 The proof speaks of one copy of each job, and of edges along which one such copy supplies another.
 """
 

@@ -1,4 +1,9 @@
-"""The cluster rule: if a job starts by `latest`, some ancestors must run on its host, and cannot all be done."""
+"""The cluster rule: if a job starts by `latest`, some ancestors must run on its host, and cannot all be done.
+
+An ancestor is forced if its result would come too late from any other host. Its own inputs must then be there earlier
+still, which may force them too. If v needs two jobs of 3 with a delay of 10, a start by 5 forces both, and one core
+cannot run them by then.
+"""
 
 import heapq
 from collections.abc import Iterable, Sequence

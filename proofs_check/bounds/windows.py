@@ -1,4 +1,8 @@
-"""Jobs that must each run within a window on one of several pools, and two ways to show that they cannot."""
+"""Jobs that must each run within a window on one of several pools, and two ways to show that they cannot.
+
+Either one job is longer than each of its windows, or all of them together have more work than the pools can do between
+their first opening and their last closing.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -1,5 +1,10 @@
 """Algorithm 1 of the paper, event-driven.
 
+Whenever a job ends or a result arrives, each group of machines goes through its unplaced jobs. A job is placed on the
+group's least loaded machine in one block with those ancestors whose results are not there yet, if (a) they take at most
+8 delays, (b) at least 1/η of the block's size is new, and (c) none belongs to a slower group. So a block waits for no
+transfer, and repeated work stays within a factor η.
+
 As printed, it tries every unplaced job at every event. Here a job sleeps while its try is sure to fail, so the schedule
 is the same.
 """
@@ -54,25 +59,10 @@ class _Lane:
 class _Run:
     """One run, with all times in ticks and all sizes in work units."""
 
-    def __init__(
-        self,
-        instance: Instance,
-        groups: Sequence[Group],
-        assignment: Sequence[int],
-        order: Sequence[int],
-        delay: Fraction,
-        overlap: Fraction,
-    ) -> None:
-        self.instance = instance
+    def __init__(self, instance: Instance, delay: Fraction, lanes: Sequence[_Lane]) -> None:
+        self.instance, self.lanes = instance, lanes
         self.clock = Clock(instance, extra=[delay])
         self.delay = self.clock.ticks(delay)
-        self.lanes = []
-        for index, group in enumerate(groups):
-            room = min(math.floor(BLOCK_DELAYS * delay * group.slowest / instance.work_unit), sum(instance.work))
-            if jobs := [job for job in order if assignment[job] == index]:
-                # Condition (c) bars the jobs of slower groups. With this weight, condition (a) does.
-                weights = [room + 1 if assignment[job] < index else work for job, work in enumerate(instance.work)]
-                self.lanes.append(_Lane(group, jobs, Tries(instance, weights, room, overlap)))
         self.now = 0
         self.events: list[int] = []
         self.free = [0] * len(instance.machines)
@@ -152,4 +142,11 @@ def algorithm1(
     overlap: Fraction,
 ) -> list[Block]:
     """The blocks that Algorithm 1 places with one delay ρ > 0, trying each group's jobs in the given order."""
-    return _Run(instance, groups, assignment, order, delay, overlap).run()
+    lanes = []
+    for index, group in enumerate(groups):
+        room = min(math.floor(BLOCK_DELAYS * delay * group.slowest / instance.work_unit), sum(instance.work))
+        if jobs := [job for job in order if assignment[job] == index]:
+            # Condition (c) bars the jobs of slower groups. With this weight, condition (a) does.
+            weights = [room + 1 if assignment[job] < index else work for job, work in enumerate(instance.work)]
+            lanes.append(_Lane(group, jobs, Tries(instance, weights, room, overlap)))
+    return _Run(instance, delay, lanes).run()

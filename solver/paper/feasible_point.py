@@ -1,4 +1,9 @@
-"""Exact feasible points of the LP, made from any shares at all, and the phase cuts that are tight at them."""
+"""Exact feasible points of the LP, made from any shares at all, and the phase cuts that are tight at them.
+
+A solver's floats satisfy the rows only nearly, and a certificate needs them satisfied exactly. So only the shares are
+kept, rounded to sum to 1. The rows that hold a job's start back involve only its ancestors, so one pass in topological
+order finds the least starts. The cut that decides a start is the one that the LP should learn next.
+"""
 
 import heapq
 import math

@@ -1,4 +1,13 @@
-"""The paper's LP (Section 4.2) over speed classes, with phase cuts in place of the variables z."""
+"""The paper's LP (Section 4.2) over speed classes, with phase cuts in place of the variables z.
+
+The LP gives each job a start and a share on each class of machines, and minimises the makespan C. Besides loads and
+precedences it says that a job starts a delay after its ancestors, except those that one machine can run within a delay.
+The paper writes that with a variable per job, ancestor and machine. Eliminating them leaves a cut per set of ancestors,
+of which few matter, so they are added as they are needed.
+
+CBC's value rises with each round, and each of its solutions is repaired into an exact feasible point. The rounds end
+when the two values meet or the work runs out. Either way the point is feasible, and the multipliers prove a bound.
+"""
 
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -82,6 +91,7 @@ class _Rows:
     def multipliers(self, solution: Solution) -> Multipliers:
         """The solution's multipliers, for the rows that it has seen, with the rows' scaling undone."""
         weights = {row: y for row, y in enumerate(solution.multipliers) if 1e-12 < y < HUGE}
+        size_of = self.instance.size_of
 
         def weight(row: int, divisor: Fraction = Fraction(1)) -> Fraction:
             scaled = Fraction(weights.get(row, 0)) / divisor
@@ -92,11 +102,7 @@ class _Rows:
             tuple(weight(row, c.capacity) for row, c in zip(self.loads, self.classes, strict=True)),
             {job: weight(row) for job, row in self.completions.items() if row in weights},
             {edge: weight(row) for edge, row in self.precedences.items() if row in weights},
-            {
-                cut: weight(row, self.instance.size_of(cut.ancestors))
-                for cut, row in self.cuts.items()
-                if row in weights
-            },
+            {cut: weight(row, size_of(cut.ancestors)) for cut, row in self.cuts.items() if row in weights},
         )
 
 

@@ -1,4 +1,9 @@
-"""From the LP point to a group for each job (Section 4.3)."""
+"""From the LP point to a group for each job (Section 4.3).
+
+At least half of a job is at or below its median group, so at that speed or more it takes at most a constant times its
+time in the LP. At least half is at or above it, so the LP's load rows bound the work that the largest of those groups
+gets.
+"""
 
 from collections.abc import Sequence
 from fractions import Fraction

@@ -1,4 +1,13 @@
-"""Simulated annealing on a sequence of copies, one window at a time."""
+"""Simulated annealing on a sequence of copies, one window at a time.
+
+A run picks a random window of the sequence, lets `sweep` try moves in it, and splices the result back. It then tidies
+the sequence: copies that supply nobody go, and the rest are sorted by a random time between their earliest and latest
+start. That changes which copies are neighbours, so the next window sees other choices.
+
+A hot run accepts longer schedules, which lets it leave a local optimum. The temperature falls geometrically with the
+work done, and the other `Settings` fade with it, until the cost is little but the makespan. No one setting suits all
+graphs, so each run draws its own, and the portfolio keeps the runs that did well.
+"""
 
 import random
 from typing import NamedTuple
@@ -7,14 +16,13 @@ import numpy as np
 
 from dagcert.solver.arrays import Ints
 from dagcert.solver.budget import Budget
-from dagcert.solver.compiled import compiled
-from dagcert.solver.lowering import inner
+from dagcert.solver.compiled import compiled, inner
 from dagcert.solver.search.chance import below, uniform
 from dagcert.solver.search.graph import BITS, NEVER, Graph, is_plain, mean, mean_transfers
 from dagcert.solver.search.moves import Lookup
-from dagcert.solver.search.spell import Spell, anneal_window, copy_codes
+from dagcert.solver.search.sweep import Settings, sweep
 from dagcert.solver.search.window import Tables, make_tables, survey
-from dagcert.solver.sorting import sort_places
+from dagcert.solver.sorting import copy_first, sort_places
 
 NARROWEST, WIDEST = 40, 160  # windows, in copies
 SPARE = 64  # copies by which a window may grow
@@ -36,20 +44,15 @@ class Candidate(NamedTuple):
 
 
 class _Run(NamedTuple):
-    """The settings at the start of a run, which ends early at a makespan of `target`."""
+    """One cooling, from the settings `start`. It ends when its work is done, or at a makespan of `target`."""
 
     work: float = 0.0
     target: float = 0.0
     density: float = 0.0  # the work of timing a copy
-    temperature: float = 0.0
-    softness: float = 0.0
-    blur: float = 0.0
-    thrift: float = 0.0
-    economy: float = 0.0
-    duplication: bool = False
+    start: Settings = Settings()
 
 
-class _Desk(NamedTuple):
+class _Workspace(NamedTuple):
     """The arrays of a run, besides the tables."""
 
     sequences: Ints  # a row each for CURRENT, BEST, DRAFT and TIDIED
@@ -58,12 +61,14 @@ class _Desk(NamedTuple):
 
 
 @inner
-def _tidy(graph: Graph, tables: Tables, lookup: Lookup, desk: _Desk, length: int, lateness: float) -> tuple[int, float]:
+def _tidy(
+    graph: Graph, tables: Tables, lookup: Lookup, space: _Workspace, length: int, lateness: float
+) -> tuple[int, float]:
     """Make TIDIED from DRAFT: no useless copies, and sorted by a time between earliest (0) and latest (1) start.
 
     Returns its length and its makespan.
     """
-    draft, keys, order, before, makespan = desk.sequences[DRAFT], tables.far_tails, tables.previous, -1, 0.0
+    draft, keys, order, before, makespan = space.sequences[DRAFT], tables.far_tails, tables.previous, -1, 0.0
     while length != before:
         makespan, _ = survey(graph, tables, draft[:length], 0, 0, 0.0)
         before, length = length, 0
@@ -75,52 +80,53 @@ def _tidy(graph: Graph, tables: Tables, lookup: Lookup, desk: _Desk, length: int
         keys[position] = (1 - lateness) * tables.starts[position] - lateness * tables.tails[position]
     sort_places(keys, order[:length])
     for place in range(length):
-        desk.sequences[TIDIED, place] = draft[order[place]]
+        space.sequences[TIDIED, place] = draft[order[place]]
     return length, makespan
 
 
 @inner
-def _splice(desk: _Desk, length: int, low: int, high: int, window: int, count: int) -> int:
+def _splice(space: _Workspace, length: int, low: int, high: int, window: int, count: int) -> int:
     """Make DRAFT from CURRENT, with one of the windows in place of [low, high). Returns its length."""
-    current, draft = desk.sequences[CURRENT], desk.sequences[DRAFT]
-    copy_codes(draft, current, low)
-    copy_codes(draft[low:], desk.windows[window], count)
-    copy_codes(draft[low + count :], current[high:], length - high)
+    current, draft = space.sequences[CURRENT], space.sequences[DRAFT]
+    copy_first(draft, current, low)
+    copy_first(draft[low:], space.windows[window], count)
+    copy_first(draft[low + count :], current[high:], length - high)
     return low + count + length - high
 
 
 @compiled
 def cool(
-    graph: Graph, tables: Tables, lookup: Lookup, desk: _Desk, run: _Run, length: int, done: float, shortest: float
+    graph: Graph, tables: Tables, lookup: Lookup, space: _Workspace, run: _Run, length: int, done: float, record: float
 ) -> tuple[int, float, int, float]:
-    """Tidy CURRENT, and go on with a run for a while. BEST gets the last sequence that is no longer than `shortest`.
+    """Tidy CURRENT, and go on with a run for a while. BEST gets the last sequence that is no longer than `record`.
 
     Returns the length of CURRENT, the work done in all, and the length (0 if there is none) and makespan of BEST.
     """
     until, best_length = min(run.work, done + WORK_AT_ONCE), 0
+    start, current, random = run.start, space.sequences[CURRENT], space.random
     low, high, last_count, best_count, longest, lateness = 0, 0, 0, 0, NEVER, 0.0
     while True:
         tidied = 0
-        for window in range(2 if longest < shortest * (1 - 1e-13) else 1, 0, -1):
-            drafted = _splice(desk, length, low, high, window, last_count if window == 1 else best_count)
-            tidied, makespan = _tidy(graph, tables, lookup, desk, drafted, lateness)
-            if makespan <= shortest:
-                best_length, shortest = tidied, makespan
-                copy_codes(desk.sequences[BEST], desk.sequences[TIDIED], tidied)
+        for window in range(2 if longest < record * (1 - 1e-13) else 1, 0, -1):
+            drafted = _splice(space, length, low, high, window, last_count if window == 1 else best_count)
+            tidied, makespan = _tidy(graph, tables, lookup, space, drafted, lateness)
+            if makespan <= record:
+                best_length, record = tidied, makespan
+                copy_first(space.sequences[BEST], space.sequences[TIDIED], tidied)
         length, left = tidied, 1 - done / run.work
-        copy_codes(desk.sequences[CURRENT], desk.sequences[TIDIED], length)
-        if done >= until or shortest <= run.target or length + SPARE > len(tables.starts):
-            return length, done, best_length, shortest
-        temperature = COLD * (run.temperature / COLD) ** left
-        blur = run.blur * max(0.0, (left - SHARP) / (1 - SHARP))
-        softness = run.softness * (0.25 + 0.75 * left) + 3 * temperature + 0.2 * blur
-        width = min(length, int(NARROWEST * (WIDEST / NARROWEST) ** uniform(desk.random)))
-        low = min(max(below(desk.random, length + 1) - width // 2, 0), length - width)
-        high, moves, lateness = low + width, max(MOVES_PER_COPY * max(width, NARROWEST), length), uniform(desk.random)
-        thrift = THRIFT + (run.thrift - THRIFT) * left
-        spell = Spell(low, high, moves, temperature, softness, blur, thrift, run.economy * left, run.duplication)
-        last_count, best_count, longest, spent = anneal_window(
-            graph, tables, lookup, desk.sequences[CURRENT][:length], spell, desk.windows, desk.random
+        copy_first(current, space.sequences[TIDIED], length)
+        if done >= until or record <= run.target or length + SPARE > len(tables.starts):
+            return length, done, best_length, record
+        temperature = COLD * (start.temperature / COLD) ** left
+        blur = start.blur * max(0.0, (left - SHARP) / (1 - SHARP))
+        softness = start.softness * (0.25 + 0.75 * left) + 3 * temperature + 0.2 * blur
+        thrift = THRIFT + (start.thrift - THRIFT) * left
+        settings = Settings(temperature, softness, blur, thrift, start.economy * left, start.duplication)
+        width = min(length, int(NARROWEST * (WIDEST / NARROWEST) ** uniform(random)))
+        low = min(max(below(random, length + 1) - width // 2, 0), length - width)
+        high, moves, lateness = low + width, max(MOVES_PER_COPY * max(width, NARROWEST), length), uniform(random)
+        last_count, best_count, longest, spent = sweep(
+            graph, tables, lookup, current[:length], (low, high, moves), settings, space.windows, random
         )
         done += (spent + 6 * length) * run.density + 20_000
 
@@ -137,15 +143,15 @@ class Annealer:
     def _make_room(self, copies: int) -> None:
         room, state = copies * 5 // 4 + 2 * SPARE, np.array([self.rng.getrandbits(62)], np.int64)
         self.tables = make_tables(self.graph, room, WIDEST)
-        self.desk = _Desk(np.zeros((4, room), np.int64), np.zeros((3, WIDEST + SPARE), np.int64), state)
+        self.space = _Workspace(np.zeros((4, room), np.int64), np.zeros((3, WIDEST + SPARE), np.int64), state)
 
     def _cool(self, codes: Ints, best: Candidate, run: _Run, done: float) -> tuple[Ints, Candidate, float]:
         if len(codes) + SPARE > len(self.tables.starts):
             self._make_room(len(codes))
-        sequences = self.desk.sequences
+        sequences = self.space.sequences
         sequences[CURRENT, : len(codes)] = codes
         length, done, count, makespan = cool(
-            self.graph, self.tables, self.lookup, self.desk, run, len(codes), done, best.makespan
+            self.graph, self.tables, self.lookup, self.space, run, len(codes), done, best.makespan
         )
         return sequences[CURRENT, :length], Candidate(makespan, sequences[BEST, :count].copy()) if count else best, done
 
@@ -166,10 +172,8 @@ class Annealer:
         ample = AMPLE_WORK * len(start.codes) * min(1.0, len(start.codes) / WIDEST)
         vigour = min(1.0, max(0.1, work / ample))
         share = rng.choice([0.0, 0.25, 0.5, 0.9] if self.duplication else [0.1, 0.3, 0.6, 1.0])
-        run = _Run(
-            work=float(work),
-            target=target,
-            density=2 + len(graph.inputs) / len(graph.sizes) * (0.8 if len(graph.latencies) == 1 else 1.3),
+        density = 2 + len(graph.inputs) / len(graph.sizes) * (0.8 if len(graph.latencies) == 1 else 1.3)
+        settings = Settings(
             temperature=vigour * self._between(0.01, vigour * (0.4 if is_plain(graph) else 0.9)),
             softness=self._between(0.04, 0.8),
             blur=min(share * mean(mean_transfers(graph, np.arange(len(graph.shape)))), start.makespan / 4),
@@ -177,7 +181,7 @@ class Annealer:
             economy=ECONOMY * rng.random() ** 2 / float((1 / graph.paces).sum()) if len(graph.loads) else 0.0,
             duplication=self.duplication,
         )
-        codes, best, done = start.codes, start, 0.0
+        run, codes, best, done = _Run(float(work), target, density, settings), start.codes, start, 0.0
         while done < work and best.makespan > target and not budget.over:
             codes, best, done = self._cool(codes, best, run, done)
         return best

@@ -1,7 +1,7 @@
 """Random numbers inside compiled code."""
 
 from dagcert.solver.arrays import Ints
-from dagcert.solver.lowering import inner
+from dagcert.solver.compiled import inner
 
 
 @inner

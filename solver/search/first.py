@@ -1,4 +1,8 @@
-"""The first schedule: plain list scheduling in numpy, which is there before anything is compiled."""
+"""The first schedule: plain list scheduling in numpy, which is there before anything is compiled.
+
+It gives a short time limit an answer, and spares an easy instance the loading of numba. Each job is timed on all
+machines at once, as one vector. To allow that, a machine remembers one gap only, and no job is duplicated.
+"""
 
 from typing import Any
 

@@ -1,4 +1,10 @@
-"""An instance as arrays of floats, and sequences of copies as arrays of codes."""
+"""An instance as arrays of floats, and sequences of copies as arrays of codes.
+
+The search holds a schedule as a sequence: a list of copies, each a job on a machine, without times. Starting each copy
+in turn as early as its machine and its inputs allow gives the times. A sequence is legal if every job has a copy, none
+has two on a host, and each copy comes after some copy of each predecessor. Floats only rank sequences: the one that
+wins is timed again exactly.
+"""
 
 from typing import NamedTuple
 

@@ -1,9 +1,15 @@
-"""Random changes to a window of a sequence. A change may be illegal; timing the window finds that out."""
+"""Random changes to a window of a sequence. A change may be illegal; timing the window finds that out.
 
+A move starts from a copy near the sweep's focus, with a bias toward those on long paths, and from another machine,
+often one that runs a neighbour. `WEIGHTS` lists the moves. Several of them change many copies at once: with long
+delays, a job that changes hosts alone mostly adds transfers, while a cluster that moves together can save one.
+"""
+
+from itertools import accumulate
 from typing import NamedTuple
 
 from dagcert.solver.arrays import Floats, Ints
-from dagcert.solver.lowering import inner
+from dagcert.solver.compiled import inner
 from dagcert.solver.search.chance import below, uniform
 from dagcert.solver.search.graph import BITS, MASK, NEVER, Graph
 from dagcert.solver.search.results import duration
@@ -11,6 +17,20 @@ from dagcert.solver.search.results import duration
 RIVALS = 8
 REACH = 20  # positions, on either side of the focus
 MOST_ADDED = 6  # copies, by one change
+
+SHIFT, REASSIGN, TRADE, DRAG, EXCHANGE, REMOVE, REMOVE_REPEAT, DUPLICATE, RELAY = range(9)
+WEIGHTS = {  # in percent; without duplication, only the moves up to EXCHANGE are drawn
+    SHIFT: 17,  # a copy goes to another position
+    REASSIGN: 21,  # to another machine, and half of the time to another position too
+    TRADE: 24,  # two copies trade machines
+    DRAG: 9,  # a copy takes some neighbours along to another machine
+    EXCHANGE: 5,  # two machines trade all their copies in a stretch
+    REMOVE: 3,  # a copy goes away
+    REMOVE_REPEAT: 7,  # the same if the window has an earlier copy of its job, and else DUPLICATE
+    DUPLICATE: 11,  # a copy's host gets its own copies of some ancestors
+    RELAY: 3,  # a further copy on a host that may have a faster link; DUPLICATE if all links are alike
+}
+_LIMITS = tuple(total / 100 for total in accumulate(WEIGHTS.values()))
 
 
 class Lookup(NamedTuple):
@@ -199,24 +219,26 @@ def change(graph: Graph, lookup: Lookup, codes: Ints, length: int, focus: int, d
     position = _pick(lookup, codes, length, focus, random)
     job, own = codes[position] >> BITS, codes[position] & MASK
     machine = _other_machine(graph, lookup, codes, length, codes[position], random)
-    choice = uniform(random) * (1.0 if duplication else 0.76)
-    if choice < 0.17:
+    move, choice = SHIFT, uniform(random) * _LIMITS[RELAY if duplication else EXCHANGE]
+    while choice >= _LIMITS[move]:
+        move += 1
+    if move == SHIFT:
         _shift(graph, lookup, codes, length, position, random)
-    elif choice < 0.38:
+    elif move == REASSIGN:
         codes[position] = job << BITS | machine
         if uniform(random) < 0.5:
             _shift(graph, lookup, codes, length, position, random)
-    elif choice < 0.62:
+    elif move == TRADE:
         return length if _trade(graph, codes, length, position, machine, random) else 0
-    elif choice < 0.71:
+    elif move == DRAG:
         _drag(graph, codes, length, position, machine, random)
-    elif choice < 0.76:
+    elif move == EXCHANGE:
         end = length if uniform(random) < 0.5 else position + 1 + below(random, length - position)
         _exchange_stretch(graph, codes, 0 if uniform(random) < 0.2 else position, end, own, machine, random)
-    elif choice < 0.79 or (choice < 0.86 and lookup.position[job] != position):
+    elif move == REMOVE or (move == REMOVE_REPEAT and lookup.position[job] != position):
         is_sink = graph.output_start[job] == graph.output_start[job + 1]
         return 0 if is_sink else _remove(codes, length, position)  # the last copy of any other job will be missed
-    elif len(graph.latencies) > 1 and choice > 0.97:  # a copy may help on a third host, which has a faster link
+    elif move == RELAY and len(graph.latencies) > 1:
         return _insert(codes, length, position + 1, job << BITS | machine)
     else:
         if uniform(random) < 0.3:

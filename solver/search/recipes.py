@@ -1,10 +1,15 @@
-"""The quick schedules from which annealing starts: recipes for list scheduling, and whole components."""
+"""The quick schedules from which annealing starts: recipes for list scheduling, and whole components.
+
+A list schedule is cheap, and which order and charges suit a graph is hard to foresee, so many are tried. The order is
+by upward rank, the longest path from a job to the end, so that urgent jobs choose first. Fixed recipes cover the known
+cases: deep duplication, HEFT, and fewer hosts for long delays. Later ones are random, or mix the best so far with a
+random one.
+"""
 
 import random
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from functools import cached_property
-from typing import NamedTuple
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -12,27 +17,9 @@ from dagcert.solver.arrays import Floats, Ints
 from dagcert.solver.compiled import compiled
 from dagcert.solver.search.first import add_paths
 from dagcert.solver.search.graph import BITS, MASK, NEVER, Graph, is_plain, mean, mean_transfers, mirrored
-from dagcert.solver.search.listing import list_schedule
+from dagcert.solver.search.listing import Recipe, list_schedule
 
 _add_paths = compiled(add_paths)
-
-
-class Recipe(NamedTuple):
-    """How to make one list schedule. The jobs go by upward rank, on times between the least and the mean."""
-
-    hosts: Ints
-    depth: int
-    thrift: float
-    transfer_weight: float  # in the ranks
-    noise: float = 0.0  # the spread of the logarithms of the factors on the times
-    mean_weight: float = 0.5  # 0 for the least times and 1 for the mean
-    foresight: float = 0.0
-    economy: float = 0.0
-    affinity: float = 0.0  # in mean transfers
-    locality: float = 0.0  # by how many levels a job may fall behind for coming late in a depth-first walk
-    loyalty: float = 0.0  # the charge, in mean transfers, for leaving the host of a job's strip
-    backward: bool = False  # from the last job to the first, which allows no duplication
-    draws: Floats | float = 0.0  # per job, the normal deviate that the noise scales
 
 
 class Recipes:
@@ -43,7 +30,7 @@ class Recipes:
         self.noise_source = np.random.default_rng(rng.getrandbits(62))
         self.hosts = np.arange(len(graph.shape))
         self.is_related, self.is_plain = not len(graph.loads), is_plain(graph)
-        self._walks: dict[bool, Ints] = {}
+        self._walk = cache(lambda backward: depth_first(self._mirror if backward else graph))
         self.best: Recipe | None = None
         self.shortest = NEVER
 
@@ -95,22 +82,12 @@ class Recipes:
     def follow(self, recipe: Recipe, duplication: bool) -> tuple[Ints, int]:
         """The sequence that a recipe gives, and the work done."""
         graph = self._mirror if recipe.backward else self.graph
-        depth = recipe.depth if duplication and not recipe.backward else 0
+        if recipe.backward or not duplication:
+            recipe = recipe._replace(depth=0)
         transfers = mean_transfers(graph, recipe.hosts)
-        order, transfer = self._order(graph, recipe, transfers), mean(transfers)
-        codes, work = list_schedule(
-            graph,
-            order,
-            recipe.hosts,
-            depth,
-            recipe.thrift,
-            recipe.foresight,
-            recipe.economy,
-            recipe.affinity * transfer,
-            strips(graph, self._walk(recipe.backward), recipe.hosts) if recipe.loyalty else None,
-            recipe.loyalty * transfer,
-            self.has_time_for,
-        )
+        order = self._order(graph, recipe, transfers)
+        homes = strips(graph, self._walk(recipe.backward), recipe.hosts) if recipe.loyalty else None
+        codes, work = list_schedule(graph, order, recipe, mean(transfers), homes, self.has_time_for)
         if recipe.backward:
             codes = ((len(order) - 1 - (codes >> BITS)) << BITS | codes & MASK)[::-1].copy()
         return codes, work
@@ -118,11 +95,6 @@ class Recipes:
     @cached_property
     def _mirror(self) -> Graph:
         return mirrored(self.graph)
-
-    def _walk(self, backward: bool) -> Ints:
-        if backward not in self._walks:
-            self._walks[backward] = depth_first(self._mirror if backward else self.graph)
-        return self._walks[backward]
 
     def _order(self, graph: Graph, recipe: Recipe, transfers: Floats) -> Ints:
         machines = np.flatnonzero(np.bincount(recipe.hosts, minlength=len(graph.shape))[graph.host])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dagcert.solver.arrays import Floats, Ints
-from dagcert.solver.lowering import inner
+from dagcert.solver.compiled import inner
 from dagcert.solver.search.graph import NEVER, Graph
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dagcert.solver.arrays import Floats, Ints
-from dagcert.solver.lowering import inner
+from dagcert.solver.compiled import inner
 from dagcert.solver.search.graph import BITS, MASK, NEVER, Graph
 from dagcert.solver.search.results import Results, arrival, duration, no_results, note, over_link, sent
 
@@ -174,11 +174,8 @@ def _add_exit(
     while index >= 0:
         other = tables.exit_codes[index] & MASK
         is_ordered = (tables.exit_data[index] - data) * (tables.exit_remote[index] - tail - delay) >= 0
-        if (
-            graph.host[other] == graph.host[machine]
-            and graph.site[other] == graph.site[machine]
-            and (is_ordered or is_crowded)
-        ):
+        is_alike = graph.host[other] == graph.host[machine] and graph.site[other] == graph.site[machine]
+        if is_alike and (is_ordered or is_crowded):
             break
         index = tables.previous_exit[index]
     if index < 0:

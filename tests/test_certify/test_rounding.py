@@ -30,8 +30,8 @@ def test_a_lag_on_a_coarser_clock_holds_where_its_own_job_fills_the_host(seed):
     rng = np.random.default_rng(seed)
     graph = instance({job: rng.uniform(1, 9) for job in sizes}, edges, [1, 2], 3)
     prover, _ = proven(graph, duplication=False)
-    assert prover.cases.arena.shift > 0
-    with planted("dagcert.certify.bounds.cases.lags:Lags._join", " + arena.margin", ""), pytest.raises(AssertionError):
+    assert prover.cases.arrays.shift > 0
+    with planted("dagcert.certify.bounds.cases.lags:Lags._join", " + arrays.margin", ""), pytest.raises(AssertionError):
         proven(graph, duplication=False)
 
 

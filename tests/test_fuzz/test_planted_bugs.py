@@ -13,11 +13,12 @@ import dagcert
 import proofs_check
 from dagcert.fuzz.campaign import Batch, Failure, explore, smallest
 from dagcert.fuzz.forgery import Forger
-from dagcert.fuzz.properties import Case, Failed, examine
+from dagcert.fuzz.properties import Failed, SolvedExample, examine
 from dagcert.fuzz.space import Space
 from dagcert.fuzz.trials import Example
 from tests.support import document, instance, rules
 
+ALGORITHM = "dagcert.solver.paper.algorithm1:algorithm1"
 RUN = "dagcert.solver.paper.algorithm1:_Run."
 FAN = instance({"a": 1, "b": 1, "c": 1}, "a>b a>c", [1, 1], 1)
 JOIN = instance(dict.fromkeys("abcv", 2), "a>v b>v c>v", [1, 1, 1], 3)
@@ -56,7 +57,7 @@ def first_finding():
 @pytest.mark.parametrize(
     ("name", "old", "new", "words"),
     [
-        pytest.param(RUN + "__init__", "BLOCK_DELAYS", "10**30", "breaks (a)", id="no condition (a)"),
+        pytest.param(ALGORITHM, "BLOCK_DELAYS", "10**30", "breaks (a)", id="no condition (a)"),
         pytest.param(
             "dagcert.solver.paper.tries:_attempt",
             "repeated_size > allowed",
@@ -99,7 +100,7 @@ STRADDLE = instance({"a": 1, "b": 4, "c": 4, "d": 4}, "a>b", [1, 1, 1, 2], 1)
 @pytest.mark.parametrize(
     ("name", "old", "new", "graph", "words"),
     [
-        pytest.param(RUN + "__init__", "[job] < index", "[job] < 0", HANDOVER, "breaks (c)", id="no condition (c)"),
+        pytest.param(ALGORITHM, "[job] < index", "[job] < 0", HANDOVER, "breaks (c)", id="no condition (c)"),
         pytest.param(
             "dagcert.solver.paper.rounding:median_group",
             "2 * total >= 1",
@@ -138,7 +139,7 @@ def test_a_named_instance_catches_a_rarer_bug_in_the_solver(name, old, new, grap
     ],
 )
 def test_the_probes_catch_a_bug_in_the_checker(name, old, new, graph, kind):
-    probe, _ = Case(Example(graph, True, 0)).probes()[kind]
+    probe, _ = SolvedExample(Example(graph, True, 0)).probes()[kind]
     with planted(name, old, new), pytest.raises(Failed, match=kind):
         [probe(Random(seed)) for seed in range(500)]
 
@@ -188,7 +189,7 @@ BOUNDS = "proofs_check.bounds."
     ],
 )
 def test_forgeries_catch_a_bug_in_the_bounds_on_a_platform(name, old, new, graph):
-    case = Case(Example(graph, False, 0))
+    case = SolvedExample(Example(graph, False, 0))
     with planted(BOUNDS + name, old, new), pytest.raises(Failed, match="forgery"):
         [case.forgery(Random(seed)) for seed in range(200)]
 
@@ -197,7 +198,7 @@ def test_forgeries_catch_a_bug_in_the_bounds_on_a_platform(name, old, new, graph
 def test_without_a_bug_a_platform_passes_and_forgeries_fail_for_their_evidence(graph):
     """A forgery that is off the checker's grid, or malformed, would test nothing."""
     assert examine(Example(graph, False, 0), every_probe=True).finding is None
-    certificate = Case(Example(graph, True, 0)).certificate
+    certificate = SolvedExample(Example(graph, True, 0)).certificate
     forgers = [Forger(certificate, Random(seed)) for seed in range(6)]
     broken = set().union(*(rules(forged) for forger in forgers for forged in (*forger.bounds(), *forger.heads())))
     assert broken - {"empty-set"} == {"critical", "energy", "prices", "cluster", "window"}
@@ -243,7 +244,7 @@ ALONE = instance({"u": 1, "a": 1, "b": 1, "v": 1}, "u>a u>b a>v b>v", [1, 1], 9)
     ],
 )
 def test_forgeries_catch_a_bug_in_the_proofs_by_cases(name, old, new, graph, duplication):
-    certificate = Case(Example(graph, duplication, 0)).certificate
+    certificate = SolvedExample(Example(graph, duplication, 0)).certificate
 
     def accepted():
         return any(

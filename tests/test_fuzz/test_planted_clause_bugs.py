@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from dagcert.fuzz.properties import Case, Failed
+from dagcert.fuzz.properties import Failed, SolvedExample
 from dagcert.fuzz.trials import Example
 from tests.support import document, instance
 from tests.test_fuzz.test_planted_bugs import planted, platform
@@ -62,7 +62,7 @@ BUGS = {
 
 @pytest.mark.parametrize(("name", "old", "new", "graph"), BUGS.values(), ids=BUGS)
 def test_false_premises_catch_a_bug_in_a_schema(name, old, new, graph):
-    case = Case(Example(graph, True, 0))
+    case = SolvedExample(Example(graph, True, 0))
     case.premises(Random(0))
     with planted("proofs_check.bounds.clauses." + name, old, new), pytest.raises(Failed, match="premises"):
         [case.premises(Random(seed)) for seed in range(100)]
@@ -77,7 +77,7 @@ def test_false_premises_catch_a_bug_in_a_schema(name, old, new, graph):
     ],
 )
 def test_overstated_proofs_catch_a_bug_in_the_steps(name, old, new):
-    case = Case(Example(DIAMOND, False, 0))
+    case = SolvedExample(Example(DIAMOND, False, 0))
     case.clauses(Random(0))
     with planted("proofs_check.bounds.clauses.refutation:" + name, old, new), pytest.raises(Failed, match="above"):
         case.clauses(Random(0))

@@ -1,5 +1,8 @@
+import os
+import subprocess
 import sys
 from importlib import util
+from pathlib import Path
 from typing import NamedTuple
 
 import numba
@@ -9,7 +12,8 @@ from numba.core import caching, errors, event
 
 from dagcert.solver import compiled
 from dagcert.solver.budget import Budget
-from dagcert.solver.lowering import inner
+from dagcert.solver.compiled import inner
+from tests.support import ROOT
 
 
 class Rows(NamedTuple):
@@ -75,7 +79,10 @@ def test_index_checks_reach_the_compiled_loops(uncached, monkeypatch, index):
         compiled.compiled(item)(np.zeros(3), index)
 
 
-def test_a_change_in_a_called_file_is_not_hidden_by_the_cache(tmp_path, monkeypatch):
+@pytest.fixture
+def stepper(tmp_path, monkeypatch):
+    """Makes a version of a compiled function that adds a step, which another file defines."""
+
     def load(name, text):
         (path := tmp_path / f"{name}.py").write_text(f"from dagcert.solver.compiled import compiled, inner\n{text}")
         module = util.module_from_spec(util.spec_from_file_location(f"dagcert.{name}", path))
@@ -83,14 +90,81 @@ def test_a_change_in_a_called_file_is_not_hidden_by_the_cache(tmp_path, monkeypa
         module.__loader__.exec_module(module)
         return module
 
-    seen = []
-    for step in (1, 1, 20):
+    def version(step):
         load("callee", f"@inner\ndef step(x) -> int:\n    return x + {step}\n")
-        call = load(
-            "caller", "from dagcert.callee import step\n@compiled\ndef call(x) -> int:\n    return step(x)\n"
-        ).call
-        seen.append((compiled.is_missing(call), call(5)))
+        caller = "from dagcert.callee import step\n@compiled\ndef call(x) -> int:\n    return step(x)\n"
+        return load("caller", caller).call
+
+    return version
+
+
+def test_a_change_in_a_called_file_is_not_hidden_by_the_cache(stepper):
+    seen = [(compiled.is_missing(call), call(5)) for call in map(stepper, (1, 1, 20))]
     assert seen == [(True, 6), (False, 6), (True, 25)]
+
+
+def test_only_older_versions_of_a_function_leave_the_cache(stepper):
+    old = stepper(1)
+    assert old(5) == 6
+    folder = Path(old.stats.cache_path)
+    stale = set(folder.glob("caller.call_*.nb?"))
+    assert len(stale) == 2
+    others = {folder / f"{name}-1.py311.nbi" for name in ("caller.call", "caller.call_me", f"mine.call_{'0' * 12}")}
+    for path in others:
+        path.touch()
+    assert stepper(20)(5) == 25
+    left = set(folder.glob("*.nb?"))
+    assert (left & stale, left & others, len(left - others)) == (set(), others, 2)
+    assert old(5) == 6
+
+
+def test_older_versions_that_cannot_be_removed_do_no_harm(stepper, monkeypatch):
+    def refuse(path, missing_ok):
+        refused.append(path)
+        raise PermissionError(path)
+
+    refused = []
+    assert stepper(1)(5) == 6
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "unlink", refuse)
+        assert stepper(20)(5) == 25
+    assert refused
+
+
+def output(code, **environment):
+    run = subprocess.run([sys.executable, "-c", code], cwd=ROOT, env=os.environ | environment, capture_output=True)
+    assert run.returncode == 0, run.stderr.decode()
+    return run.stdout.decode()
+
+
+@pytest.mark.parametrize("change", ["numba.__version__ = '0.600.0'", "del numba.core.untyped_passes.FixupArgs"])
+def test_an_unknown_numba_compiles_the_plain_way(change, tmp_path):
+    code = f"""
+import numba, numpy
+passes = dict(vars(numba.core.untyped_passes))
+{change}
+from dagcert.solver import compiled, sorting
+vars(numba.core.untyped_passes).update(passes)
+compiled.compiled(sorting.sort_places)(numpy.array([5, 3, 4]), order := numpy.zeros(3, numpy.int64))
+print(order, compiled._njit is numba.njit)
+"""
+    assert output(code, NUMBA_CACHE_DIR=str(tmp_path)).strip() == "[1 2 0] True"
+
+
+@pytest.mark.installs  # it compiles everything anew
+def test_the_plain_way_gives_the_same_certificates(tmp_path):
+    code = """
+import dagcert, sys
+graph = dagcert.generate("layered", layers=6, width=6, degree=3, spread=9, machines=4, delay=7)
+for duplication in (True, False):
+    print(dagcert.solve(graph, duplication=duplication, effort="quick", theorem=False).certificate_text)
+print("dagcert.solver.lowering" in sys.modules)
+"""
+    plain = output(code, DAGCERT_PLAIN_NUMBA="1", NUMBA_CACHE_DIR=str(tmp_path)).split()
+    usual = output(code).split()
+    assert (plain.pop(), usual.pop()) == ("False", "True")
+    assert plain == usual
+    assert {"annealing", "listing", "windows"} <= {path.name.split(".")[0] for path in tmp_path.rglob("*.nbc")}
 
 
 def test_compiling_gives_way_to_the_time_limit():

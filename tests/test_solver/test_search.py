@@ -24,14 +24,18 @@ from dagcert.solver.search.encoding import Encoding
 from dagcert.solver.search.first import first_sequence
 from dagcert.solver.search.graph import BITS, MASK
 from dagcert.solver.search.graph import mirrored as mirrored_graph
-from dagcert.solver.search.listing import list_schedule
+from dagcert.solver.search.listing import Recipe, list_schedule
 from dagcert.solver.search.portfolio import Portfolio
-from dagcert.solver.search.recipes import Recipe, Recipes, depth_first
+from dagcert.solver.search.recipes import Recipes, depth_first
 from dagcert.solver.search.window import make_tables, survey
 from dagcert.solver.timing import Clock, earliest_schedule, without_useless_copies
 from tests.support import EXAMPLE, instance, random_instance
 
 PLATFORMS = ["links", "hosts", "times", "links hosts times"]
+
+
+def listed(graph, order, hosts, depth, thrift, has_time_for=lambda _: True, **charges):
+    return list_schedule(graph, order, Recipe(hosts, depth, thrift, 0.0, **charges), 1.0, None, has_time_for)
 
 
 def random_platform(seed, features, jobs, machines):
@@ -104,9 +108,7 @@ def test_annealing_in_windows_keeps_the_sequence_legal_and_its_makespan_true(see
     encoding = Encoding(essential(graph))
     annealer = Annealer(encoding.graph, duplication, random.Random(seed))
     start = annealer.tidy(
-        list_schedule(
-            encoding.graph, np.arange(len(graph.jobs)), np.arange(len(encoding.machines)), 8 * duplication, 0.0
-        )[0]
+        listed(encoding.graph, np.arange(len(graph.jobs)), np.arange(len(encoding.machines)), 8 * duplication, 0.0)[0]
     )
     found = annealer.anneal(start, 5e6, 0.0, Budget())
     schedule = earliest_schedule(Clock(graph), encoding.decode(found.codes))
@@ -137,7 +139,7 @@ def test_the_mirrored_graph_is_that_of_the_mirrored_instance(features):
     graph = random_platform(4, features, 30, 8)
     encoding, sequence = Encoding(graph), np.arange(len(graph.jobs))
     mirror = mirrored_graph(encoding.graph)
-    codes = list_schedule(mirror, sequence, np.arange(len(mirror.shape)), 0, 0.0)[0]
+    codes = listed(mirror, sequence, np.arange(len(mirror.shape)), 0, 0.0)[0]
     found = Annealer(mirror, False, random.Random(0)).tidy(codes)
     copies = [(graph.order[-1 - graph.rank[job]], machine) for job, machine in encoding.decode(found.codes)]
     exact = graph.makespan(earliest_schedule(Clock(mirrored(graph)), copies))
@@ -146,7 +148,7 @@ def test_the_mirrored_graph_is_that_of_the_mirrored_instance(features):
 
 @pytest.mark.parametrize("features", ["", *PLATFORMS])
 @pytest.mark.parametrize("seed", range(4))
-def test_the_first_sequence_is_legal_and_near_the_compiled_list_schedule(features, seed):
+def test_the_first_sequence_is_legal_and_near_the_compiled_listed(features, seed):
     graph = random_platform(seed, features, 80, 8)
     encoding, clock = Encoding(graph), Clock(graph)
     first = earliest_schedule(clock, encoding.decode(first_sequence(encoding.graph)))
@@ -188,14 +190,14 @@ def test_a_slow_machine_is_kept_for_the_job_that_needs_it(monkeypatch):
 def test_list_scheduling_looks_ahead():
     encoding = Encoding(platform([[1, 2], [30, 1]], [(0, 1, 20)]))
     for foresight, machine in [(0.0, 0), (1.0, 1)]:
-        codes = list_schedule(encoding.graph, np.arange(2), np.arange(2), 0, 0.0, foresight)[0]
+        codes = listed(encoding.graph, np.arange(2), np.arange(2), 0, 0.0, foresight=foresight)[0]
         assert encoding.decode(codes) == [(0, machine), (1, 1)]
 
 
 def test_list_scheduling_duplicates_a_whole_chain():
     graph = instance({"a": 1, "b": 1, "x": 9, "y": 9}, "a>b b>x b>y", [1, 1], 20)
     encoding = Encoding(graph)
-    sequence = encoding.decode(list_schedule(encoding.graph, np.arange(4), np.arange(2), 8, 0.0)[0])
+    sequence = encoding.decode(listed(encoding.graph, np.arange(4), np.arange(2), 8, 0.0)[0])
     assert Counter(job for job, _ in sequence) == {0: 2, 1: 2, 2: 1, 3: 1}
 
 
@@ -208,10 +210,10 @@ def test_list_scheduling_goes_on_without_copies_when_time_is_short(monkeypatch):
     graph = dagcert.generate("layered", layers=20, width=5, degree=2, machines=6, delay=9)
     encoding, asked = Encoding(graph), []
     given = encoding.graph, np.arange(100), np.arange(6), 8, 0.0
-    whole = list_schedule(*given)[0]
+    whole = listed(*given)[0]
     monkeypatch.setattr("dagcert.solver.search.listing.BATCH", 30)
-    assert list_schedule(*given)[0].tolist() == whole.tolist()
-    codes = list_schedule(*given, has_time_for=lambda copies: asked.append(copies) or len(asked) < 2)[0]
+    assert listed(*given)[0].tolist() == whole.tolist()
+    codes = listed(*given, has_time_for=lambda copies: asked.append(copies) or len(asked) < 2)[0]
     assert 0 < asked[0] < asked[1] == len(codes) - 100 < len(whole) - 100
     schedule = earliest_schedule(Clock(graph), encoding.decode(codes))
     assert proofs_check.check(certificate_for(graph, schedule, [], True)).ok
@@ -220,7 +222,7 @@ def test_list_scheduling_goes_on_without_copies_when_time_is_short(monkeypatch):
 def test_list_scheduling_fills_a_gap():
     graph = instance({"a": 5, "b": 5, "c": 1, "d": 2}, "a>c b>c", [1, 1], 2)
     encoding = Encoding(graph)
-    sequence = encoding.decode(list_schedule(encoding.graph, np.arange(4), np.arange(2), 0, 0.0)[0])
+    sequence = encoding.decode(listed(encoding.graph, np.arange(4), np.arange(2), 0, 0.0)[0])
     assert (3, 0, 5) in earliest_schedule(Clock(graph), sequence)
 
 
@@ -240,7 +242,7 @@ def test_affinity_keeps_the_inputs_of_a_job_together():
     encoding = Encoding(instance(dict.fromkeys("abcdxy", 1), "a>x b>x c>y d>y", [1, 1], 10))
     annealer, order = Annealer(encoding.graph, False, random.Random(0)), depth_first(encoding.graph).argsort()
     apart, together = (
-        annealer.tidy(list_schedule(encoding.graph, order, np.arange(2), 0, 0.0, affinity=affinity)[0]).makespan
+        annealer.tidy(listed(encoding.graph, order, np.arange(2), 0, 0.0, affinity=affinity)[0]).makespan
         for affinity in (0.0, 3.0)
     )
     assert together == 3 < 12 <= apart

@@ -1,4 +1,8 @@
-"""What lies between a job and each of its latest ancestors."""
+"""What lies between a job and each of its latest ancestors.
+
+The work and the longest path between a fork and a join show whether cases on that fork are likely to pay. One walk back
+from the join finds both for all ancestors: each hands its predecessors the set of jobs behind it, as a row of bits.
+"""
 
 import numpy as np
 

@@ -1,4 +1,9 @@
-"""A proof by cases that has been found: making it rest on less, and writing it down."""
+"""A proof by cases that has been found: making it rest on less, and writing it down.
+
+The search works on many jobs and on raised heads, of which a proof needs few. Each costs the checker time, and a raised
+head brings its own proof along. So jobs are dropped and windows widened in ever smaller batches, and a change is kept
+if the same tree of cases still refutes it.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -6,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dagcert.certify.bounds.cases.arena import Arena
-from dagcert.certify.bounds.cases.region import Effort, Region, Split, Tree, Unproved
+from dagcert.certify.bounds.cases.grid_arrays import GridArrays
+from dagcert.certify.bounds.cases.region import Region, Split, Tree, Unproved, WorkCounter
 from dagcert.certify.documents import Document
 from dagcert.solver.arrays import Ints
 
@@ -24,20 +29,19 @@ class Refutation(NamedTuple):
     first: tuple[int, int] | None
     tree: Tree
 
-    def replayed(self, arena: Arena, effort: Effort) -> "Refutation | None":
+    def replayed(self, arrays: GridArrays, counter: WorkCounter) -> "Refutation | None":
         """The refutation with its tree brought up to date, if that is still a proof."""
-        region = Region(arena, self.members, self.edges, effort)
+        region = Region(arrays, self.members, self.edges, counter)
         try:
-            return self._replace(
-                edges=region.edges, tree=region.replay(region.start(self.windows, self.first), self.tree)
-            )
+            tree = region.replay(region.start(self.windows, self.first), self.tree)
         except Unproved:
             return None
+        return self._replace(edges=region.edges, tree=tree)
 
-    def cost(self, arena: Arena) -> float:
+    def cost(self, arrays: GridArrays) -> float:
         """About the steps that the checker takes on it."""
-        self.replayed(arena, effort := Effort())
-        return effort.done * (1 + len(arena.grid.links) / 60) * (1 + arena.shift / 300)
+        self.replayed(arrays, counter := WorkCounter())
+        return counter.done * (1 + len(arrays.grid.links) / 60) * (1 + arrays.shift / 300)
 
     def without(self, jobs: Sequence[int]) -> "Refutation":
         """Leave jobs out, and with `first` those that then no longer lead to it."""
@@ -51,7 +55,7 @@ class Refutation(NamedTuple):
         places = np.searchsorted(self.members, sorted(kept))
         return self._replace(members=self.members[places], windows=np.ascontiguousarray(self.windows[:, places]))
 
-    def relaxed(self, side: int, jobs: Sequence[int], margins: Ints) -> "Refutation":
+    def relaxed(self, jobs: Sequence[int], side: int, margins: Ints) -> "Refutation":
         """Give some of its jobs other openings (side 0) or closings (side 1), from a table over all jobs."""
         windows = self.windows.copy()
         windows[side, np.searchsorted(self.members, jobs)] = margins[jobs]
@@ -66,12 +70,12 @@ class Refutation(NamedTuple):
 Change = Callable[[Refutation, list[int]], Refutation]
 
 
-def _pruned(proof: Refutation, jobs: list[int], change: Change, arena: Arena, effort: Effort) -> Refutation:
+def _pruned(proof: Refutation, jobs: list[int], change: Change, arrays: GridArrays, counter: WorkCounter) -> Refutation:
     """Apply a change to as many of the jobs as the proof bears: all at once, else to halves, and so on."""
     pending = [jobs]
     for part in pending:
-        if part and effort.done < effort.limit:
-            if (lighter := change(proof, part).replayed(arena, effort)) is not None:
+        if part and counter.done < counter.limit:
+            if (lighter := change(proof, part).replayed(arrays, counter)) is not None:
                 proof = lighter
             elif len(part) > 1:
                 pending += [part[: len(part) // 2], part[len(part) // 2 :]]
@@ -87,27 +91,21 @@ def _named(tree: Tree) -> Iterator[int]:
         yield from tree or ()
 
 
-def trimmed(proof: Refutation, plain: Sequence[Ints | None], arena: Arena, effort: Effort) -> Refutation:
+def trimmed(proof: Refutation, plain: Sequence[Ints], arrays: GridArrays, counter: WorkCounter) -> Refutation:
     """The proof on fewer jobs, and with fewer windows narrower than the `plain` ones, which need no lags."""
-    slack = (proof.windows[1] - proof.windows[0] - arena.durations[proof.members]).max(axis=1)
+    slack = (proof.windows[1] - proof.windows[0] - arrays.durations[proof.members]).max(axis=1)
     named = {*_named(proof.tree), int(proof.members[slack.argmin()]), *(proof.first or ())[:1]}
     loosest = [job for job in proof.members[np.argsort(-slack, kind="stable")].tolist() if job not in named]
-    proof = _pruned(
-        proof, loosest, Refutation.without, arena, Effort(effort.done, (effort.done + effort.limit) / 2, effort)
-    )
+    proof = _pruned(proof, loosest, Refutation.without, arrays, counter.until((counter.done + counter.limit) / 2))
     for side, margins in enumerate(plain):
-        if margins is not None:
-            proof = _pruned(proof, proof.needs(side, margins), partial(_relaxed, side, margins), arena, effort)
+        relaxed = partial(Refutation.relaxed, side=side, margins=margins)
+        proof = _pruned(proof, proof.needs(side, margins), relaxed, arrays, counter)
     return proof
 
 
-def _relaxed(side: int, margins: Ints, proof: Refutation, jobs: list[int]) -> Refutation:
-    return proof.relaxed(side, jobs, margins)
-
-
-def tree_document(tree: Tree, arena: Arena) -> Document | None:
+def tree_document(tree: Tree, arrays: GridArrays) -> Document | None:
     """A tree as it stands in a certificate."""
     if isinstance(tree, Split):
-        cases = [tree_document(case, arena) for case in tree.cases]
-        return {"rule": "cases", "job": arena.names([tree.job])[0], "cases": cases}
-    return None if tree is None else {"rule": "energy", "jobs": arena.names(tree)}
+        cases = [tree_document(case, arrays) for case in tree.cases]
+        return {"rule": "cases", "job": arrays.names([tree.job])[0], "cases": cases}
+    return None if tree is None else {"rule": "energy", "jobs": arrays.names(tree)}

@@ -1,4 +1,10 @@
-"""The search for a proof that some jobs cannot all keep their windows."""
+"""The search for a proof that some jobs cannot all keep their windows.
+
+It is a depth-first search. A node narrows all windows along the edges, and is refuted if a job has none left or some
+jobs overload their zones. Otherwise one job is pinned: to each host singled out so far, and to a further host in each
+pool. Hosts that nothing has singled out are not told apart, so the branches do not grow with the machines. Jobs with
+little slack and many edges are tried first, since pinning them narrows most.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dagcert.certify.bounds.cases.arena import Arena, Case, Hosts
+from dagcert.certify.bounds.cases.grid_arrays import Branch, GridArrays, Hosts
 from dagcert.certify.bounds.cases.windows import DEAD, ENDLESS, MOST_MASKS, OVERLOADED, Jobs, examine
 from dagcert.solver.arrays import Ints
 
@@ -33,23 +39,30 @@ class Node(NamedTuple):
     slacks: Ints
 
 
+Outcome = Node | list[int] | None  # of one case: it is open, or refuted as in a `Tree`
+
+
 class Unproved(Exception):
     """The search found a case that it cannot refute, or ran out of work."""
 
 
 @dataclass
-class Effort:
+class WorkCounter:
     """The work done so far, in inner steps, and where it must stop."""
 
     done: float = 0.0
     limit: float = np.inf
-    whole: "Effort | None" = None  # of which this is a share
+    whole: "WorkCounter | None" = None  # of which this is a share
 
     def add(self, work: float) -> None:
         """Count work, here and in the whole."""
         self.done += work
         if self.whole is not None:
             self.whole.add(work)
+
+    def until(self, limit: float) -> "WorkCounter":
+        """A share of this one, which stops when so much is done in all."""
+        return WorkCounter(self.done, limit, self)
 
 
 def case_work(jobs: int, edges: int, zones: int) -> int:
@@ -60,61 +73,60 @@ def case_work(jobs: int, edges: int, zones: int) -> int:
 class Region:
     """Some jobs, by their rising numbers, and the edges among them that count."""
 
-    def __init__(self, arena: Arena, members: Ints, edges: Ints, effort: Effort) -> None:
-        self.arena, self.members, self.effort = arena, members, effort
-        place = np.full(len(arena.order), -1)
+    def __init__(self, arrays: GridArrays, members: Ints, edges: Ints, counter: WorkCounter) -> None:
+        self.arrays, self.members, self.counter = arrays, members, counter
+        place = np.full(len(arrays.order), -1)
         place[members] = np.arange(len(members))
         edges = edges[slice(*np.searchsorted(edges[:, 0], [members[0], members[-1]]))]
         self.edges = edges[(place[edges[:, 0]] >= 0) & (place[edges[:, 1]] >= 0)]
         local = self.edges.copy()
         local[:, :2] = place[local[:, :2]]
-        self.place, durations, works = place, arena.durations[members], arena.works[members]
-        self.jobs = Jobs(durations, works, local, arena.transfers, arena.margin, arena.lumps)
+        self.place, durations, works = place, arrays.durations[members], arrays.works[members]
+        self.jobs = Jobs(durations, works, local, arrays.transfers, arrays.margin, arrays.lumps)
         self.degrees = 1 + np.bincount(local[:, :2].ravel(), minlength=len(members))
         self._scratch = np.empty((3, MOST_MASKS + 64), np.int64)
-        effort.add(15_000 + 5 * len(edges) + len(place) // 4)
+        counter.add(15_000 + 5 * len(edges) + len(place) // 4)
 
-    def _examine(self, case: Case, parent: Ints, job: int) -> Node | list[int] | None:
+    def _examine(self, case: Branch, parent: Ints, job: int) -> Outcome:
         size, zones = len(self.members), len(case.layout.pools)
         state, facts = np.empty((3, size, zones), np.int64), np.empty((6, size), np.int64)
-        self.effort.add(case_work(size, len(self.edges), zones))
+        self.counter.add(case_work(size, len(self.edges), zones))
         left = examine(self.jobs, case.layout, parent, job, case.allowed, state, facts, self._scratch)
         if left == OVERLOADED:
             overloading: list[int] = self.members[facts[5, : self._scratch[0, 0]]].tolist()
             return overloading
         return None if left == DEAD else Node(case.hosts, state, left, facts[5])
 
-    def start(self, windows: Ints, first: tuple[int, int] | None) -> Node | list[int] | None:
+    def start(self, windows: Ints, first: tuple[int, int] | None) -> Outcome:
         """The case in which nothing is assumed, or just that a job runs in a pool. `windows` are by job and pool."""
         if first is None:
-            return self._examine(Case((), self.arena.root, 0), windows, -1)
-        return self._examine(self.arena.cases(())[first[1]], windows, self.place[first[0]])
+            return self._examine(Branch((), self.arrays.root, 0), windows, -1)
+        return self._examine(self.arrays.cases(())[first[1]], windows, self.place[first[0]])
 
-    def _children(self, node: Node, job: int, most: int) -> list[Node | list[int] | None] | None:
+    def _children(self, node: Node, job: int, most: int) -> list[Outcome] | None:
         """The outcome of each case for a job, unless more than `most` are left open."""
         opens, closes, times = node.state[:, job].tolist()
         fitting = {zone for zone, time in enumerate(times) if opens[zone] + time <= closes[zone]}
-        outcomes: list[Node | list[int] | None] = []
-        for case in reversed(self.arena.cases(node.hosts)):
+        outcomes: list[Outcome] = []
+        for case in reversed(self.arrays.cases(node.hosts)):
             outcomes.append(self._examine(case, node.state, job) if not fitting.isdisjoint(case.origins) else None)
             most -= isinstance(outcomes[-1], Node)
             if most < 0:
                 return None
         return outcomes[::-1]
 
-    def search(self, node: Node | list[int] | None, depth: int, hints: Sequence[int] = ()) -> Tree:
+    def search(self, node: Outcome, depth: int, hints: Sequence[int] = ()) -> Tree:
         """Pin up to `depth` jobs, each time the one of a few that leaves least open. Raises `Unproved`."""
         if not isinstance(node, Node):
             return node
-        if not depth or self.effort.done > self.effort.limit or node.state.shape[2] >= MOST_ZONES:
+        if not depth or self.counter.done > self.counter.limit or node.state.shape[2] >= MOST_ZONES:
             raise Unproved
         tight = np.argsort(node.slacks / self.degrees, kind="stable")[:RIVALS].tolist()
         best, least = None, (MOST_ZONES, 0)
         for job in dict.fromkeys([*(self.place[hint] for hint in hints), *tight]):
-            if (
-                node.slacks[job] < ENDLESS
-                and (outcomes := self._children(node, job, least[0] if depth > 1 else 0)) is not None
-            ):
+            if node.slacks[job] >= ENDLESS:
+                continue  # its host is settled
+            if (outcomes := self._children(node, job, least[0] if depth > 1 else 0)) is not None:
                 still_open = [outcome.left for outcome in outcomes if isinstance(outcome, Node)]
                 if (len(still_open), sum(still_open)) < least:
                     best, least = (job, outcomes), (len(still_open), sum(still_open))
@@ -127,7 +139,7 @@ class Region:
         proofs = {case: self.search(outcomes[case], depth - 1) for case in hardest}
         return Split(int(self.members[job]), [proofs[case] for case in range(len(outcomes))])
 
-    def replay(self, node: Node | list[int] | None, tree: Tree) -> Tree:
+    def replay(self, node: Outcome, tree: Tree) -> Tree:
         """A proof with the same splits as the given one, or fewer. Raises `Unproved` if those are not enough."""
         if not isinstance(node, Node):
             return node

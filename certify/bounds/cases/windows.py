@@ -1,6 +1,10 @@
 """The compiled loops of a proof by cases: narrowing the jobs' windows, and finding jobs that overload their zones.
 
-Each gives no more than the checker's rule does in exact arithmetic.
+A job has a window in each zone. An edge opens its target's windows no sooner than the result can arrive, and closes its
+source's when the result must leave. A window that gets too short vanishes, which may narrow others in turn. Then the
+jobs that are confined to a set of zones are added up by closing time, until their work exceeds the room there.
+
+Each step gives no more than the checker's rule does in exact arithmetic.
 """
 
 import math
@@ -9,8 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dagcert.solver.arrays import Floats, Ints
-from dagcert.solver.compiled import compiled
-from dagcert.solver.lowering import inner
+from dagcert.solver.compiled import compiled, inner
 from dagcert.solver.sorting import sort_places
 
 ENDLESS = 1 << 60

@@ -1,36 +1,34 @@
-"""A spell of annealing: moves at one temperature, in one window of a sequence."""
+"""One sweep of annealing: moves at one temperature, from the front of a window to its back.
+
+Each move changes a draft of the window, which is then timed and judged. A fall in cost is always accepted, and a rise
+with probability exp(-rise / temperature). The cost is a soft maximum of the ways through the window, plus small charges
+for copies and for wasted capacity. The makespan alone would be a poor guide, since most moves leave it as it is.
+"""
 
 import math
 from typing import NamedTuple
 
 from dagcert.solver.arrays import Ints
-from dagcert.solver.lowering import inner
+from dagcert.solver.compiled import inner
 from dagcert.solver.search.chance import uniform
 from dagcert.solver.search.graph import BITS, MASK, NEVER, Graph
 from dagcert.solver.search.moves import MOST_ADDED, Lookup, change
 from dagcert.solver.search.results import waste
 from dagcert.solver.search.window import TAKEN, WATCHED, Tables, judge, mark, run, survey, undo
+from dagcert.solver.sorting import copy_first
+
+Span = tuple[int, int, int]  # a window's first position, the one after its last, and the moves to try in it
 
 
-class Spell(NamedTuple):
-    """The settings for the window [low, high)."""
+class Settings(NamedTuple):
+    """What a sweep counts as cost, and how readily it accepts a rise. All but `duplication` fall during a run."""
 
-    low: int
-    high: int
-    moves: int
-    temperature: float
-    softness: float
-    blur: float
-    thrift: float
-    economy: float  # the cost of wasted capacity
-    duplication: bool
-
-
-@inner
-def copy_codes(target: Ints, source: Ints, length: int) -> None:
-    """Copy the first codes of one array to another."""
-    for index in range(length):
-        target[index] = source[index]
+    temperature: float = 0.0
+    softness: float = 0.0  # how far below the longest way the runners-up still count
+    blur: float = 0.0  # how nearly late a transfer must be to count
+    thrift: float = 0.0  # the cost of a copy's size
+    economy: float = 0.0  # the cost of wasted capacity
+    duplication: bool = False
 
 
 @inner
@@ -41,12 +39,12 @@ def _locate(lookup: Lookup, codes: Ints, length: int, present: bool) -> None:
 
 
 @inner
-def _charge(graph: Graph, codes: Ints, low: int, high: int, spell: Spell) -> float:
+def _charge(graph: Graph, codes: Ints, low: int, high: int, settings: Settings) -> float:
     """What the copies in [low, high) cost, whenever they run."""
-    total, thrift = 0.0, spell.thrift / len(graph.paces)
+    total, thrift, economy = 0.0, settings.thrift / len(graph.paces), settings.economy
     for position in range(low, high):
         job, machine = codes[position] >> BITS, codes[position] & MASK
-        total += thrift * graph.sizes[job] + (spell.economy * waste(graph, job, machine) if spell.economy else 0.0)
+        total += thrift * graph.sizes[job] + (economy * waste(graph, job, machine) if economy else 0.0)
     return total
 
 
@@ -62,50 +60,51 @@ def _common_ends(one: Ints, length: int, other: Ints, count: int) -> tuple[int, 
 
 
 @inner
-def anneal_window(
-    graph: Graph, tables: Tables, lookup: Lookup, codes: Ints, spell: Spell, buffers: Ints, state: Ints
+def sweep(
+    graph: Graph, tables: Tables, lookup: Lookup, codes: Ints, span: Span, settings: Settings, rows: Ints, random: Ints
 ) -> tuple[int, int, float, int]:
-    """Leaves the last window in buffers[1] and the best in buffers[2].
+    """Anneal one window. Leaves the last window in rows[1] and the best in rows[2].
 
     Returns their lengths, the best one's longest way through an exit, and the work done. The first move, which
     changes nothing, scores the window as it stands.
 
     The moves sweep the window from front to back, and each is timed only from where it changes something.
     """
-    current, candidate, best = buffers[0], buffers[1], buffers[2]
-    _, exits = survey(graph, tables, codes, spell.low, spell.high, spell.blur)
-    mark(graph, tables, codes[spell.high :], TAKEN)
+    low, high, moves = span
+    current, candidate, best = rows[0], rows[1], rows[2]
+    _, exits = survey(graph, tables, codes, low, high, settings.blur)
+    mark(graph, tables, codes[high:], TAKEN)
     _locate(lookup, codes, len(codes), False)
     length = best_length = timed = work = 0
-    count, cost, shortest = spell.high - spell.low, NEVER, NEVER
-    copy_codes(candidate, codes[spell.low : spell.high], count)
-    for move in range(spell.moves):
+    count, cost, shortest = high - low, NEVER, NEVER
+    copy_first(candidate, codes[low:high], count)
+    for move in range(moves):
         if move:
-            copy_codes(candidate, current, length)
-            count = change(graph, lookup, candidate, length, move * length // spell.moves, spell.duplication, state)
+            copy_first(candidate, current, length)
+            count = change(graph, lookup, candidate, length, move * length // moves, settings.duplication, random)
         work += 16
         front, back = _common_ends(current, length, candidate, count)
         if count == 0 or count > len(candidate) - MOST_ADDED or front == count == length:
             continue
         undo(graph, tables, current, front, timed)
-        reached = run(graph, tables, candidate, min(front, timed), count, spell.blur)
+        reached = run(graph, tables, candidate, min(front, timed), count, settings.blur)
         work += reached - min(front, timed)
         if reached == count:
-            longest, new_cost = judge(graph, tables, candidate, count, exits, spell.softness)
+            longest, new_cost = judge(graph, tables, candidate, count, exits, settings.softness)
             work += (exits + min(len(graph.paces), WATCHED + count)) // 3
-            rise = new_cost - cost + _charge(graph, candidate, front, count - back, spell)
-            rise -= _charge(graph, current, front, length - back, spell)
-            if longest < NEVER and rise <= -spell.temperature * math.log(1 - uniform(state)):
+            rise = new_cost - cost + _charge(graph, candidate, front, count - back, settings)
+            rise -= _charge(graph, current, front, length - back, settings)
+            if longest < NEVER and rise <= -settings.temperature * math.log(1 - uniform(random)):
                 _locate(lookup, current, length, False)
                 current, candidate, length, timed, cost = candidate, current, count, count, new_cost
                 _locate(lookup, current, length, True)
                 if longest < shortest:
                     shortest, best_length = longest, length
-                    copy_codes(best, current, length)
+                    copy_first(best, current, length)
                 continue
         undo(graph, tables, candidate, front, reached)
         timed = front
     undo(graph, tables, current, 0, timed)
-    copy_codes(candidate, current, length)
+    copy_first(candidate, current, length)
     mark(graph, tables, codes, NEVER)
     return length, best_length, shortest, work
