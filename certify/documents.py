@@ -65,7 +65,7 @@ def _job(instance: Instance, job: int) -> Document:
 
 
 def instance_document(instance: Instance) -> Document:
-    """The instance in the format dagcert-instance/1 if it is plain, and else in version 2."""
+    """The instance in the oldest version of the format dagcert-instance that can state it."""
     cargoes, cargo_of = instance.cargoes
     shared = bool(cargoes) and all(cargo.delay == cargoes[0].delay for cargo in cargoes)
     loads = [
@@ -75,7 +75,7 @@ def instance_document(instance: Instance) -> Document:
         {"from": sender, "to": receiver, **_link_keys(link)} for (sender, receiver), link in instance.links.items()
     ]
     return {
-        "format": f"dagcert-instance/{1 if instance.plain else 2}",
+        "format": f"dagcert-instance/{instance.version}",
         **({"delay": plain(cargoes[0].delay)} if shared else {}),
         **_link_keys(instance.default_link),
         "machines": [_machine(instance, machine) for machine in range(len(instance.machines))],

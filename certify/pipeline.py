@@ -2,17 +2,17 @@
 
 import contextlib
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 
 from dagcert.certify.bounds.prover import Prover
-from dagcert.certify.closing import Gap
+from dagcert.certify.closing import close_gap
 from dagcert.certify.documents import Document, Proof, exact, instance_document, schedule_document
 from dagcert.certify.paper.evidence import PaperResult, paper_result
+from dagcert.certify.progress import Progress
 from dagcert.solver.budget import Budget
-from dagcert.solver.crew import Crew
 from dagcert.solver.model import Copy, Instance, Schedule
-from dagcert.solver.paper.cbc import NoCbc
+from dagcert.solver.threads import ThreadPool
 
 CUT_SHORT = "the search was stopped early; this is the best schedule and bound found until then"
 
@@ -41,7 +41,7 @@ class Solved:
 def certificate_for(instance: Instance, schedule: Schedule, proofs: Sequence[Proof], duplication: bool) -> Document:
     """A certificate without a theorem section."""
     return {
-        "format": f"dagcert-certificate/{max([1 if instance.plain else 2, *(proof.version for proof in proofs)])}",
+        "format": f"dagcert-certificate/{max([instance.version, *(proof.version for proof in proofs)])}",
         "makespan": exact(instance.makespan(schedule)),
         "lower_bound": exact(max((proof.value for proof in proofs), default=0)),
         "duplication": duplication,
@@ -61,7 +61,7 @@ def solve_instance(
     theorem: bool = True,
 ) -> Solved:
     """Schedule an instance and assemble the evidence. Without `theorem`, the paper's pipeline is not run."""
-    if not any(instance.sizes) and not instance.times:
+    if not any(instance.sizes) and instance.uses_only("kinds", "hosts", "links"):
         schedule = tuple(Copy(job, 0, Fraction(0)) for job in instance.order)
         return Solved(schedule, certificate_for(instance, schedule, [], duplication))
     paper: PaperResult | None = None
@@ -71,17 +71,16 @@ def solve_instance(
         prover = Prover(instance, duplication).raise_heads(budget, priced=False)
         schedule, clauses, notes = paper.schedule, None, paper.notes
     else:
-        with contextlib.closing(Crew(budget)) as crew:
-            gap = Gap(instance, duplication, seed, crew)
-            if theorem and not instance.times:  # the paper needs every time to be size / speed
-                try:
-                    paper = paper_result(instance, crew.budget.share(0.3), duplication)
-                except NoCbc as missing:
-                    gap.notes.add(f"the paper's section is left out: {missing.reason}")
-            gap.narrow(paper.schedule if paper else None)
-        prover, schedule, clauses = gap.prover, gap.schedule, gap.clauses
-        notes = (*(paper.notes if paper else ()), *sorted(gap.notes))
-        budget = replace(budget, deadline=crew.budget.deadline)
+        budget = budget.share(1)  # the time that is set aside is this solve's own
+        with contextlib.closing(ThreadPool(budget)) as threads:
+            close_gap(progress := Progress(instance, duplication, seed, theorem, threads))
+        paper, prover, schedule, clauses = (
+            progress.paper,
+            progress.prover,
+            progress.incumbent.schedule,
+            progress.clauses,
+        )
+        notes = (*(paper.notes if paper else ()), *sorted(progress.notes))
     if paper and paper.dual.value >= prover.proof.value:
         prover.proof = prover.older_proof  # no newer evidence is needed
     proof = max(prover.proof, paper.dual, key=lambda candidate: candidate.value) if paper else prover.proof

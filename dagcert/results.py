@@ -35,16 +35,6 @@ def placements(instance: Instance, schedule: Iterable[Copy]) -> tuple[Placement,
     )
 
 
-def outside_the_paper(instance: Instance) -> str | None:
-    """Why the paper's theorems do not cover an instance in its simplest form, or None if they do."""
-    if not instance.times:
-        return None
-    job = min(instance.times)
-    barred = any(instance.duration(job, machine) is None for machine in range(len(instance.machines)))
-    fault = "may not run on every machine" if barred else "has its own times per machine"
-    return f"the paper assumes that a job takes size / speed on any machine, but {instance.jobs[job]!r} {fault}"
-
-
 @dataclass(frozen=True)
 class Result:
     """A schedule with a certificate that the checker has accepted. The figures are the checker's.

@@ -14,7 +14,12 @@ Case = TypeVar("Case")
 
 @dataclass(frozen=True)
 class Violation:
-    """A broken rule. If it is an inequality, `left relation right` is what should have held, in exact strings."""
+    """A broken rule. If it is an inequality, `left relation right` is what should have held, in exact strings.
+
+    >>> violation = broken("overlap", "sand starts while cut runs", 1, ">=", 2, ["sand", "cut"])
+    >>> violation.message, violation.jobs
+    ('sand starts while cut runs (needs 1 >= 2)', ('sand', 'cut'))
+    """
 
     rule: str
     message: str

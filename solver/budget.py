@@ -16,6 +16,32 @@ def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+class Deadline:
+    """A moment on the monotonic clock. It can come closer, and that holds for every budget and every part of it."""
+
+    def __init__(self, moment: float = math.inf, whole: "Deadline | None" = None) -> None:
+        self._given = self._moment = moment
+        self._whole = whole
+        self._earliest = self._after(0.2)
+
+    @property
+    def moment(self) -> float:
+        """The deadline as it is now."""
+        return min(self._moment, self._whole.moment) if self._whole else self._moment
+
+    def _after(self, share: float) -> float:
+        moment = self.moment
+        return moment if math.isinf(moment) else moment - (1 - share) * max(0, moment - time.monotonic())
+
+    def part(self, share: float) -> "Deadline":
+        """The end of a share of the time that is left."""
+        return Deadline(self._after(share), self)
+
+    def set_aside(self, seconds: float) -> None:
+        """Keep at least so much of the given time, up to four fifths, for what comes after."""
+        self._moment = min(self._moment, max(self._given - seconds, self._earliest))
+
+
 @dataclass(frozen=True)
 class Budget:
     """`effort` scales every allowance of work, so results repeat. Only a finite `deadline` reads the clock.
@@ -24,7 +50,7 @@ class Budget:
     """
 
     effort: float = 1.0
-    deadline: float = math.inf
+    deadline: Deadline = field(default_factory=Deadline)
     stop: Callable[[], bool] = field(default=lambda: False)
     report: Callable[[str], None] = field(default=lambda _: None)
     threads: int = 1
@@ -35,14 +61,12 @@ class Budget:
 
     def share(self, fraction: float) -> "Budget":
         """The same budget, with only a fraction of the time that is left."""
-        if math.isinf(self.deadline):
-            return self
-        return replace(self, deadline=self.deadline - (1 - fraction) * max(0, self.seconds_left))
+        return replace(self, deadline=self.deadline.part(fraction))
 
     @property
     def seconds_left(self) -> float:
-        """The time until the deadline."""
-        return self.deadline if math.isinf(self.deadline) else self.deadline - time.monotonic()
+        """The time until the deadline, which is infinite without a time limit."""
+        return moment if math.isinf(moment := self.deadline.moment) else moment - time.monotonic()
 
     def has_time_for(self, copies: int) -> bool:
         """Whether a schedule with so many extra copies could still be certified."""

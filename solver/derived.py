@@ -17,27 +17,39 @@ def _size_behind(instance: Instance, job: int, machines: Sequence[int]) -> Fract
 
 
 def simplest(instance: Instance) -> Instance:
-    """The same problem, with sizes in place of times where they say the same, and plain if that says it all."""
+    """The same problem, with sizes in place of times where they say the same, and delays in place of a lone link.
+
+    Kinds and hosts go if that leaves a plain instance, but a host of several machines stays.
+    """
     if instance.plain:
         return instance
     machines = instance.model_examples
     found = {job: size for job in instance.times if (size := _size_behind(instance, job, machines)) is not None}
-    sizes = tuple(found.get(job, size) for job, size in enumerate(instance.sizes))
-    times = {job: entries for job, entries in instance.times.items() if job not in found}
-    network = instance.network
-    one_host = network.hosts == 1 and network.has_shared_hosts
-    if not times and (one_host or (len(network.links) == 1 and not network.has_shared_hosts)):
-        delays = [ZERO if one_host else instance.cargo(edge).over(network.links[0]) for edge in instance.edges]
-        edges = tuple(edge._replace(delay=delay) for edge, delay in zip(instance.edges, delays, strict=True))
-        return Instance(instance.jobs, sizes, instance.machines, instance.speeds, edges)
-    return replace(
+    instance = replace(
         instance,
-        sizes=sizes,
-        times=times,
+        sizes=tuple(found.get(job, size) for job, size in enumerate(instance.sizes)),
+        times={job: entries for job, entries in instance.times.items() if job not in found},
         kinds=instance.kinds if any(instance.kinds) else (),
         hosts=instance.hosts if any(instance.hosts) else (),
         data={ends: data for ends, data in instance.data.items() if data},
     )
+    if (plain := as_plain(instance)) is None:
+        return instance
+    return replace(plain, hosts=instance.hosts) if instance.network.has_shared_hosts else plain
+
+
+def as_plain(instance: Instance) -> Instance | None:
+    """The plain instance with the same schedules, if each edge takes the same between any two machines."""
+    if instance.plain:
+        return instance
+    network = instance.network
+    is_one_host = network.hosts == 1 and network.has_shared_hosts
+    is_uniform = is_one_host or (len(network.links) == 1 and not network.has_shared_hosts)
+    if not is_uniform or not instance.uses_only("kinds", "hosts", "links"):
+        return None
+    delays = [ZERO if is_one_host else instance.cargo(edge).over(network.links[0]) for edge in instance.edges]
+    edges = tuple(edge._replace(delay=delay) for edge, delay in zip(instance.edges, delays, strict=True))
+    return Instance(instance.jobs, instance.sizes, instance.machines, instance.speeds, edges)
 
 
 def with_jobs(instance: Instance, kept: Sequence[int]) -> Instance:

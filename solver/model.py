@@ -2,8 +2,8 @@
 
 import heapq
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -12,6 +12,21 @@ from dagcert.solver.network import ZERO, Cargo, Link, Network, numbered
 
 ELSEWHERE = ""  # in a job's times: the entry for all other machines. It is None if the job has no size.
 Times = Mapping[str, Fraction | None]
+
+
+class Feature(NamedTuple):
+    """Something beyond the plain model: the fields of `Instance` that state it, and the first format that has it."""
+
+    fields: tuple[str, ...]
+    version: int
+
+
+FEATURES = {
+    "kinds": Feature(("kinds",), 2),
+    "hosts": Feature(("hosts",), 2),
+    "times": Feature(("times",), 2),
+    "links": Feature(("data", "links", "default_link"), 2),
+}
 
 
 class Edge(NamedTuple):
@@ -46,6 +61,12 @@ def power_of_ten(value: Fraction) -> Fraction:
     return Fraction(10) ** math.floor(math.log10(value.numerator) - math.log10(value.denominator))
 
 
+def _leaves(table: Mapping[object, object]) -> Iterator[tuple[object, ...]]:
+    """The entries of a table, or of a table of tables, each with the keys that lead to it."""
+    for key, value in table.items():
+        yield from ((key, *leaf) for leaf in _leaves(value)) if isinstance(value, Mapping) else [(key, value)]
+
+
 @dataclass(frozen=True)
 class Instance:
     """A task graph and its machines: sizes >= 0, speeds > 0, delays >= 0, no cycle and no repeated edge.
@@ -53,6 +74,11 @@ class Instance:
     The further fields are empty in the plain case. `kinds` and `hosts` have an entry per machine. `times` has, for
     some jobs, a time per machine's name or kind that replaces size / speed, or None where the job may not run.
     `data` is by the ends of an edge, and `links` by the names or kinds of sender and receiver.
+
+    >>> import dagcert
+    >>> graph = dagcert.generate("fft", width=2, machines=2, delay=1)
+    >>> print(graph.duration(job=0, machine=1), graph.transfer(graph.edges[0], sender=0, receiver=1))
+    1 1
     """
 
     jobs: tuple[str, ...]
@@ -75,10 +101,9 @@ class Instance:
 
     @property
     def _identity(self) -> tuple[object, ...]:
-        """What equal instances share. The order of the edges is no part of it."""
-        times = frozenset((job, *entry) for job, entries in self.times.items() for entry in entries.items())
-        network = self.kinds, self.hosts, frozenset(self.data.items()), frozenset(self.links.items()), self.default_link
-        return self.jobs, self.sizes, self.machines, self.speeds, frozenset(self.edges), times, network
+        """What equal instances share: every field. The order of the edges is no part of it."""
+        values = {own.name: getattr(self, own.name) for own in fields(self)} | {"edges": frozenset(self.edges)}
+        return tuple(frozenset(_leaves(value)) if isinstance(value, Mapping) else value for value in values.values())
 
     def __repr__(self) -> str:
         return f"<Instance: {len(self.jobs)} jobs, {len(self.edges)} edges, {len(self.machines)} machines>"
@@ -136,10 +161,28 @@ class Instance:
         """The total size of some jobs."""
         return sum(map(self.work.__getitem__, jobs)) * self.work_unit
 
+    @cached_property
+    def features(self) -> frozenset[str]:
+        """The names of those `FEATURES` that the instance uses."""
+        used = {own.name for own in fields(self) if (value := getattr(self, own.name)) and value != own.default}
+        return frozenset(name for name, feature in FEATURES.items() if used.intersection(feature.fields))
+
+    def uses_only(self, *features: str) -> bool:
+        """Whether the instance has no feature but these.
+
+        A step that holds for some instances only names what it knows here, so a new feature is safe from it.
+        """
+        return self.features.issubset(features)
+
     @property
     def plain(self) -> bool:
-        """Whether a job's time is its size over the speed, and a result takes just its edge's delay."""
-        return not (self.kinds or self.hosts or self.times or self.data or self.links) and self.default_link == Link()
+        """Whether a job takes its size over the speed, a result just its edge's delay, and nothing else counts."""
+        return not self.features
+
+    @property
+    def version(self) -> int:
+        """The oldest version of the native format that can state the instance."""
+        return max((FEATURES[name].version for name in self.features), default=1)
 
     def kind(self, machine: int) -> str | None:
         """A machine's kind, if it has one."""

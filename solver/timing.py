@@ -1,10 +1,21 @@
-"""Exact times as whole ticks, and the earliest schedule for a sequence of copies."""
+"""Exact timing: when can a copy start, given the copies before it?
+
+The searches, the SAT solver, the paper's transformations and the audit all decide only where the copies run and in what
+order. A `Timeline` turns that into times, so whatever a copy must wait for is known in this one place. The checker
+has its own rules, and shares none of this.
+
+Times are counted in the ticks of a `Clock`, because whole numbers are many times faster than fractions. Only a start
+that somebody else has chosen can fall between two ticks.
+"""
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
 from dagcert.solver.model import Copy, Instance, Schedule, whole_numbers
+
+Ticks = int | Fraction
 
 
 class Clock:
@@ -41,8 +52,12 @@ class Clock:
         """One of the clock's times in ticks."""
         return time.numerator * self.tick.denominator // (time.denominator * self.tick.numerator)
 
-    def time(self, ticks: int) -> Fraction:
-        """The way back from `ticks`."""
+    def reading(self, time: Fraction) -> Ticks:
+        """Any time in ticks, whole or not."""
+        return ticks.numerator if (ticks := time / self.tick).denominator == 1 else ticks
+
+    def time(self, ticks: Ticks) -> Fraction:
+        """The way back from `ticks` and `reading`."""
         return Fraction(ticks * self.tick.numerator, self.tick.denominator)
 
     def duration(self, job: int, machine: int) -> int:
@@ -64,32 +79,56 @@ class Clock:
         return delay + latency + data * rate
 
 
-class Results:
-    """The copies that have been timed so far: for each job, the first to end on each host and at each site."""
+class Supply(NamedTuple):
+    """When a result is on a machine, and the number and the machine of the copy that it comes from."""
+
+    arrival: Ticks
+    copy: int
+    sender: int
+
+
+class Timeline:
+    """The copies timed so far. Of each job only the first to end on each host and at each site matters."""
 
     def __init__(self, clock: Clock) -> None:
         self.clock = clock
-        self.on_host: dict[tuple[int, int], int] = {}
-        self.at_site: list[dict[int, tuple[int, int]]] = [{} for _ in clock.work]  # (end, machine)
+        self._free: list[Ticks] = [0] * len(clock.paces)
+        self._on_host: dict[tuple[int, int], Supply] = {}
+        self._at_site: list[dict[int, Supply]] = [{} for _ in clock.work]
 
-    def add(self, job: int, machine: int, end: int) -> None:
-        """Note the end of a copy."""
-        host, site, own = self.clock.host[machine], self.clock.site[machine], (end, machine)
-        self.on_host[job, host] = min(end, self.on_host.get((job, host), end))
-        self.at_site[job][site] = min(own, self.at_site[job].get(site, own))
+    def add(self, copy: int, job: int, machine: int, start: Ticks) -> Ticks:
+        """Note a copy, under a number of the caller's, and return its end. One of no length holds no machine."""
+        host, site, duration = self.clock.host[machine], self.clock.site[machine], self.clock.duration(job, machine)
+        own = Supply(start + duration, copy, machine)
+        self._on_host[job, host] = min(own, self._on_host.get((job, host), own))
+        self._at_site[job][site] = min(own, self._at_site[job].get(site, own))
+        if duration:
+            self._free[machine] = own.arrival
+        return own.arrival
 
-    def ready(self, job: int, machine: int) -> int:
-        """When all of a job's inputs are on a machine. Each must have a copy."""
-        ready, clock = 0, self.clock
-        for source, cargo in clock.inputs[job]:
-            arrival = self.on_host.get((source, clock.host[machine]))
-            for end, sender in self.at_site[source].values():
-                sent = end + clock.transfer(cargo, sender, machine)
-                arrival = sent if arrival is None or sent < arrival else arrival
-            if arrival is None:
-                raise ValueError(f"{clock.instance.jobs[source]} has no copy yet")
-            ready = arrival if arrival > ready else ready
-        return ready
+    def nearby(self, source: int, machine: int) -> Supply | None:
+        """The first copy of a job to end on a machine's own host, if there is one."""
+        return self._on_host.get((source, self.clock.host[machine]))
+
+    def first(self, source: int, cargo: int, machine: int) -> Supply | None:
+        """The first arrival of a job's result, from the own host in a tie; or None if the job has no copy."""
+        best = self._on_host.get((source, self.clock.host[machine]))
+        for end, copy, sender in self._at_site[source].values():
+            if best is None or end < best.arrival:
+                arrival = end + self.clock.transfer(cargo, sender, machine)
+                if best is None or arrival < best.arrival:
+                    best = Supply(arrival, copy, sender)
+        return best
+
+    def earliest(self, job: int, machine: int) -> Ticks:
+        """When a further copy can start: once its inputs are there, and its machine is done with those before it."""
+        start = self._free[machine] if self.clock.duration(job, machine) else 0
+        for source, cargo in self.clock.inputs[job]:
+            if (supply := self.first(source, cargo, machine)) is None:
+                raise ValueError(f"{self.clock.instance.jobs[source]} has no copy yet")
+            if supply.arrival > start:
+                start = supply.arrival
+        return start
 
 
 def by_start(instance: Instance, schedule: Iterable[Copy]) -> list[Copy]:
@@ -103,24 +142,19 @@ def in_time_order(instance: Instance, schedule: Iterable[Copy]) -> list[tuple[in
     return [(copy.job, copy.machine) for copy in by_start(instance, schedule)]
 
 
-def earliest_starts(clock: Clock, sequence: Iterable[tuple[int, int]]) -> list[int]:
-    """Start each copy, in ticks, once the copies before it in the sequence allow. One of no length holds no machine."""
-    results, free = Results(clock), [0] * len(clock.paces)
-    starts = []
-    for job, machine in sequence:
-        start, duration = results.ready(job, machine), clock.duration(job, machine)
-        if duration:
-            start = max(start, free[machine])
-            free[machine] = start + duration
-        results.add(job, machine, start + duration)
-        starts.append(start)
+def earliest_starts(clock: Clock, sequence: Iterable[tuple[int, int]]) -> list[Ticks]:
+    """Start each copy, in ticks, once the copies before it in the sequence allow."""
+    timeline, starts = Timeline(clock), list[Ticks]()
+    for copy, (job, machine) in enumerate(sequence):
+        starts.append(timeline.earliest(job, machine))
+        timeline.add(copy, job, machine, starts[-1])
     return starts
 
 
 def without_useless_copies(clock: Clock, sequence: Sequence[tuple[int, int]]) -> list[tuple[int, int]]:
     """Keep the first-ending copy of each sink, and one supplier per input of each copy that is kept."""
     starts = earliest_starts(clock, sequence)
-    copies: list[list[tuple[int, int]]] = [[] for _ in clock.work]
+    copies: list[list[tuple[Ticks, int]]] = [[] for _ in clock.work]
     for index, (job, machine) in enumerate(sequence):
         copies[job].append((starts[index] + clock.duration(job, machine), index))
     needed = {min(own)[1] for own, later in zip(copies, clock.instance.successors, strict=True) if not later}

@@ -1,4 +1,8 @@
-"""Exact times for a schedule whose own times were rounded."""
+"""Exact times for a schedule whose own times were rounded.
+
+Allowing each rule a little slack would let small faults add up along a chain. So the given times only settle the order
+of the copies. Each is then timed exactly from those before it, and is judged by how far it had to move.
+"""
 
 import heapq
 from collections import Counter
@@ -6,8 +10,8 @@ from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from dagcert.certify.audit.arrivals import Arrivals
 from dagcert.solver.model import Copy, Instance, Schedule
+from dagcert.solver.timing import Clock, Timeline
 
 RELATIVE_TOLERANCE = Fraction(1, 10**9)  # of the makespan
 SHARE_OF_SHORTEST = Fraction(1, 1000)  # of the shortest duration or part of a transfer
@@ -53,22 +57,24 @@ class Retiming:
     """The order of a schedule, and the exact times that it gives. Every job has a copy, and none is forbidden."""
 
     def __init__(self, instance: Instance, schedule: Schedule, noise: Tolerance) -> None:
-        self.instance, self.schedule = instance, schedule
+        self.instance, self.schedule, self.clock = instance, schedule, Clock(instance)
         self.durations = [instance.duration(job, machine) or Fraction(0) for job, machine, _ in schedule]
         self.order = self._order(noise)
 
     def _suppliers(self) -> list[list[int]]:
         """For each copy and each of its inputs, the copy that delivers it first by the given times."""
-        arrivals, counts = Arrivals(self.instance), Counter(copy.job for copy in self.schedule)
+        timeline, counts = Timeline(self.clock), Counter(copy.job for copy in self.schedule)
         only: dict[int, int] = {}  # where there is no choice, nothing need be timed
         for index, (job, machine, start) in enumerate(self.schedule):
             if counts[job] == 1:
                 only[job] = index
             else:
-                arrivals.add(index, job, machine, start + self.durations[index])
+                timeline.add(index, job, machine, self.clock.reading(start))
         return [
-            [only[source] for source in self.instance.predecessors[job] if source in only]
-            + [supply.copy for supply in arrivals.supplies(job, machine)]
+            [
+                supply.copy if (supply := timeline.first(source, cargo, machine)) else only[source]
+                for source, cargo in self.clock.inputs[job]
+            ]
             for job, machine, _ in self.schedule
         ]
 
@@ -102,18 +108,13 @@ class Retiming:
         Such a wait is the scheduler's choice, and stays. Each start rests on exact earlier ones, so that small
         errors add up in the move of a later copy and cannot hide.
         """
-        exact, free = list(self.schedule), [Fraction(0)] * len(self.instance.machines)
-        arrivals = Arrivals(self.instance)
+        exact, clock, timeline = list(self.schedule), self.clock, Timeline(self.clock)
         for index in self.order:
-            (job, machine, given), duration = self.schedule[index], self.durations[index]
-            start = free[machine] if duration else Fraction(0)
-            for supply in arrivals.supplies(job, machine):
-                start = max(start, supply.arrival)
+            job, machine, given = self.schedule[index]
+            start = clock.time(ticks := timeline.earliest(job, machine))
             if given - start > tolerance(given):
-                start = given
-            arrivals.add(index, job, machine, end := start + duration)
-            if duration:
-                free[machine] = end
+                start, ticks = given, clock.reading(given)
+            timeline.add(index, job, machine, ticks)
             exact[index] = Copy(job, machine, start)
         return tuple(exact)
 

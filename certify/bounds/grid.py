@@ -1,4 +1,9 @@
-"""The relaxation in which bounds are proved: a few pools of machines, and time in whole ticks."""
+"""The relaxation in which bounds are proved: a few pools of machines, and time in whole ticks.
+
+Making machines faster or transfers shorter can only shorten the best schedule, so a bound for the easier problem is one
+for the real one. Machines that are nearly alike are put into a pool, and all become as good as its best. The rules then
+cost per pool and not per machine. Whole ticks give a further gain: refuting a makespan of T ticks proves T + 1.
+"""
 
 import copy
 import math

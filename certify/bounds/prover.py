@@ -1,4 +1,9 @@
-"""The best lower bound that the rules give within a budget."""
+"""The best lower bound that the rules give within a budget.
+
+Every rule works on windows: a job cannot start before its head, and must end its tail before the makespan. Narrower
+windows make each rule stronger, so the prover first raises heads and tails, and then asks the rules for the longest
+makespan that they refute, the cheap ones first: one path, the energy of a set of jobs, prices of time, and cases.
+"""
 
 from fractions import Fraction
 from functools import cached_property
@@ -56,9 +61,9 @@ class Prover:
         self.windows = Windows(grid, range(len(instance.jobs)), grid.zones, sides["heads"].starts, tails)
         paths = self.windows.paths()
         critical = max(reversed(instance.order), key=lambda job: (paths[job], grid.work[job] > 0))
-        self._offer(paths[critical], "critical", self._chain(critical, self.windows))
+        self._consider(paths[critical], "critical", self._chain(critical, self.windows))
         ticks, jobs = best_energy(self.windows, self.ticks)
-        self._offer(ticks, "energy", jobs)
+        self._consider(ticks, "energy", jobs)
 
     @cached_property
     def _chosen_tails(self) -> list[list[int]]:
@@ -85,7 +90,7 @@ class Prover:
             return self.cases.windows, self.margins() | lags
         return self.windows, self.margins()
 
-    def _offer(self, ticks: int, rule: str, jobs: list[int], **evidence: object) -> None:
+    def _consider(self, ticks: int, rule: str, jobs: list[int], **evidence: object) -> None:
         if ticks > self.ticks:
             grid, self.ticks = self.grid, ticks
             document: Document = {"rule": rule, "value": grid.time(ticks), **self.margins()}
@@ -100,7 +105,7 @@ class Prover:
         """Spend the budget on prices for the whole schedule, and then on lags and cases."""
         high, pricing = -(-makespan // self.grid.tick), self._pricing(budget)
         if pricing and (found := raise_bound(self.windows, self.ticks, high, pricing, budget)):
-            self._offer_prices(*found)
+            self._consider_prices(*found)
         if self.ticks < high and not budget.over:
             self._by_cases(high, budget)
 
@@ -111,7 +116,7 @@ class Prover:
             budget.report("lower bound by cases")
             self.cases, known = Cases(self.windows, self.grids.get("tails"), high, budget), self.ticks
             if found := self.cases.bound(known, high, budget):
-                self._offer(found.ticks, "cases", found.jobs, **found.evidence)
+                self._consider(found.ticks, "cases", found.jobs, **found.evidence)
             if self.cases.has_lags and not budget.over:
                 self._with_lags(self.cases, known, high, budget)
 
@@ -119,30 +124,30 @@ class Prover:
         """Apply the other rules to the heads and tails that the lags give. Without lags the bound was `known`."""
         from dagcert.certify.bounds.cases.bound import worth
 
-        def offer(ticks: int, rule: str, jobs: list[int], needed: list[int], **evidence: object) -> None:
+        def consider(ticks: int, rule: str, jobs: list[int], needed: list[int], **evidence: object) -> None:
             if ticks > self.ticks and (lags := cases.lags([needed] * 2, worth(known, ticks, high))) is not None:
-                self._offer(ticks, rule, jobs, **evidence, **lags)
+                self._consider(ticks, rule, jobs, **evidence, **lags)
 
         paths = cases.windows.paths()
         critical = max(reversed(self.grid.instance.order), key=paths.__getitem__)
-        offer(paths[critical], "critical", self._chain(critical, cases.windows), [critical])
+        consider(paths[critical], "critical", self._chain(critical, cases.windows), [critical])
         ticks, jobs = best_energy(cases.windows, self.ticks)
-        offer(ticks, "energy", jobs, jobs)
+        consider(ticks, "energy", jobs, jobs)
         pricing = self._pricing(budget) if max(paths) <= self.ticks else None
         if pricing and (found := raise_bound(cases.windows, self.ticks, high, pricing, budget)):
-            offer(found[0], "prices", self._priced_jobs, self._priced_jobs, **self._price_keys(found[1]))
+            consider(found[0], "prices", self._priced_jobs, self._priced_jobs, **self._price_keys(found[1]))
 
     def confirm(self, makespan: Fraction, budget: Budget) -> None:
         """Try to close a gap that is too narrow for the bisection to have seen."""
         ticks, pricing = makespan // self.grid.tick, self._pricing(budget)
         if pricing and 0 < 100 * (ticks - self.ticks) < ticks and (prices := refute(self.windows, ticks - 1, pricing)):
-            self._offer_prices(ticks, prices)
+            self._consider_prices(ticks, prices)
         if (
             self.cases
             and 0 < 100 * (ticks - self.ticks) < ticks
             and (found := self.cases.bound(ticks - 1, ticks, budget, 0.3))
         ):
-            self._offer(found.ticks, "cases", found.jobs, **found.evidence)
+            self._consider(found.ticks, "cases", found.jobs, **found.evidence)
 
     def _pricing(self, budget: Budget) -> Pricing | None:
         """Prices for all jobs get coarser as the graph grows, until they are not worth trying."""
@@ -177,5 +182,5 @@ class Prover:
     def _price_keys(self, prices: Prices) -> Document:
         return {"times": [self.grid.time(time) for time in prices.moments], "prices": prices.rates}
 
-    def _offer_prices(self, ticks: int, prices: Prices) -> None:
-        self._offer(ticks, "prices", self._priced_jobs, **self._price_keys(prices))
+    def _consider_prices(self, ticks: int, prices: Prices) -> None:
+        self._consider(ticks, "prices", self._priced_jobs, **self._price_keys(prices))

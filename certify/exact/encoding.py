@@ -1,4 +1,10 @@
-"""The question whether a schedule ends by a deadline, as a formula in which every clause fits a schema."""
+"""The question whether a schedule ends by a deadline, as a formula in which every clause fits a schema.
+
+Times are in the order encoding: an atom says that a start or an end is at least t. An edge is then "if the source ends
+at t or later, so does the target start", and unit propagation pushes times along paths as a scheduler would. What is
+left to decide is where each job runs, and which of two goes first. Each clause keeps the schema that justifies it, so
+the solver's refutation becomes a proof without any further search.
+"""
 
 from collections.abc import Sequence
 from itertools import combinations, pairwise
@@ -90,19 +96,21 @@ class Encoding:
         """The first start of the target follows the first end of the source, by the least transfer or more."""
         formula, transfers = self.formula, self.setting.transfers[source, target]
         levels = sorted({transfers[i][j] for i in self.copies[source] for j in self.copies[target]})
-        lag = Quantity("lag", (source, target), None, levels[0], levels[-1])
-        least = Fact(lag, lag.low, True, Reason("transfer", (source, target)))
+        separation = Quantity("lag", (source, target), None, levels[0], levels[-1])
+        least = Fact(separation, separation.low, True, Reason("transfer", (source, target)))
         reason = Reason("lag", (source, target, ANYWHERE))
-        formula.require(FALSE, [(self.ends[source], lag.low)], self.starts[target], reason._replace(facts=(least,)))
+        formula.require(
+            FALSE, [(self.ends[source], separation.low)], self.starts[target], reason._replace(facts=(least,))
+        )
         if not self.setting.one_copy:
             return self._arrivals(source, target)
         for level in levels[1:]:
-            formula.require(formula.atom(lag, level), [(self.ends[source], level)], self.starts[target], reason)
+            formula.require(formula.atom(separation, level), [(self.ends[source], level)], self.starts[target], reason)
         for job, other, times in ((source, target, transfers), (target, source, list(zip(*transfers, strict=True)))):
             for i in self.copies[job]:
-                for level in sorted({times[i][j] for j in self.copies[other]} - {lag.low}):
+                for level in sorted({times[i][j] for j in self.copies[other]} - {separation.low}):
                     nearer = [-self.absent(other, j) for j in self.copies[other] if times[i][j] < level]
-                    self._choose([self.absent(job, i), *nearer], [formula.atom(lag, level)], least.reason)
+                    self._choose([self.absent(job, i), *nearer], [formula.atom(separation, level)], least.reason)
 
     def _arrivals(self, source: int, target: int) -> None:
         """Each copy of the target waits for some copy of the source. The first end stands for the farthest ones."""

@@ -1,4 +1,9 @@
-"""What a model of the formula says in exact times."""
+"""What a model of the formula says in exact times.
+
+The formula has atoms for some times only, so a model may cheat by rounding. Its placement and order are therefore timed
+without rounding. If they still meet the deadline they are a schedule. If not, the times that the model skipped get
+atoms, which rules this model out.
+"""
 
 import heapq
 from bisect import bisect_left

@@ -1,4 +1,9 @@
-"""Closing the gap between a schedule and a bound with the SAT solver, within a counted budget."""
+"""Closing the gap between a schedule and a bound with the SAT solver, within a counted budget.
+
+The solver is asked whether a schedule ends by some deadline. A yes is a shorter schedule, and a no is a proof that
+raises the bound. Asking for one tick less than the best schedule settles optimality at once, but is the hardest
+question. If that stays open, earlier deadlines are asked, which are easier to refute.
+"""
 
 from fractions import Fraction
 

@@ -37,6 +37,10 @@ def load(source: GraphSource, **options: Unpack[GraphOptions]) -> Instance:
     - `encoding`: the code page of a file that is not in Unicode.
     - `negative_as_zero`: read negative sizes as 0.
     - `size_attribute`: the attribute or column that holds the jobs' sizes.
+
+    >>> graph = {"format": "dagcert-instance/1", "jobs": [{"name": "cut", "size": 2}]}
+    >>> load(graph, machines="2x1,1x2.5").machines
+    ('m0', 'm1', 'm2')
     """
     overrides = read_overrides(options)
     if isinstance(source, Instance) and is_finished(source, overrides):
@@ -75,6 +79,12 @@ def to_networkx(instance: Instance) -> "networkx.DiGraph":
     Each node has its `size` and each edge its `delay`, as fractions. `graph["machines"]` maps names to speeds.
     For an instance that needs version 2 of the native format, the attributes are that format's keys: `size` and
     `times` on nodes, `delay` and `data` on edges, and `format`, `machines`, `links` and so on in `graph`.
+
+    >>> import dagcert
+    >>> graph = dagcert.generate("fft", width=2, machines=2, delay=1)
+    >>> digraph = dagcert.to_networkx(graph)
+    >>> digraph.number_of_nodes(), dagcert.load(digraph) == graph
+    (4, True)
     """
     import networkx
 

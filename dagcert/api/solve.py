@@ -12,9 +12,10 @@ from dagcert.certify.documents import Document, Proof, dumps
 from dagcert.certify.verifying import is_over_the_meter, verified
 from dagcert.errors import InputError, InternalError
 from dagcert.formats.text.numbers import read_count
-from dagcert.results import Result, outside_the_paper, placements
-from dagcert.solver.budget import EFFORTS, THREADS_VARIABLE, Budget, available_cores
+from dagcert.results import Result, placements
+from dagcert.solver.budget import EFFORTS, THREADS_VARIABLE, Budget, Deadline, available_cores
 from dagcert.solver.model import Instance, Schedule
+from dagcert.solver.paper.scope import outside_the_paper
 
 Algorithm = Literal["best", "paper"]
 Effort = Literal["quick", "normal", "thorough"]
@@ -75,7 +76,7 @@ def make_budget(
     seconds = math.inf if time_limit is None else time_limit
     if not seconds >= 0:
         raise InputError(f"the time limit is {time_limit}; give a number of seconds, 0 or more")
-    deadline, report = time.monotonic() + seconds, progress or (lambda _: None)
+    deadline, report = Deadline(time.monotonic() + seconds), progress or (lambda _: None)
     return Budget(EFFORTS[effort], deadline, stop or (lambda: False), report, _thread_count(threads))
 
 

@@ -8,8 +8,10 @@ from dagcert.api.solve import Effort, certified, make_budget
 from dagcert.errors import InputError
 from dagcert.formats.options import GraphOptions, Number
 from dagcert.formats.text.numbers import read_amount
-from dagcert.results import Result, outside_the_paper
+from dagcert.results import Result
+from dagcert.solver.derived import as_plain
 from dagcert.solver.model import Instance, Schedule
+from dagcert.solver.paper.scope import outside_the_paper
 from proofs_check import Violation
 
 
@@ -31,7 +33,7 @@ def _beyond_conversion(instance: Instance) -> str | None:
 
 
 def _beyond_dropping(instance: Instance) -> str | None:
-    if instance.plain:
+    if as_plain(instance):
         return None
     uneven = "it assumes that a transfer is the same between any two machines, but here hosts or links make it differ"
     return f"Lemma 4.1 does not apply: {outside_the_paper(instance) or uneven}; solve the instance on fewer machines"

@@ -14,6 +14,7 @@ from dagcert.formats.text.files import read_bytes, write_text
 from dagcert.formats.text.json_syntax import entries, expect_format, parse_json, record
 from dagcert.formats.text.numbers import read_count, read_number
 from dagcert.solver.budget import EFFORTS
+from dagcert.solver.derived import as_plain
 from dagcert.solver.model import Instance
 
 
@@ -41,7 +42,11 @@ class Baseline(NamedTuple):
 
 
 def fingerprint(instance: Instance) -> str:
-    """A digest of the names and numbers, which does not depend on their order or on the file's format."""
+    """A digest of the names and numbers, which does not depend on their order or on the file's format.
+
+    Nor does it depend on a host that holds all the machines, which stored baselines were made without.
+    """
+    instance = as_plain(instance) or instance
     jobs = instance.jobs
     parts = (
         sorted(zip(jobs, map(exact, instance.sizes), strict=True)),

@@ -20,6 +20,7 @@ from dagcert.gates.processes.worker import Lost, Worker
 from dagcert.gates.scheduler import Scheduler, run_scheduler
 from dagcert.results import Result
 from dagcert.solver.budget import Budget
+from dagcert.solver.derived import as_plain
 from dagcert.solver.model import Instance, Schedule
 
 RIVAL_EFFORT = 0.02
@@ -101,6 +102,7 @@ class SchedulerJudge:
 
     def schedule(self, instance: Instance, duplication: bool) -> Schedule | Finding:
         """The scheduler's schedule in exact times, or why there is no valid one."""
+        instance = as_plain(instance) or instance  # a scheduler that knows no hosts can do one that holds all machines
         try:
             answer = run_scheduler(self.scheduler, payload_for(instance, self.exact, self.tables), self.seconds)
         except Lost as lost:

@@ -8,12 +8,12 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from dagcert.certify.audit.arrivals import Arrivals, Supply
 from dagcert.certify.documents import exact
 from dagcert.reporting.rows import Group, Row, make_groups, make_rows, takes_size_over_speed
 from dagcert.results import Placement
 from dagcert.solver.model import Instance
 from dagcert.solver.network import ZERO
+from dagcert.solver.timing import Clock, Supply, Ticks, Timeline
 from proofs_check import Violation
 
 # The rules that speak of the schedule's own copies. Those of the first kind give the copy's start as their left side.
@@ -128,28 +128,27 @@ class Chart:
 
         A bar on an unknown machine has no links, so nothing is said of its inputs.
         """
-        instance, arrivals = self.instance, Arrivals(self.instance)
+        names, timeline = self.instance.jobs, Timeline(clock := Clock(self.instance))
         local: dict[tuple[int, int], Supply] = {}
-        ends: dict[int, Fraction] = {}
+        ends: dict[int, Ticks] = {}
         for index, bar in enumerate(self.bars):
-            if (machine := self.rows[bar.row].machine) is not None and (duration := self.duration(bar)) is not None:
-                ends[index] = end = bar.start + duration
-                arrivals.add(index, self.jobs[bar.job], machine, end)
-                local.setdefault((self.jobs[bar.job], machine), Supply(end, index, machine))
+            if (machine := self.rows[bar.row].machine) is not None and self.duration(bar) is not None:
+                ends[index] = timeline.add(index, self.jobs[bar.job], machine, clock.reading(bar.start))
+                local.setdefault((self.jobs[bar.job], machine), Supply(ends[index], index, machine))
 
-        def supply(edge: int, machine: int, start: Fraction) -> Input:
-            source = instance.edges[edge].source
-            for near in (local.get((source, machine)), arrivals.nearby(edge, machine)):
+        def supply(source: int, cargo: int, machine: int, start: Ticks) -> Input:
+            for near in (local.get((source, machine)), timeline.nearby(source, machine)):
                 if near and near.arrival <= start:
-                    return Input(instance.jobs[source], near.copy, near.arrival, ZERO)
-            if first := arrivals.first(edge, machine):
-                return Input(instance.jobs[source], first.copy, first.arrival, first.arrival - ends[first.copy])
-            return Input(instance.jobs[source])
+                    return Input(names[source], near.copy, clock.time(near.arrival), ZERO)
+            if first := timeline.first(source, cargo, machine):
+                transfer = clock.time(first.arrival - ends[first.copy])
+                return Input(names[source], first.copy, clock.time(first.arrival), transfer)
+            return Input(names[source])
 
         for bar in self.bars:
-            job, machine = self.jobs.get(bar.job), self.rows[bar.row].machine
+            job, machine, start = self.jobs.get(bar.job), self.rows[bar.row].machine, clock.reading(bar.start)
             yield (
-                [] if job is None or machine is None else [supply(e, machine, bar.start) for e in arrivals.inputs[job]]
+                [] if job is None or machine is None else [supply(*edge, machine, start) for edge in clock.inputs[job]]
             )
 
 

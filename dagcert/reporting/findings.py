@@ -11,8 +11,9 @@ from dagcert.reporting.answer import NO_STARTS, Answer, answer
 from dagcert.reporting.chart import Chart, Line, make_chart
 from dagcert.reporting.stated import Certificate, parsed, stated_copies
 from dagcert.reporting.wording import counted
-from dagcert.results import Audit, outside_the_paper
+from dagcert.results import Audit
 from dagcert.solver.derived import simplest
+from dagcert.solver.paper.scope import outside_the_paper
 from proofs_check import Verdict
 
 MALFORMED = ("unreadable", "limit", "format", "empty-set", "instance")  # the rules of the checker's parser

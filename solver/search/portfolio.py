@@ -1,17 +1,21 @@
-"""The search as a whole: many quick schedules, and then a knockout of annealing runs from the best of them."""
+"""The search as a whole: many quick schedules, and then a knockout of annealing runs from the best of them.
+
+No one rule of list scheduling suits every graph, and no one temperature does. So about a fifth of the work goes to list
+schedules of varied recipes. The shortest few are each annealed, with random settings, and the better half goes on to
+the next round with twice the work each. The runs of a round share nothing, so they may go to any thread.
+"""
 
 import heapq
 import random
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from itertools import count
 
 from dagcert.solver.budget import Budget
-from dagcert.solver.crew import Crew
 from dagcert.solver.search.annealing import AMPLE_WORK, Annealer, Candidate
 from dagcert.solver.search.graph import Graph, is_plain
 from dagcert.solver.search.recipes import Recipes, by_components
+from dagcert.solver.threads import ThreadPool
 
 WORK = 3.3e8  # at normal effort; a unit is about the timing of one edge
 WORK_PER_JOB, WORK_PER_PAIR = 4e6, 1.8e5  # a small graph gets no more than these times its jobs, and their square
@@ -34,16 +38,16 @@ def _work(jobs: int, is_plain: bool, budget: Budget) -> float:
 class Portfolio:
     """Looks for short sequences until one takes `target`, or the work is done."""
 
-    def __init__(self, graph: Graph, duplication: bool, seed: int, target: float, crew: Crew) -> None:
+    def __init__(self, graph: Graph, duplication: bool, seed: int, target: float, threads: ThreadPool) -> None:
         self.graph, self.duplication, self.target = graph, duplication, target
-        self.crew, self.budget = crew, replace(crew.budget, stop=lambda: crew.budget.over)  # its deadline may move
+        self.threads, self.budget = threads, threads.budget
         self.rng, jobs = random.Random(seed), len(graph.sizes)
         self.work = _work(jobs, is_plain(graph), self.budget)
         self.chains = max(
             FEWEST_CHAINS, min(MOST_CHAINS, round(self.work / ROUNDS / CHAIN_WORK_PER_JOB / jobs / 2) * 2)
         )
         self.annealer = Annealer(graph, duplication, self.rng)
-        self.recipes = Recipes(graph, self.rng, lambda copies: crew.budget.has_time_for(copies))
+        self.recipes = Recipes(graph, self.rng, self.budget.has_time_for)
         self._supply, self._recipe_work = iter(self.recipes), 0
         self.candidates: list[Candidate] = []
 
@@ -52,7 +56,7 @@ class Portfolio:
         self.budget.report("list scheduling")
         self._list(self.work * LISTING_SHARE, least=3)
         if not self._is_done:
-            self._offer(self.annealer.tidy(by_components(self.graph)))
+            self._consider(self.annealer.tidy(by_components(self.graph)))
         yield self.candidates[0]
         makespans = [self.candidates[0].makespan]
         for number in range(1, ROUNDS + 1):
@@ -63,7 +67,7 @@ class Portfolio:
             makespans.append(self.candidates[0].makespan)
             yield self.candidates[0]
 
-    def _offer(self, candidate: Candidate) -> None:
+    def _consider(self, candidate: Candidate) -> None:
         """Keep the shortest few, no two of the same length."""
         if all(abs(candidate.makespan - other.makespan) > 1e-13 * other.makespan for other in self.candidates):
             self.candidates = heapq.nsmallest(self.chains, [*self.candidates, candidate], key=lambda c: c.makespan)
@@ -82,7 +86,7 @@ class Portfolio:
             codes, spent = self.recipes.follow(recipe, self.duplication)
             found = self.annealer.tidy(codes)
             self.recipes.rate(recipe, found.makespan)
-            self._offer(found)
+            self._consider(found)
             self._recipe_work = spent + RECIPE_WORK
             work -= self._recipe_work
 
@@ -103,10 +107,10 @@ class Portfolio:
             self._list(work)
         starts = [self.candidates[index % len(self.candidates)] for index in range(self.chains)]
         chains = [partial(self._chain, start, work / len(starts), self.rng.getrandbits(62)) for start in starts]
-        for start, chain in zip(starts, list(map(self.crew.start, chains)), strict=True):
-            found = self.crew.result(chain)
+        for start, chain in zip(starts, list(map(self.threads.start, chains)), strict=True):
+            found = self.threads.result(chain)
             self.candidates = [candidate for candidate in self.candidates if candidate is not start] or [found]
-            self._offer(found)
+            self._consider(found)
             if found.makespan <= self.target:
                 break
         self.chains = max(FEWEST_CHAINS, self.chains // 4 * 2)

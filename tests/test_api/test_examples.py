@@ -14,8 +14,6 @@ PUBLIC = {
 }
 PUBLIC["proofs_check.check"] = proofs_check.check
 MARKS = {"dagcert.check_formally": pytest.mark.formal}
-LACKING = ("dagcert.load", "dagcert.to_networkx", "dagcert.Instance", "dagcert.Violation")
-MARKS |= dict.fromkeys(LACKING, pytest.mark.xfail(reason="has no example yet", strict=True))
 
 
 @pytest.mark.parametrize("name", [pytest.param(name, marks=MARKS.get(name, ())) for name in PUBLIC])

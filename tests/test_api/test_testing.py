@@ -75,8 +75,8 @@ def test_the_optimum():
 
 
 def test_an_optimum_without_a_proof_is_searched_for_or_refused(monkeypatch):
-    monkeypatch.setattr("dagcert.certify.closing.Gap._is_open", False)
-    monkeypatch.setattr("dagcert.certify.pipeline.paper_result", lambda *_: None)
+    monkeypatch.setattr("dagcert.certify.progress.Progress.is_open", False)
+    monkeypatch.setattr("dagcert.certify.closing.paper_result", lambda *_: None)
     assert optimum(FORK) == 4
     with pytest.raises(dagcert.InputError, match=r"too many to search: the optimum is between \d+ and \d+"):
         optimum(document(dict.fromkeys("abcdefg", 1), "a>b a>c a>d b>e c>f d>g", [1] * 6, 9))

@@ -8,9 +8,9 @@ import pytest
 import dagcert
 from dagcert.certify import closing, warm_up
 from dagcert.certify.documents import dumps
+from dagcert.certify.searching import Search
 from dagcert.gates.processes.worker import Worker
-from dagcert.solver.budget import Budget
-from dagcert.solver.crew import Crew
+from dagcert.solver.budget import Budget, Deadline
 from tests.support import EXAMPLE, random_instance
 
 LAYERED = dagcert.generate("layered", layers=8, width=10, degree=3, spread=10, machines="4x1,2x3", delay=4)
@@ -39,10 +39,10 @@ def test_the_time_to_check_a_schedules_copies_comes_out_of_the_limit(monkeypatch
     graph = dagcert.generate("layered", layers=30, width=10, degree=3, machines=8, delay=9)
     settings = {"effort": "quick", "theorem": False, "time_limit": 10_000}
     assert not dagcert.solve(graph, **settings).notes
-    monkeypatch.setattr(closing, "COPY_SECONDS", 1000)
-    deadlines, set_aside = [], Crew.set_aside
+    monkeypatch.setattr("dagcert.certify.progress.COPY_SECONDS", 1000)
+    deadlines, set_aside = [], Deadline.set_aside
     monkeypatch.setattr(
-        Crew, "set_aside", lambda crew, seconds: set_aside(crew, seconds) or deadlines.append(crew.budget.deadline)
+        Deadline, "set_aside", lambda own, seconds: set_aside(own, seconds) or deadlines.append(own.moment)
     )
     dagcert.solve(graph, **settings)
     assert deadlines[0] - deadlines[-1] == pytest.approx(8000, rel=0.1)
@@ -52,7 +52,7 @@ def test_the_time_to_check_a_schedules_copies_comes_out_of_the_limit(monkeypatch
 def test_a_large_graph_gets_its_first_schedule_only_if_the_search_gives_none(monkeypatch, stop):
     stages = []
     monkeypatch.setattr(closing, "LARGE", 10)
-    monkeypatch.setattr(closing.Gap, "_search", (lambda *_: iter(())) if stop() else closing.Gap._search)
+    monkeypatch.setattr(Search, "_rounds", (lambda *_: iter(())) if stop() else Search._rounds)
     result = dagcert.solve(LAYERED, effort="quick", stop=stop, progress=stages.append, threads=1)
     assert result.ratio < 1.6
     assert ("list scheduling" in stages) != stop()

@@ -68,14 +68,14 @@ def test_a_transfer_of_any_length_leaves_the_cases_their_floats():
 @pytest.fixture
 def overstated_lags(monkeypatch):
     """Every bound that rests on lags claims one tick too many. Returns the values of the honest ones."""
-    honest, offer = [], Prover._offer
+    honest, offer = [], Prover._consider
 
     def overstating(self, ticks, rule, jobs, **evidence):
         is_lagged = bool(evidence.keys() & {"head_lags", "tail_lags"})
         offer(self, ticks + is_lagged, rule, jobs, **evidence)
         honest.extend([] if is_lagged else [ticks * self.grid.tick])
 
-    monkeypatch.setattr(Prover, "_offer", overstating)
+    monkeypatch.setattr(Prover, "_consider", overstating)
     return honest
 
 
@@ -111,6 +111,6 @@ def test_a_rejected_theorem_section_is_left_out(monkeypatch):
 
 def test_a_rejected_schedule_stays_an_internal_error(monkeypatch):
     monkeypatch.delenv(STRICT_VARIABLE)
-    monkeypatch.setattr("dagcert.solver.timing.Results.ready", lambda *_: 0)
+    monkeypatch.setattr("dagcert.solver.timing.Timeline.earliest", lambda *_: 0)
     with pytest.raises(InternalError, match="early-start"):
         dagcert.solve(EXAMPLE, theorem=False)

@@ -10,7 +10,7 @@ import dagcert
 from dagcert import InputError, InputWarning
 from dagcert.certify.documents import dumps, instance_document
 from dagcert.fuzz.strategies import Space, instances
-from dagcert.solver.derived import simplest
+from dagcert.solver.derived import as_plain, simplest
 from tests.support import ROOT
 from tests.test_formats.graphs import saga, times_of, transfers_of
 
@@ -147,7 +147,11 @@ def test_bad_hosts(hosts):
 
 
 def test_one_host_needs_no_delays(read):
-    assert read("job,size,after\na,1,\nb,1,a", hosts="1x4") == read("job,size,after\na,1,\nb,1,a", machines=4, delay=0)
+    one_host = read("job,size,after\na,1,\nb,1,a", hosts="1x4")
+    assert (one_host.hosts, as_plain(one_host)) == (
+        ("h0",) * 4,
+        read("job,size,after\na,1,\nb,1,a", machines=4, delay=0),
+    )
 
 
 def test_saga_links_and_constraints():

@@ -26,7 +26,7 @@ SWAP = "setting:Setting.interchangeable"
 BUGS = {
     "chosen a tick early": ("schemas:chosen", "> dues", ">= dues", PAIR),
     "first a tick late": ("schemas:first", "> facts", ">= facts", PAIR),
-    "lag a tick long": ("schemas:lag", "least >", "least >=", PAIR),
+    "separation a tick long": ("schemas:separation", "least >", "least >=", PAIR),
     "transfer a tick long": ("schemas:transfer", "> most", ">= most", PAIR),
     "arrival a tick late": ("schemas:arrival", "> most", ">= most", PAIR),
     "arrival at an absent copy": ("schemas:arrival", " or not facts.runs(target, machine)", "", FAR),

@@ -11,7 +11,7 @@ import pytest
 from numba.core import caching, errors, event
 
 from dagcert.solver import compiled
-from dagcert.solver.budget import Budget
+from dagcert.solver.budget import Budget, Deadline
 from dagcert.solver.compiled import inner
 from tests.support import ROOT
 
@@ -169,7 +169,7 @@ print("dagcert.solver.lowering" in sys.modules)
 
 def test_compiling_gives_way_to_the_time_limit():
     reached = []
-    with compiled.compiling_within(Budget(deadline=0), notes := set()):
+    with compiled.compiling_within(Budget(deadline=Deadline(0)), notes := set()):
         reached.append("before")
         event.start_event("numba:run_pass")
         reached.append("after")

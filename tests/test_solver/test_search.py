@@ -14,7 +14,6 @@ import proofs_check
 from dagcert.certify.pipeline import certificate_for
 from dagcert.fuzz.optimum import optimum
 from dagcert.solver.budget import Budget
-from dagcert.solver.crew import Crew
 from dagcert.solver.derived import mirrored
 from dagcert.solver.model import ELSEWHERE, Edge, Instance
 from dagcert.solver.network import Link
@@ -28,6 +27,7 @@ from dagcert.solver.search.listing import Recipe, list_schedule
 from dagcert.solver.search.portfolio import Portfolio
 from dagcert.solver.search.recipes import Recipes, depth_first
 from dagcert.solver.search.window import make_tables, survey
+from dagcert.solver.threads import ThreadPool
 from dagcert.solver.timing import Clock, earliest_schedule, without_useless_copies
 from tests.support import EXAMPLE, instance, random_instance
 
@@ -83,7 +83,7 @@ def platform(times, edges, **fields):
 def leaders(graph, duplication, effort):
     """The checked makespans of the search alone, stage by stage."""
     encoding, makespans = Encoding(essential(graph)), []
-    for leader in Portfolio(encoding.graph, duplication, 0, 0.0, Crew(Budget(effort))).leaders():
+    for leader in Portfolio(encoding.graph, duplication, 0, 0.0, ThreadPool(Budget(effort))).leaders():
         schedule = earliest_schedule(Clock(graph), encoding.decode(leader.codes))
         assert proofs_check.check(certificate_for(graph, schedule, [], duplication)).ok
         makespans.append(graph.makespan(schedule))

@@ -22,7 +22,7 @@ from dagcert.cli.output import json_option, print_json, progress, say, warn
 from dagcert.cli.result_summary import counts, print_figures, print_lemmas
 from dagcert.formats.options import GraphOptions, read_overrides
 from dagcert.reporting import report
-from dagcert.results import outside_the_paper
+from dagcert.solver.paper.scope import outside_the_paper
 
 NO_COLLECTION_FROM = 50_000  # jobs; the stages that leave cycles behind do not run on so many
 

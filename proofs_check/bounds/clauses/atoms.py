@@ -4,7 +4,7 @@ With T for the horizon, and a place that is one machine or else ANYWHERE:
 
     start(v, place)    the first start of a copy of v there, or T if it has none
     end(v, place)      the first end of a copy of v there, or T if it has none
-    lag(u, v, place)   start(v, place) - end(u, place)
+    lag(u, v, place)   their separation, start(v, place) - end(u, place)
     load(J, machine)   the total time of the copies of the jobs J on the machine
 
 Each lies between -T and T.

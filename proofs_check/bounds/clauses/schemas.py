@@ -18,7 +18,7 @@ def first(facts: Facts, job: int, place: int) -> bool:
     return any(facts.first(kind, job, place) > facts.most(kind, (job,), place) for kind in ("start", "end"))
 
 
-def lag(facts: Facts, job: int, other: int, place: int) -> bool:
+def separation(facts: Facts, job: int, other: int, place: int) -> bool:
     """end(u, place) + lag(u, v, place) <= start(v, place)."""
     least = facts.first("end", job, place) + facts.least("lag", (job, other), place)
     return least > facts.most("start", (other,), place)
@@ -45,7 +45,8 @@ def arrival(facts: Facts, source: int, target: int, machine: int) -> bool:
 def overlap(facts: Facts, job: int, other: int, machine: int) -> bool:
     """Two copies of positive length on a machine i take turns: lag(u, v, i) >= 0 or lag(v, u, i) >= 0.
 
-    For two single jobs the same holds of the lags anywhere. No lag of a job to itself is ever known to be negative.
+    For two single jobs the same holds of the separations anywhere. That of a job to itself is never known to be
+    negative.
     """
     setting, pair = facts.setting, (job, other)
     places = [machine, ANYWHERE] if setting.single[job] and setting.single[other] else [machine]
@@ -87,7 +88,7 @@ def ordering(facts: Facts, machine: int, later: int) -> bool:
 SCHEMAS: dict[str, tuple[Callable[..., bool], tuple[str, ...]]] = {
     "chosen": (chosen, ("job",)),
     "first": (first, ("job", "place")),
-    "lag": (lag, ("job", "job", "place")),
+    "lag": (separation, ("job", "job", "place")),
     "transfer": (transfer, ("job", "job")),
     "arrival": (arrival, ("job", "job", "machine")),
     "overlap": (overlap, ("job", "job", "machine")),

@@ -1,4 +1,8 @@
-"""A few threads that share tasks. No result depends on how many there are, since each is awaited in a fixed order."""
+"""A few threads that share tasks. No result depends on how many there are, since each is awaited in a fixed order.
+
+The standard library's executor would not do: tasks here wait for other tasks, and one thread alone must be enough. So
+whoever waits works on the queue meanwhile.
+"""
 
 import threading
 from collections import deque
@@ -14,16 +18,15 @@ Value = TypeVar("Value")
 LOOK_SECONDS = 0.05  # how often the waiting caller passes on progress, and asks whether to stop
 
 
-class Crew:
-    """The caller is one of the `budget.threads` members: it does tasks while it waits. Alone, it does just those that
-    it waits for. Close a crew after use.
+class ThreadPool:
+    """The caller is one of the `budget.threads` threads: it does tasks while it waits. Alone, it does just those that
+    it waits for. Close the threads after use.
 
-    Tasks use `budget`, which ends when the crew is closed, and calls the user's functions in the caller's thread only.
+    Tasks use `budget`, which ends when they are closed, and calls the user's functions in the caller's thread only.
     """
 
     def __init__(self, budget: Budget) -> None:
         self._given, self._caller = budget, threading.current_thread()
-        self._earliest = budget.share(0.2).deadline
         self.budget = replace(budget, stop=self._is_stopped, report=self._report)
         self._tasks: deque[tuple[Callable[[], Any], Future[Any]]] = deque()
         self._stages: deque[str] = deque()
@@ -42,11 +45,6 @@ class Crew:
         self._stages.append(stage)
         self._is_stopped()
 
-    def set_aside(self, seconds: float) -> None:
-        """Keep at least so much of the given time, up to four fifths, for what follows the tasks."""
-        deadline = max(self._given.deadline - seconds, self._earliest)
-        self.budget = replace(self.budget, deadline=min(self.budget.deadline, deadline))
-
     def close(self) -> None:
         """Stop the tasks that run, and drop the others."""
         with self._changed:
@@ -57,7 +55,7 @@ class Crew:
         self._tasks.clear()
 
     def start(self, task: Callable[[], Value]) -> "Future[Value]":
-        """Offer a task to the crew."""
+        """Queue a task."""
         future: Future[Value] = Future()
         with self._changed:
             self._tasks.append((task, future))
@@ -88,7 +86,7 @@ class Crew:
                 self._changed.notify_all()
 
     def ahead(self, items: Iterator[Value]) -> Iterator[Value]:
-        """The same items, which a free member begins to work out at once."""
+        """The same items, which a free thread begins to work out at once."""
         return self._taken(self.start(partial(self._step, items)))
 
     def _step(self, items: Iterator[Value]) -> "tuple[Value, Future[Any]] | None":
