@@ -79,7 +79,11 @@ def first_finding():
             "dagcert.certify.bounds.heads:Heads._claim", "time(start)", "time(start + 1)", "earlier", id="high head"
         ),
         pytest.param(
-            "dagcert.certify.bounds.prover:Prover._consider", "time(ticks)", "time(ticks + 1)", "shorter", id="high bound"
+            "dagcert.certify.bounds.prover:Prover._consider",
+            "time(ticks)",
+            "time(ticks + 1)",
+            "shorter",
+            id="high bound",
         ),
     ],
 )
