@@ -9,6 +9,7 @@ from .comparison import differences
 from .document import Node, load
 from .meter import OverTheMeter, metered
 from .numerals import exact, rounded
+from .overloads import check_limits
 from .problem import Problem
 from .schedule import Timetable, check_validity, read_copies
 from .theorem.conversion import sourced_conversion
@@ -71,6 +72,7 @@ def _makespan(schedule: Node, problem: Problem, duplication: bool, found: Violat
     """The last end of a schedule. Its violations are added to `found`."""
     table = Timetable(problem, read_copies(schedule, problem, found))
     check_validity(table, duplication, found)
+    check_limits(table, found)
     return table.makespan
 
 
@@ -78,7 +80,9 @@ def _verify(document: Node, instance: object, found: Violations) -> Verdict:
     fields = document.fields("format instance schedule duplication makespan lower_bound bounds", "theorem conversion")
     problem, duplication = Problem(fields["instance"]), fields["duplication"].flag()
     if problem.version > (version := document.expect_format("certificate")):
-        fields["instance"].reject("an instance of version 2 needs a certificate of version 2")
+        fields["instance"].reject(
+            f"an instance of version {problem.version} needs a certificate of version {problem.version}"
+        )
     document.forget()
     fields["instance"].forget()
     for part in differences(problem, Problem(load(instance, "instance"))) if instance is not None else ():
@@ -86,7 +90,8 @@ def _verify(document: Node, instance: object, found: Violations) -> Verdict:
     makespan = _makespan(fields.pop("schedule"), problem, duplication, found)
     if (stated := fields["makespan"].number()) != makespan:
         found.add(broken("stated-makespan", "the makespan is not the last end", stated, "=", makespan))
-    bounds = proven_bounds(fields["bounds"], problem, duplication, version)
+    copies_help = duplication and not (version > 2 and problem.has_free_transfers)  # else keep each job's first to end
+    bounds = proven_bounds(fields["bounds"], problem, copies_help, version)
     theorem = Theorem(fields["theorem"], problem, found) if "theorem" in fields else None
     conversion = theorem.conversion if theorem else None
     if theorem:

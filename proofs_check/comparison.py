@@ -1,12 +1,13 @@
 """Whether two instances are the same, whatever the order of their lists and however times and links are stated."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import product
 
 from .machines import numbered
-from .meter import charge
+from .meter import charge, charge_products
 from .network import Network
 from .problem import Problem
+from .resources import Limit
 
 
 def _same_times(own: Problem, given: Problem, machines: list[tuple[int, int]]) -> bool:
@@ -61,6 +62,30 @@ def _same_transfers(own: Problem, given: Problem, machines: list[tuple[int, int]
     return True
 
 
+def _same_limit(own: Limit, given: Limit, jobs: Sequence[int], machines: list[tuple[int, int]]) -> bool:
+    """`jobs` has the other instance's index for each job. The same machines must share the same capacities."""
+    charge(20 * (len(machines) + len(own.needs)))
+    amounts = [(own.capacity(i), given.capacity(j)) for i, j in machines]
+    amounts += [(need, given.need(jobs[job])) for job, need in own.needs.items()]
+    charge_products(2 * len(amounts), own.largest + own.scale, given.largest + given.scale)
+    unusual = [sum(need != limit.usual for need in limit.needs.values()) for limit in (own, given)]
+    return (
+        numbered(own.scope(i) for i, _ in machines) == numbered(given.scope(j) for _, j in machines)
+        and all(one * given.scale == other * own.scale for one, other in amounts)
+        and unusual[0] == unusual[1]
+    )
+
+
+def _same_limits(own: Problem, given: Problem, machines: list[tuple[int, int]]) -> bool:
+    """A limit counts only if some job has other than the usual need of it."""
+    ours, theirs = (
+        {limit.name: limit for limit in side.limits if any(need != limit.usual for need in limit.needs.values())}
+        for side in (own, given)
+    )
+    jobs = [given.job_index[name] for name in own.jobs] if ours else []
+    return ours.keys() == theirs.keys() and all(_same_limit(ours[name], theirs[name], jobs, machines) for name in ours)
+
+
 def differences(own: Problem, given: Problem) -> Iterator[str]:
     """The parts in which they are seen to differ. Times and transfers are compared only on the same machines."""
     same_jobs = own.job_index.keys() == given.job_index.keys()
@@ -74,3 +99,5 @@ def differences(own: Problem, given: Problem) -> Iterator[str]:
         yield "machines"
     elif not _same_transfers(own, given, machines):
         yield "edges or delays"
+    if same_jobs and same_machines and not _same_limits(own, given, machines):
+        yield "resources or needs"

@@ -17,7 +17,7 @@ from .meter import Metered, allow, charge
 from .numerals import Number, show
 from .violations import Rejected, Violation
 
-VERSIONS = {"certificate": 2, "instance": 2, "schedule": 1}  # the latest of each format
+VERSIONS = {"certificate": 3, "instance": 3, "schedule": 1}  # the latest of each format
 MAX_BYTES = 2**30
 MAX_CHARACTERS = 60_000  # of one number; exact times on machines of many long speeds get this long
 MAX_EXPONENT = 1_000

@@ -16,7 +16,10 @@ def numbered(keys: Iterable[Hashable]) -> list[int]:
 
 
 class Machines:
-    """Each machine's name, speed, kind (empty if it has none) and host. One that names no host has its own."""
+    """Each machine's name, speed, kind (empty if it has none) and host. One that names no host has its own.
+
+    `host` has a number per machine, and `host_names` a name per number: for a machine's own host, the machine's.
+    """
 
     def __init__(self, node: Node, version: int) -> None:
         self.index: dict[str, int] = {}
@@ -36,6 +39,7 @@ class Machines:
         if not all(self.speeds):
             node.reject("a speed is 0", "instance")
         self.names, self.host = list(self.index), numbered(hosts)
+        self.host_names = [self.names[host] if isinstance(host, int) else host for host in dict.fromkeys(hosts)]
         for name, kind in zip(self.names, self.kinds, strict=True):
             if kind in self.index and kind != name:
                 node.reject(f"the kind {kind!r} is also the name of another machine", "instance")

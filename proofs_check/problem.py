@@ -12,8 +12,11 @@ from .machines import Machines, numbered
 from .meter import charge, charge_sums, fraction
 from .network import Link, Network
 from .numerals import exact
+from .resources import Needs
 
 MAX_JOBS = 100_000
+KEYS = {1: "edges delay", 2: "edges delay links bandwidth latency", 3: "edges delay links bandwidth latency resources"}
+JOB_KEYS = {1: ("name size", ""), 2: ("name", "size times"), 3: ("name", "size times cores needs")}
 
 
 class Cargo(NamedTuple):
@@ -31,20 +34,22 @@ class Problem:
     """Jobs with their times, machines with their links, and an acyclic graph with a cargo on each edge.
 
     `times` has the stated times of the jobs that have any, and `sizeless` those jobs that run nowhere else.
+    `limits` has the resources and the cores.
     """
 
     def __init__(self, node: Node) -> None:
         self.version = node.expect_format("instance")
-        fields = node.fields("format machines jobs", "edges delay" + " links bandwidth latency" * (self.version > 1))
+        fields = node.fields("format machines jobs", KEYS[self.version])
         self.platform = Machines(fields["machines"], self.version)
         self.machines, self.machine_index, self.speeds = self.platform.names, self.platform.index, self.platform.speeds
         self.job_index: dict[str, int] = {}
         self.sizes: list[Fraction] = []
         self.times: dict[int, dict[str, Fraction | None]] = {}
         self.sizeless: set[int] = set()
-        for item in fields["jobs"].items():
-            self._read_job(item)
-        self.jobs = list(self.job_index)
+        needs = Needs(fields.get("resources"), self.platform)
+        for job, item in enumerate(fields["jobs"].items()):
+            needs.read_job(job, self._read_job(job, item))
+        self.jobs, self.limits = list(self.job_index), needs.limits()
         self.work, self.work_scale = in_common_units(self.sizes)
         self.all_work = sum(self.work)
         self.cargoes: list[Cargo] = []
@@ -57,11 +62,8 @@ class Problem:
             if all(self.duration(job, machine) is None for machine in examples):
                 node.reject(f"{self.jobs[job]} may run on no machine", "instance")
 
-    def _read_job(self, item: Node) -> None:
-        entry, job = (
-            item.fields("name size") if self.version == 1 else item.fields("name", "size times"),
-            len(self.sizes),
-        )
+    def _read_job(self, job: int, item: Node) -> dict[str, Node]:
+        entry = item.fields(*JOB_KEYS[self.version])
         if (name := entry["name"].text()) in self.job_index:
             item.reject(f"the name {name!r} is repeated", "instance")
         if job == MAX_JOBS:
@@ -76,6 +78,7 @@ class Problem:
             self.sizeless.add(job)
         if times or "size" not in entry:
             self.times[job] = times
+        return entry
 
     def _read_edges(self, fields: dict[str, Node]) -> dict[tuple[int, int], int]:
         default = fields["delay"].at_least(0, "instance") if "delay" in fields else None
@@ -131,8 +134,15 @@ class Problem:
         largest = max((cargo.over(link) for cargo in self.cargoes for link in slowest), default=fraction(0))
         return fraction(0) if self.network.shares_hosts else least, largest
 
+    @property
+    def has_free_transfers(self) -> bool:
+        """Whether no result takes any time between two machines."""
+        return len(self.platform.host_names) == 1 or not self.transfer_range[1]
+
     def expect_sizes(self, node: Node) -> None:
-        """Reject evidence that needs every time to be size / speed, if that is not so."""
+        """Reject evidence from the paper, unless every time is size / speed and jobs hold nothing but a machine."""
+        if self.limits:
+            node.reject("this needs an instance without resources and cores", "resources")
         if self.times:
             node.reject("this needs an instance whose times are all size / speed", "own-times")
 

@@ -16,6 +16,8 @@ Case = TypeVar("Case")
 class Violation:
     """A broken rule. If it is an inequality, `left relation right` is what should have held, in exact strings.
 
+    An overload also has its `resource`, and the time `during` which the same copies hold too much of it.
+
     >>> violation = broken("overlap", "sand starts while cut runs", 1, ">=", 2, ["sand", "cut"])
     >>> violation.message, violation.jobs
     ('sand starts while cut runs (needs 1 >= 2)', ('sand', 'cut'))
@@ -28,6 +30,8 @@ class Violation:
     left: str | None = None
     relation: str | None = None
     right: str | None = None
+    resource: str | None = None
+    during: tuple[str, str] | None = None
 
     def __post_init__(self) -> None:
         charge(200 + 2 * len(self.message) + sum(10 + len(name) for name in (*self.jobs, *self.machines)))

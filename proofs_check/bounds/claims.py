@@ -13,12 +13,13 @@ from .cluster import cluster
 from .grid import Grid
 from .heads import Heads
 from .outcome import Sides
-from .prices import prices
+from .prices import prices, weighted_prices
 from .tails import chosen_tails
-from .windows import Lane, Windows, energy
+from .weightings import Weighting, Weightings
+from .windows import Lane, Windows, energy, weighted_energy
 from .zones import zones_around
 
-KEYS = {"cluster": "", "window": "", "prices": "times prices"}
+KEYS = {"cluster": ("", ""), "window": ("", "weighting"), "prices": ("times prices", "weighting")}  # needed, optional
 
 
 class Ancestors:
@@ -45,7 +46,7 @@ def least_transfer(grid: Grid, own: int) -> int:
     return min(grid.least_transfers[route] for route in routes)
 
 
-def window(ancestors: Ancestors, jobs: Sequence[int], own: int, latest: int) -> Sides:
+def window(ancestors: Ancestors, jobs: Sequence[int], own: int, latest: int, weighting: Weighting | None) -> Sides:
     """The energy rule on the first ancestors: they end by `latest` on the own host, a transfer earlier elsewhere."""
     grid, zones = ancestors.heads.grid, zones_around(ancestors.heads.grid, own)
     charge_sums(2 * len(jobs) + (50 + len(grid.counts)) * len(zones), grid.never + abs(latest))
@@ -54,7 +55,8 @@ def window(ancestors: Ancestors, jobs: Sequence[int], own: int, latest: int) -> 
         Lane(count, pool, [ancestors.first_starts[pool][len(jobs) - 1]], [latest if host else sent])
         for count, pool, host in zones
     ]
-    return energy(Windows(grid, jobs, lanes))
+    windows = Windows(grid, jobs, lanes)
+    return weighted_energy(windows, weighting) if weighting else energy(windows)
 
 
 def ancestor_windows(heads: Heads, job: int, ancestors: Sequence[int], own: int, latest: int) -> Windows:
@@ -76,7 +78,9 @@ def claimed_pool(grid: Grid, claim: dict[str, Node]) -> int:
     return claim["pool"].index(len(grid.counts), "pools")
 
 
-def earlier_start(ancestors: Ancestors, job: int, own: int, latest: int, claim: dict[str, Node]) -> Sides:
+def earlier_start(
+    ancestors: Ancestors, job: int, own: int, latest: int, claim: dict[str, Node], weighting: Weighting | None
+) -> Sides:
     """What the claim's rule makes of a start by `latest`."""
     heads, rule, since = ancestors.heads, claim["rule"].text(), ancestors.heads.grid.ticks(claim["since"])
     if rule == "cluster":
@@ -84,18 +88,19 @@ def earlier_start(ancestors: Ancestors, job: int, own: int, latest: int, claim: 
     if not (jobs := ancestors.since(since)):
         claim["since"].reject("no ancestor starts that late", "empty-set")
     if rule == "window":
-        return window(ancestors, jobs, own, latest)
-    return prices(ancestor_windows(heads, job, jobs, own, latest), claim)
+        return window(ancestors, jobs, own, latest, weighting)
+    windows = ancestor_windows(heads, job, jobs, own, latest)
+    return weighted_prices(windows, claim, weighting) if weighting else prices(windows, claim)
 
 
-def verify_claims(heads: Heads, job: int, claims: Sequence[dict[str, Node]]) -> None:
+def verify_claims(heads: Heads, job: int, claims: Sequence[dict[str, Node]], weightings: Weightings) -> None:
     """Raise the job's heads to the claimed starts, if a start one tick earlier is impossible."""
     grid = heads.grid
     walked = [grid.ticks(claim["since"]) for claim in claims if claim["rule"].text() != "cluster"]
     ancestors = Ancestors(heads, job, min(walked, default=grid.never + 1))
     for claim in claims:
         own, start = claimed_pool(grid, claim), grid.ticks(claim["start"])
-        need, have, unit = sides = earlier_start(ancestors, job, own, start - 1, claim)
+        need, have, unit = sides = earlier_start(ancestors, job, own, start - 1, claim, weightings.named(claim))
         if not sides.impossible:
             name = grid.problem.jobs[job]
             text = f"the evidence does not keep {name} from starting earlier"
@@ -103,16 +108,17 @@ def verify_claims(heads: Heads, job: int, claims: Sequence[dict[str, Node]]) -> 
         heads.rise(job, own, start)
 
 
-def proven_heads(grid: Grid, items: Sequence[Node], pool_key: str) -> Heads:
+def proven_heads(grid: Grid, items: Sequence[Node], pool_key: str, weightings: Weightings) -> Heads:
     """The heads of the path rule, raised by the claims, which name their pool under the given key."""
     claims = defaultdict(list)
     for item in items:
-        claim = item.fields(f"job {pool_key} start rule since {KEYS[item.rule(KEYS)]}")
+        needed, optional = KEYS[item.rule(KEYS)]
+        claim = item.fields(f"job {pool_key} start rule since {needed}", optional)
         claims[claim["job"].name(grid.problem.job_index)].append(claim)
     heads = Heads(grid)
     for job in grid.graph.order:
         heads.begin(job)
         if job in claims:
-            verify_claims(heads, job, claims[job])
+            verify_claims(heads, job, claims[job], weightings)
         heads.finish(job)
     return heads

@@ -13,6 +13,7 @@ from .grid import Grid
 from .lags import Lag, lagged_heads
 from .pools import read_pools
 from .tails import Tails, chosen_tails
+from .weightings import Weightings
 from .windows import Lane, Windows
 from .zones import whole_pools
 
@@ -20,11 +21,12 @@ Table = Sequence[Sequence[int]]  # per pool, a time per job
 
 
 class Margins(NamedTuple):
-    """Each job's heads and tails, and the lags that raised either."""
+    """Each job's heads and tails, the lags that raised either, and the entry's weightings."""
 
     heads: Table
     tails: Table
     lags: Sequence[Lag]
+    weightings: Weightings
 
 
 class Frame:
@@ -50,12 +52,14 @@ class Frame:
         """The tails that hold with duplication too."""
         return chosen_tails(self.grid, range(len(self.grid.work)), whole_pools(self.grid), {})
 
-    def _heads(self, grid: Grid, claimed: Node, lagged: Node | None) -> tuple[Table, Sequence[Lag]]:
+    def _heads(
+        self, grid: Grid, claimed: Node, lagged: Node | None, weightings: Weightings
+    ) -> tuple[Table, Sequence[Lag]]:
         """The heads on the grid or its mirror, with the listed claims verified, and then the lags."""
         if claims := claimed.items(empty=True):
-            known: Table = proven_heads(grid, claims, self.pool_key).starts
+            known: Table = proven_heads(grid, claims, self.pool_key, weightings).starts
         elif not (known := self._unclaimed.get(grid, ())):
-            known = self._unclaimed[grid] = proven_heads(grid, [], self.pool_key).starts
+            known = self._unclaimed[grid] = proven_heads(grid, [], self.pool_key, weightings).starts
         if lagged is None:
             return known, ()
         heads, lags = lagged_heads(grid, known, lagged.items(empty=True), self.pool_key)
@@ -67,13 +71,14 @@ class Frame:
             fields["head_lags"].reject("lags bound only schedules without duplication", "lags")
         if "tail_lags" in fields and "tails" not in fields:
             fields["tail_lags"].reject("these build on 'tails', which is missing")
-        heads, lags = self._heads(self.grid, fields["heads"], fields.get("head_lags"))
+        weightings = Weightings(fields.get("weightings"), self.grid.problem)
+        heads, lags = self._heads(self.grid, fields["heads"], fields.get("head_lags"), weightings)
         if "tails" not in fields:
-            return Margins(heads, self.chosen_tails.rows, lags)
+            return Margins(heads, self.chosen_tails.rows, lags, weightings)
         if duplication:
             fields["tails"].reject("the reversed graph bounds only schedules without duplication", "tails")
-        tails, tail_lags = self._heads(self.mirror, fields["tails"], fields.get("tail_lags"))
-        return Margins(heads, tails, [*lags, *tail_lags])
+        tails, tail_lags = self._heads(self.mirror, fields["tails"], fields.get("tail_lags"), weightings)
+        return Margins(heads, tails, [*lags, *tail_lags], weightings)
 
 
 def job_windows(grid: Grid, jobs: Sequence[int], heads: Table, tails: Table, latest: int) -> Windows:

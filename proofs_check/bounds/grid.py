@@ -69,7 +69,7 @@ class Grid:
 
     def _set_work(self) -> None:
         """A job's work is its least time in some unit, and a pool takes at least its pace per unit of work."""
-        least = [min(times) for times in zip(*self.durations, strict=True)]
+        self.fastest = least = [min(times) for times in zip(*self.durations, strict=True)]
         self.work, unit = _in_largest_unit(least, 1)
         self.work_unit = unit * self.tick
         charge_products(3 * len(least) * len(self.durations), self.never, max(self.work))

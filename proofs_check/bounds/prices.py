@@ -8,6 +8,7 @@ from ..clock import common_denominator, times
 from ..document import Node
 from ..meter import charge, charge_kept, charge_products
 from .outcome import Sides
+from .weightings import Weighting
 from .windows import Windows
 
 
@@ -40,12 +41,12 @@ class Tariff:
         )
 
 
-def read_tariffs(evidence: dict[str, Node], windows: Windows) -> list[Tariff]:
-    """A tariff per lane, with all prices multiplied by one factor that makes them whole."""
+def read_tariffs(evidence: dict[str, Node], windows: Windows, count: int) -> list[Tariff]:
+    """So many tariffs, with all prices multiplied by one factor that makes them whole."""
     moments = [windows.grid.ticks(item) for item in evidence["times"].items()]
     if any(earlier >= later for earlier, later in pairwise(moments)):
         evidence["prices"].reject("the times of the prices must rise", "prices")
-    rows = [row.items(length=len(moments) - 1) for row in evidence["prices"].items(length=len(windows.lanes))]
+    rows = [row.items(length=len(moments) - 1) for row in evidence["prices"].items(length=count)]
     rates = [[rate.at_least(0, "negative-multiplier") for rate in row] for row in rows]
     scale = common_denominator(*rates)
     return [Tariff(moments, times(row, scale)) for row in rates]
@@ -69,8 +70,18 @@ def least_payment(windows: Windows, tariffs: Sequence[Tariff], place: int) -> in
 
 def prices(windows: Windows, evidence: dict[str, Node]) -> Sides:
     """Σ_j least_payment_j <= supply, as copies on one machine do not overlap. A job that fits nowhere breaks it."""
-    tariffs = read_tariffs(evidence, windows)
+    tariffs = read_tariffs(evidence, windows, len(windows.lanes))
     total = supply(windows, tariffs)
     charge_kept(len(windows.jobs) * len(windows.lanes), total)
     payments = (least_payment(windows, tariffs, place) for place in range(len(windows.jobs)))
     return Sides(sum(total + 1 if payment is None else payment for payment in payments), total)
+
+
+def weighted_prices(windows: Windows, evidence: dict[str, Node], weighting: Weighting) -> Sides:
+    """With one tariff for all lanes, Σ_j weight_j · least_payment_j <= capacity · the price of all time."""
+    tariffs = read_tariffs(evidence, windows, 1) * len(windows.lanes)
+    total, weights = weighting.capacity * tariffs[0].totals[-1], list(map(weighting.weight, windows.jobs))
+    charge_kept(len(windows.jobs) * len(windows.lanes), total)
+    charge_products(len(weights), tariffs[0].totals[-1], max(weights))
+    payments = ((weight, least_payment(windows, tariffs, place)) for place, weight in enumerate(weights))
+    return Sides(sum(total + 1 if payment is None else weight * payment for weight, payment in payments), total)

@@ -11,6 +11,7 @@ from ..clock import grain
 from ..meter import charge_kept, charge_products
 from .grid import Grid
 from .outcome import Sides
+from .weightings import Weighting
 
 
 class Lane(NamedTuple):
@@ -28,6 +29,11 @@ class Windows(NamedTuple):
     grid: Grid
     jobs: Sequence[int]
     lanes: Sequence[Lane]
+
+    @property
+    def extent(self) -> tuple[int, int]:
+        """The first opening and the last closing."""
+        return min(min(lane.opens) for lane in self.lanes), max(max(lane.closes) for lane in self.lanes)
 
     def only(self, place: int) -> "Windows":
         """The windows of the job at this place in the list."""
@@ -58,3 +64,12 @@ def energy(windows: Windows, works: Sequence[int] | None = None) -> Sides:
     works = [grid.work[job] for job in windows.jobs] if works is None else works
     lump = grain(works)
     return Sides(sum(works), sum(room(lane, grid.paces[lane.pool], lump) for lane in windows.lanes), grid.work_unit)
+
+
+def weighted_energy(windows: Windows, weighting: Weighting) -> Sides:
+    """The same for a capacity: Σ_j weight_j · least time_j <= capacity · (last closing - first opening)."""
+    grid, (first, last) = windows.grid, windows.extent
+    weights = list(map(weighting.weight, windows.jobs))
+    charge_products(3 * len(weights) + 3, grid.never + abs(first) + abs(last), max(weighting.capacity, *weights))
+    need = sum(weight * grid.fastest[job] for weight, job in zip(weights, windows.jobs, strict=True))
+    return Sides(need, weighting.capacity * max(0, last - first), grid.tick)

@@ -76,7 +76,7 @@ def test_every_platform_comes_back_from_json_and_networkx(instance):
         ({"jobs": [{"name": "a", "times": {"core": -1}}], "edges": []}, r"jobs\[0\]: .* must be 0 or more"),
         ({"bandwidth": None}, "'read' -> 'filter' has data, but there is no bandwidth from 'left' to 'cloud'; give"),
         ({"format": "dagcert-instance/1"}, "unknown key 'links' in version 1"),
-        ({"format": "dagcert-instance/3"}, "upgrade dagcert"),
+        ({"format": "dagcert-instance/4"}, "upgrade dagcert"),
     ],
 )
 def test_a_bad_platform(read, changes, message):

@@ -56,7 +56,7 @@ def test_decimals_are_read_exactly():
         ("limit", '"makespan": 3', '"makespan": 1e999999999'),
         pytest.param("limit", '"makespan": 3', '"makespan": ' + "9" * 70_000, id="digits"),
         pytest.param("limit", '"makespan": 3', '"makespan": ' + "[" * 200_000, id="nesting"),
-        ("unreadable", "dagcert-certificate/1", "dagcert-certificate/3"),
+        ("unreadable", "dagcert-certificate/1", "dagcert-certificate/4"),
         ("unreadable", '"bounds": []}', '"bounds": ['),
     ],
 )

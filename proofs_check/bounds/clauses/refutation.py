@@ -7,6 +7,7 @@ from ...document import Node
 from ...meter import charge, charge_sums
 from ..frame import Frame
 from ..outcome import Bound
+from ..reasons import counted
 from .atoms import ANYWHERE, Atoms, Literal, negation
 from .facts import Facts
 from .schemas import SCHEMAS
@@ -37,6 +38,7 @@ class Refutation:
         self.subjects: dict[str, Mapping[str, object]] = {
             "job": {str(job): job for job in range(len(setting.durations))},
             "machine": machines,
+            "resource": {str(place): limit for place, limit in enumerate(setting.grid.problem.limits)},
             "place": machines | {"*": ANYWHERE},
             "load": {str(place): own for place, own in enumerate(atoms.quantities) if own.kind == "load"},
         }
@@ -62,6 +64,8 @@ class Refutation:
             charge_sums(20 * len(denials) + sum(map(len, denials)), self.longest)
             return propagation(self.facts, denials)
         schema, sorts = SCHEMAS[reason[0]]
+        if reason[0] == "overload":
+            sorts += sorts[1:] * (len(reason) // 2 - 2)
         if len(reason) != 1 + len(sorts):
             step.reject(f"expected after {reason[0]}: {', '.join(sorts)}")
         charge(100)
@@ -84,5 +88,5 @@ def clause_bound(frame: Frame, fields: dict[str, Node], duplication: bool) -> Bo
         last = refutation.add(step)
     if last:
         steps[-1].reject("the last clause is not empty", "clauses")
-    reason = "every way to place and order the jobs in less time ends in a contradiction"
+    reason = "every way to place and order the jobs in less time ends in a contradiction" + counted(setting.resources)
     return Bound(setting.grid.time(setting.horizon), lambda: (reason, ()))

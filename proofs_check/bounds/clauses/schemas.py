@@ -1,8 +1,10 @@
 """The schemas of premises. Each states a law of the assumed schedule, and returns whether the facts break it."""
 
 from collections.abc import Callable
+from itertools import permutations
 
 from ...meter import charge_sums
+from ...resources import Limit
 from .atoms import ANYWHERE, Quantity
 from .facts import Facts
 
@@ -10,7 +12,8 @@ from .facts import Facts
 def chosen(facts: Facts, job: int) -> bool:
     """The job's chosen copy leaves room for its tail: start(v, i) + t(v, i) <= due(v, i) for some machine i."""
     durations, dues = facts.setting.durations[job], facts.setting.dues[job]
-    return all(start + durations[machine] > dues[machine] for machine, start in facts.earliest(job).items())
+    starts = facts.earliest(job, facts.samples[job])
+    return all(start + durations[machine] > dues[machine] for machine, start in starts.items())
 
 
 def first(facts: Facts, job: int, place: int) -> bool:
@@ -55,6 +58,47 @@ def overlap(facts: Facts, job: int, other: int, machine: int) -> bool:
     )
 
 
+Member = tuple[int, int]  # a job's copy on a machine, or in the place ANYWHERE its first copy to start
+
+
+def _starts_before_end(facts: Facts, late: Member, early: Member, end: int) -> bool:
+    """Whether one copy is known to start before the other ends, which is at `end` or later.
+
+    Their times may show that, or their separation: on the machine that both are on, or anywhere if the one is its job's
+    first to start.
+    """
+    (job, place), (other, other_place) = late, early
+    own = [place, ANYWHERE] if facts.setting.single[job] else [place]
+    separations = (facts.most("lag", (other, job), where) for where in own if where in (other_place, ANYWHERE))
+    return any(facts.most("start", (job,), where) < end for where in own) or any(most < 0 for most in separations)
+
+
+def overload(facts: Facts, limit: Limit, *subjects: int) -> bool:
+    """Of some copies that share a capacity and need more than it has, one ends before another starts.
+
+    Otherwise they meet pairwise, and then all run at one moment. The subjects are a job and a place for each copy.
+    """
+    setting, members = facts.setting, list(zip(subjects[::2], subjects[1::2], strict=True))
+    charge_sums(40 * len(members) ** 2, max(setting.longest, limit.largest))
+    scopes, ends = set[int](), []
+    for job, place in members:
+        if place != ANYWHERE and not facts.runs(job, place):
+            return False
+        starts = facts.earliest(job, facts.samples[job]) if place == ANYWHERE else [place]
+        if not all(setting.durations[job][machine] > 0 for machine in starts):
+            return False
+        scopes.update(map(limit.scope, starts))
+        ends.append(facts.first("end", job, place))
+    pairs = list(permutations(range(len(members)), 2))
+    if len(scopes) > 1 or any(members[a] in (members[b], (members[b][0], ANYWHERE)) for a, b in pairs):
+        return False
+    setting.resources[limit.name] = None
+    need = sum(limit.need(job) for job, _ in members)
+    return all(need > limit.capacities[scope] for scope in scopes) and all(
+        _starts_before_end(facts, members[a], members[b], ends[b]) for a, b in pairs
+    )
+
+
 def load(facts: Facts, whole: Quantity, part: Quantity) -> bool:
     """For K ⊂ J: load(J, i) >= load(K, i) + Σ t(v, i) over the v in J - K that run on i. Any other K counts as none."""
     setting, machine = facts.setting, whole.place
@@ -92,6 +136,7 @@ SCHEMAS: dict[str, tuple[Callable[..., bool], tuple[str, ...]]] = {
     "transfer": (transfer, ("job", "job")),
     "arrival": (arrival, ("job", "job", "machine")),
     "overlap": (overlap, ("job", "job", "machine")),
+    "overload": (overload, ("resource", "job", "place")),  # and a further job and place for each further copy
     "load": (load, ("load", "load")),
     "capacity": (capacity, ("load",)),
     "ordering": (ordering, ("machine", "machine")),

@@ -1,5 +1,9 @@
 """What is known of the assumed schedule before the first step of a proof."""
 
+from collections.abc import Sequence
+from itertools import groupby
+from operator import itemgetter
+
 from ...document import Node
 from ...graph import Graph
 from ...meter import charge, charge_kept, charge_products, charge_sums
@@ -21,12 +25,12 @@ class Setting:
 
     Each job that is `single` has one copy, and interchangeable machines are sorted by the jobs of `order`.
     `durations`, `heads`, `dues` and `closes` have a row per job and a time per machine. A job's chosen copy ends by
-    its due time, and every copy by its closing time.
+    its due time, and every copy by its closing time. `resources` are those that the proof has counted so far.
     """
 
     def __init__(self, frame: Frame, fields: dict[str, Node], duplication: bool) -> None:
         problem, margins = frame.grid.problem, frame.margins(fields, duplication)
-        self.machines = range(len(problem.machines))
+        self.machines, self.resources = range(len(problem.machines)), margins.weightings.used
         charge(120 * len(self.machines) ** 2 + 100 * len(problem.jobs) + 100 * len(problem.cargoes))
         self.grid = Grid(problem, [[machine] for machine in self.machines], problem.speeds)
         self.horizon, self.order = self.grid.ticks(fields["value"]), fields["jobs"].names(problem.job_index)
@@ -50,6 +54,15 @@ class Setting:
         jobs = range(len(self.durations))
         return [[-(-rows[machine][job] * numerator // denominator) for machine in self.machines] for job in jobs]
 
+    def samples(self, job: int, named: Sequence[int]) -> list[int]:
+        """The named machines, and of the others one for each host and each way in which the job can run on them."""
+        charge_sums(30 * len(self.machines), self.longest)
+        columns = self.grid.problem.network.host, self.durations[job], self.heads[job], self.dues[job]
+        others = sorted(
+            (tuple(own[machine] for own in columns), machine) for machine in set(self.machines) - set(named)
+        )
+        return [*named, *(next(same)[1] for _, same in groupby(others, key=itemgetter(0)))]
+
     def transfers(self, source: int, target: int, receiver: int) -> list[int]:
         """The time of an edge's result from each machine to the receiver."""
         times = self.grid.transfers(self.grid.graph.edges[source, target])
@@ -57,8 +70,11 @@ class Setting:
         return [times[route] for route in self.routes[receiver]]
 
     def interchangeable(self, first: int, second: int) -> bool:
-        """Whether swapping two machines changes no job's time, and no route between any two machines."""
-        charge_sums(len(self.durations) + 10 * len(self.machines), self.longest)
+        """Whether swapping two machines changes no job's time, no capacity, and no route between any two machines."""
+        limits = self.grid.problem.limits
+        charge_sums(len(self.durations) + 10 * (len(self.machines) + len(limits)), self.longest)
+        if any(limit.capacity(first) != limit.capacity(second) for limit in limits):
+            return False
         swapped = list(self.machines)
         swapped[first], swapped[second] = second, first
         return self.grid.durations[first] == self.grid.durations[second] and all(
