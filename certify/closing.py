@@ -26,7 +26,7 @@ LISTED, ANNEALED, FINISHED = 1, 2, len(NEGLIGIBLE_BEFORE)  # numbers of rounds
 
 def _is_small(progress: Progress) -> bool:
     most = SMALL * min(1, progress.budget.effort / EFFORTS["quick"])
-    return formula_size(progress.instance, progress.duplication) <= most
+    return formula_size(progress.instance, progress.copies_help) <= most
 
 
 def _is_limited(progress: Progress) -> bool:

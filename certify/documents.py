@@ -4,10 +4,12 @@ import json
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from fractions import Fraction
+from itertools import starmap
 from typing import Any, NamedTuple
 
 from dagcert.solver.model import ELSEWHERE, Copy, Edge, Instance
 from dagcert.solver.network import Link
+from dagcert.solver.resources import Resource
 from dagcert.solver.timing import by_start
 
 Document = dict[str, Any]
@@ -61,7 +63,22 @@ def _job(instance: Instance, job: int) -> Document:
     entries = instance.times.get(job, {})
     size = {} if ELSEWHERE in entries else {"size": plain(instance.sizes[job])}
     times = {key: None if time is None else plain(time) for key, time in entries.items() if key != ELSEWHERE}
-    return {"name": instance.jobs[job], **size, **({"times": times} if times else {})}
+    stated = {"name": instance.jobs[job], **size, **({"times": times} if times else {})}
+    if job in instance.cores:
+        stated["cores"] = plain(instance.cores[job])
+    if needs := instance.needs.get(job):
+        stated["needs"] = {name: plain(need) for name, need in needs.items()}
+    return stated
+
+
+def _resource(name: str, resource: Resource) -> Document:
+    hosts = {"hosts": {host: plain(capacity) for host, capacity in resource.hosts}} if resource.hosts else {}
+    return {
+        "name": name,
+        "capacity": plain(resource.capacity),
+        **({"per": "host"} if resource.per_host else {}),
+        **hosts,
+    }
 
 
 def instance_document(instance: Instance) -> Document:
@@ -78,6 +95,7 @@ def instance_document(instance: Instance) -> Document:
         "format": f"dagcert-instance/{instance.version}",
         **({"delay": plain(cargoes[0].delay)} if shared else {}),
         **_link_keys(instance.default_link),
+        **({"resources": list(starmap(_resource, instance.resources.items()))} if instance.resources else {}),
         "machines": [_machine(instance, machine) for machine in range(len(instance.machines))],
         **({"links": links} if links else {}),
         "jobs": [_job(instance, job) for job in range(len(instance.jobs))],
@@ -99,6 +117,16 @@ def _stated_link(part: Document) -> Link:
     latency, bandwidth = part.get("latency"), part.get("bandwidth")
     slowness = None if bandwidth is None else Fraction(0) if bandwidth == "inf" else 1 / parse_number(bandwidth)
     return Link(None if latency is None else parse_number(latency), slowness)
+
+
+def _amounts(part: Document) -> dict[str, Fraction]:
+    return {name: parse_number(amount) for name, amount in part.items()}
+
+
+def _stated_resource(part: Document) -> Resource:
+    return Resource(
+        parse_number(part["capacity"]), "per" in part, tuple(sorted(_amounts(part.get("hosts", {})).items()))
+    )
 
 
 def stated_instance(part: Document) -> Instance:
@@ -128,6 +156,9 @@ def stated_instance(part: Document) -> Instance:
         {pair: parse_number(edge["data"]) for pair, edge in zip(ends, edges, strict=True) if "data" in edge},
         {(link["from"], link["to"]): _stated_link(link) for link in part.get("links", ())},
         _stated_link(part),
+        {own["name"]: _stated_resource(own) for own in part.get("resources", ())},
+        {job: _amounts(own["needs"]) for job, own in enumerate(jobs) if own.get("needs")},
+        {job: parse_number(own["cores"]) for job, own in enumerate(jobs) if "cores" in own},
     )
 
 

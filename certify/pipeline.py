@@ -51,6 +51,17 @@ def certificate_for(instance: Instance, schedule: Schedule, proofs: Sequence[Pro
     }
 
 
+def _for_all_schedules(proof: Proof) -> Proof:
+    """A bound on schedules without duplication, as it stands for all schedules where no transfer costs anything.
+
+    That takes version 3, unless the bound needs no more than the tails of paths, which hold with duplication anyway.
+    """
+    evidence = {key: value for key, value in proof.evidence.items() if key != "tails" or value}
+    if proof.version == 1 and "tails" not in evidence:
+        return proof._replace(evidence=evidence)
+    return proof._replace(version=3)
+
+
 def solve_instance(
     instance: Instance,
     budget: Budget,
@@ -68,28 +79,28 @@ def solve_instance(
     if algorithm == "paper":
         paper = paper_result(instance, budget, duplication)
         budget.report("lower bound")
-        prover = Prover(instance, duplication).raise_heads(budget, priced=False)
+        prover = Prover(instance, copies_help := duplication).raise_heads(budget, priced=False)
         schedule, clauses, notes = paper.schedule, None, paper.notes
     else:
         budget = budget.share(1)  # the time that is set aside is this solve's own
         with contextlib.closing(ThreadPool(budget)) as threads:
             close_gap(progress := Progress(instance, duplication, seed, theorem, threads))
-        paper, prover, schedule, clauses = (
-            progress.paper,
-            progress.prover,
-            progress.incumbent.schedule,
-            progress.clauses,
-        )
-        notes = (*(paper.notes if paper else ()), *sorted(progress.notes))
-    if paper and paper.dual.value >= prover.proof.value:
-        prover.proof = prover.older_proof  # no newer evidence is needed
-    proof = max(prover.proof, paper.dual, key=lambda candidate: candidate.value) if paper else prover.proof
+        paper, prover, clauses, copies_help = progress.paper, progress.prover, progress.clauses, progress.copies_help
+        schedule, notes = progress.incumbent.schedule, (*(paper.notes if paper else ()), *sorted(progress.notes))
+    # Where the dual is as good, no evidence of a newer format is needed.
+    own = prover.older_proof if paper and paper.dual.value >= prover.proof.value else prover.proof
+    spares = tuple(prover.spares)
+    if duplication and not copies_help:
+        own, clauses = _for_all_schedules(own), clauses and _for_all_schedules(clauses)
+        spares = tuple(map(_for_all_schedules, spares))
+    proof = max(own, paper.dual, key=lambda candidate: candidate.value) if paper else own
     clauses = clauses if clauses and clauses.value > proof.value else None
     bound = (clauses or proof).value
-    proofs = [own for own in (prover.proof, clauses) if own and own.value]
-    certificate = certificate_for(instance, schedule, proofs, duplication)
+    certificate = certificate_for(
+        instance, schedule, [each for each in (own, clauses) if each and each.value], duplication
+    )
     if paper:
         certificate |= {"lower_bound": exact(bound), "theorem": paper.theorem}
     if budget.over and instance.makespan(schedule) > bound:
         notes = (*notes, CUT_SHORT)
-    return Solved(schedule, certificate, proof if proof.value else None, notes, clauses, tuple(prover.spares))
+    return Solved(schedule, certificate, proof if proof.value else None, notes, clauses, spares)

@@ -39,6 +39,11 @@ class Progress:
         """That of the threads."""
         return self.threads.budget
 
+    @property
+    def copies_help(self) -> bool:
+        """Whether to search among schedules with duplication, and to bound those."""
+        return self.duplication and not self.instance.has_free_transfers
+
     @cached_property
     def incumbent(self) -> Incumbent:
         """The shortest schedule."""
@@ -47,13 +52,13 @@ class Progress:
     @cached_property
     def search(self) -> Search:
         """What improves it."""
-        return Search(self.incumbent, self.duplication, self.seed, self.threads, self.notes)
+        return Search(self.incumbent, self.copies_help, self.seed, self.threads, self.notes)
 
     @cached_property
     def prover(self) -> Prover:
         """The bounds without clauses."""
         self.budget.report("lower bound")
-        return Prover(self.instance, self.duplication)
+        return Prover(self.instance, self.copies_help)
 
     @property
     def bound(self) -> Fraction:
@@ -63,7 +68,7 @@ class Progress:
     @cached_property
     def may_be_closed(self) -> bool:
         """Whether the SAT solver has hope of closing the gap."""
-        return has_hope(self.instance, self.duplication, self.budget)
+        return has_hope(self.instance, self.copies_help, self.budget)
 
     def enough(self, negligible: float = 0.0) -> Fraction:
         """A makespan that ends the work. Where the SAT solver has hope, only the bound itself will do."""
@@ -90,7 +95,7 @@ class Progress:
 
     def open_exact(self, budget: Budget) -> ExactStage:
         """Give the SAT solver the present schedule, heads and tails."""
-        self.exact = ExactStage(self.prover, self.incumbent.schedule, self.duplication, budget)
+        self.exact = ExactStage(self.prover, self.incumbent.schedule, self.copies_help, budget)
         return self.exact
 
     def close_exact(self) -> None:

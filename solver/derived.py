@@ -1,11 +1,14 @@
 """Instances made from others: the simplest form, a part, the mirror image, and other names for the machines."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from typing import TypeVar
 
 from dagcert.solver.model import Edge, Instance
 from dagcert.solver.network import ZERO, Link
+
+Value = TypeVar("Value")
 
 
 def _size_behind(instance: Instance, job: int, machines: Sequence[int]) -> Fraction | None:
@@ -32,6 +35,10 @@ def simplest(instance: Instance) -> Instance:
         kinds=instance.kinds if any(instance.kinds) else (),
         hosts=instance.hosts if any(instance.hosts) else (),
         data={ends: data for ends, data in instance.data.items() if data},
+        needs={
+            job: own for job, needs in instance.needs.items() if (own := {name: n for name, n in needs.items() if n})
+        },
+        cores={job: cores for job, cores in instance.cores.items() if cores != 1},
     )
     if (plain := as_plain(instance)) is None:
         return instance
@@ -55,12 +62,18 @@ def as_plain(instance: Instance) -> Instance | None:
 def with_jobs(instance: Instance, kept: Sequence[int]) -> Instance:
     """Just these jobs, in this order, and the edges among them."""
     place = {job: index for index, job in enumerate(kept)}
+
+    def of_kept(table: Mapping[int, Value]) -> dict[int, Value]:
+        return {place[job]: value for job, value in table.items() if job in place}
+
     return replace(
         instance,
         jobs=tuple(instance.jobs[job] for job in kept),
         sizes=tuple(instance.sizes[job] for job in kept),
         edges=tuple(Edge(place[u], place[v], delay) for u, v, delay in instance.edges if u in place and v in place),
-        times={place[job]: entries for job, entries in instance.times.items() if job in place},
+        times=of_kept(instance.times),
+        needs=of_kept(instance.needs),
+        cores=of_kept(instance.cores),
         data={(place[u], place[v]): data for (u, v), data in instance.data.items() if u in place and v in place},
     )
 
@@ -91,10 +104,12 @@ def with_machine_names(instance: Instance, names: Sequence[str]) -> Instance:
             kind_names[kind] = name
     new |= kind_names
     links: dict[tuple[str, str], Link] = {(new[a], new[b]): link for (a, b), link in instance.links.items()}
+    has_exceptions = any(resource.hosts for resource in instance.resources.values())  # these may go by the old names
     return replace(
         instance,
         machines=tuple(names),
         kinds=tuple(kind and new[kind] for kind in instance.kinds),
+        hosts=tuple(map(instance.host_name, range(len(names)))) if has_exceptions else instance.hosts,
         times={job: {new.get(key, key): time for key, time in own.items()} for job, own in instance.times.items()},
         links=links,
     )

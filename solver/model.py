@@ -2,6 +2,7 @@
 
 import heapq
 import math
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
@@ -9,7 +10,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 from dagcert.solver.network import ZERO, Cargo, Link, Network, numbered
+from dagcert.solver.resources import CORES, Limit, Resource
 
+ONE = Fraction(1)
 ELSEWHERE = ""  # in a job's times: the entry for all other machines. It is None if the job has no size.
 Times = Mapping[str, Fraction | None]
 
@@ -26,6 +29,7 @@ FEATURES = {
     "hosts": Feature(("hosts",), 2),
     "times": Feature(("times",), 2),
     "links": Feature(("data", "links", "default_link"), 2),
+    "resources": Feature(("resources", "needs", "cores"), 3),
 }
 
 
@@ -73,7 +77,8 @@ class Instance:
 
     The further fields are empty in the plain case. `kinds` and `hosts` have an entry per machine. `times` has, for
     some jobs, a time per machine's name or kind that replaces size / speed, or None where the job may not run.
-    `data` is by the ends of an edge, and `links` by the names or kinds of sender and receiver.
+    `data` is by the ends of an edge, and `links` by the names or kinds of sender and receiver. `needs` has, for
+    some jobs, an amount per name in `resources`, and `cores` their cores if those are not 1.
 
     >>> import dagcert
     >>> graph = dagcert.generate("fft", width=2, machines=2, delay=1)
@@ -92,6 +97,9 @@ class Instance:
     data: Mapping[tuple[int, int], Fraction] = field(default_factory=dict)
     links: Mapping[tuple[str, str], Link] = field(default_factory=dict)
     default_link: Link = Link()  # noqa: RUF009
+    resources: Mapping[str, Resource] = field(default_factory=dict)
+    needs: Mapping[int, Mapping[str, Fraction]] = field(default_factory=dict)
+    cores: Mapping[int, Fraction] = field(default_factory=dict)
 
     def __eq__(self, other: object) -> bool:
         return self._identity == other._identity if isinstance(other, Instance) else NotImplemented
@@ -239,6 +247,51 @@ class Instance:
     def transfer_range(self) -> tuple[Fraction, Fraction]:
         """The least and the largest transfer of any edge between two machines."""
         return self.network.transfer_range(self.cargoes[0])
+
+    @property
+    def has_free_transfers(self) -> bool:
+        """Whether no transfer takes any time. Then a second copy of a job never helps."""
+        return self.network.hosts == 1 or not self.transfer_range[1]
+
+    def host_name(self, machine: int) -> str:
+        """The name of a machine's host, which is its own if it has none."""
+        return (self.hosts[machine] if self.hosts else None) or self.machines[machine]
+
+    def need(self, job: int, resource: str) -> Fraction:
+        """How much a job holds while it runs: of a resource, or of "cores"."""
+        return self.cores.get(job, ONE) if resource == CORES else self.needs.get(job, {}).get(resource, ZERO)
+
+    @cached_property
+    def limits(self) -> tuple[Limit, ...]:
+        """Each resource, and then the cores; or nothing if the instance says nothing of either."""
+        if "resources" not in self.features:
+            return ()
+        host, limits = self.network.host, []
+        names = list({number: self.host_name(machine) for machine, number in enumerate(host)}.values())
+        supplies = {
+            name: (host, [exceptions.get(label, capacity) for label in names])
+            if per_host
+            else ((0,) * len(host), [capacity])
+            for name, (capacity, per_host, hosts) in self.resources.items()
+            for exceptions in [dict(hosts)]
+        }
+        supplies[CORES] = host, list(map(Fraction, Counter(host).values()))
+        for name, (scopes, capacities) in supplies.items():
+            needs, unit = whole_numbers([self.need(job, name) for job in range(len(self.jobs))])
+            limits.append(Limit(name, unit, tuple(needs), scopes, tuple(own // unit for own in capacities)))
+        return tuple(limits)
+
+    @cached_property
+    def contested(self) -> tuple[Limit, ...]:
+        """The limits that can make a copy wait. Cores cannot if no job takes more than the machine that it is on."""
+        is_wide = any(cores > 1 for cores in self.cores.values())
+        return tuple(limit for limit in self.limits if (is_wide if limit.name == CORES else any(limit.needs)))
+
+    def may_run(self, job: int, machine: int) -> bool:
+        """Whether a job has a time on a machine, and finds all that it needs there if nothing else runs."""
+        if (time := self.duration(job, machine)) is None:
+            return False
+        return not time or all(limit.needs[job] <= limit.capacity(machine) for limit in self.contested)
 
     def end(self, copy: Copy) -> Fraction:
         """When a copy ends. One on a machine that its job may not use has no length."""

@@ -14,6 +14,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from dagcert.solver.model import Copy, Instance, Schedule, whole_numbers
+from dagcert.solver.resources import Profile
 
 Ticks = int | Fraction
 
@@ -93,6 +94,7 @@ class Timeline:
     def __init__(self, clock: Clock) -> None:
         self.clock = clock
         self._free: list[Ticks] = [0] * len(clock.paces)
+        self._profiles = [(limit, list(map(Profile, limit.capacities))) for limit in clock.instance.contested]
         self._on_host: dict[tuple[int, int], Supply] = {}
         self._at_site: list[dict[int, Supply]] = [{} for _ in clock.work]
 
@@ -104,7 +106,12 @@ class Timeline:
         self._at_site[job][site] = min(own, self._at_site[job].get(site, own))
         if duration:
             self._free[machine] = own.arrival
+            for profile, need in self._held(job, machine) if self._profiles else ():
+                profile.take(start, own.arrival, need)
         return own.arrival
+
+    def _held(self, job: int, machine: int) -> list[tuple[Profile, int]]:
+        return [(own[limit.scopes[machine]], limit.needs[job]) for limit, own in self._profiles if limit.needs[job]]
 
     def nearby(self, source: int, machine: int) -> Supply | None:
         """The first copy of a job to end on a machine's own host, if there is one."""
@@ -120,14 +127,29 @@ class Timeline:
                     best = Supply(arrival, copy, sender)
         return best
 
-    def earliest(self, job: int, machine: int) -> Ticks:
-        """When a further copy can start: once its inputs are there, and its machine is done with those before it."""
-        start = self._free[machine] if self.clock.duration(job, machine) else 0
+    def earliest(self, job: int, machine: int, since: Ticks = 0) -> Ticks:
+        """When a further copy can start: its inputs are there, its machine is done, and all that it needs is free.
+
+        If a valid schedule's copies come in the order of their starts, none of them starts later than it did.
+        """
+        duration = self.clock.duration(job, machine)
+        start = max(since, self._free[machine]) if duration else since
         for source, cargo in self.clock.inputs[job]:
             if (supply := self.first(source, cargo, machine)) is None:
                 raise ValueError(f"{self.clock.instance.jobs[source]} has no copy yet")
             if supply.arrival > start:
                 start = supply.arrival
+        return self._with_room(job, machine, start, duration) if duration and self._profiles else start
+
+    def _with_room(self, job: int, machine: int, start: Ticks, duration: int) -> Ticks:
+        held, before = self._held(job, machine), None
+        if any(need > profile.rooms[-1] for profile, need in held):
+            instance = self.clock.instance
+            raise ValueError(f"{instance.jobs[job]} needs more than there is on {instance.machines[machine]}")
+        while start != before:
+            before = start
+            for profile, need in held:
+                start = profile.first_fit(start, duration, need)
         return start
 
 

@@ -113,7 +113,7 @@ class Retiming:
             job, machine, given = self.schedule[index]
             start = clock.time(ticks := timeline.earliest(job, machine))
             if given - start > tolerance(given):
-                start, ticks = given, clock.reading(given)
+                start = clock.time(ticks := timeline.earliest(job, machine, clock.reading(given)))
             timeline.add(index, job, machine, ticks)
             exact[index] = Copy(job, machine, start)
         return tuple(exact)

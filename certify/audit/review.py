@@ -52,7 +52,8 @@ def review(
     errors = {named: abs(named.end - instance.end(copy)) for copy, named in permitted if named.end is not None}
     misstated = {named for named, error in errors.items() if error > allowed(named.end or named.start)}
     places = {copy[:2] for copy, _ in permitted}
-    complete = len(places) == len(copies) and len({job for job, _ in places}) == len(instance.jobs)
+    has_room = not instance.limits or all(instance.may_run(*place) for place in places)
+    complete = has_room and len(places) == len(copies) and len({job for job, _ in places}) == len(instance.jobs)
     retiming = Retiming(instance, given, noise) if complete else None
     late: list[tuple[Fraction, NamedCopy]] = []
     if retiming:

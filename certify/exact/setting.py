@@ -54,6 +54,8 @@ class Setting:
         """Whether swapping two machines changes nothing."""
         routes, swapped = self._routes, list(self.machines)
         swapped[first], swapped[second] = second, first
+        if any(limit.capacity(first) != limit.capacity(second) for limit in self.instance.limits):
+            return False
         return self.grid.durations[first] == self.grid.durations[second] and all(
             routes[first][other] == routes[second][image] and routes[other][first] == routes[image][second]
             for other, image in enumerate(swapped)

@@ -57,11 +57,11 @@ def fingerprint(instance: Instance) -> str:
 
 
 def _platform(instance: Instance) -> list[list[str]]:
-    """The kinds, hosts, times, data and links, each in a fixed order. A plain instance has none."""
+    """The kinds, hosts, times, data, links and any resources, each in a fixed order. A plain instance has none."""
     if instance.plain:
         return []
     jobs, machines = instance.jobs, instance.machines
-    parts: tuple[Iterable[tuple[str | Fraction | None, ...]], ...] = (
+    parts: tuple[Iterable[tuple[object, ...]], ...] = (
         zip(machines, instance.kinds, strict=False),
         zip(machines, instance.hosts, strict=False),
         ((jobs[job], *entry) for job, entries in instance.times.items() for entry in entries.items()),
@@ -69,6 +69,12 @@ def _platform(instance: Instance) -> list[list[str]]:
         ((*ends, *link) for ends, link in instance.links.items()),
         [instance.default_link],
     )
+    if instance.limits:
+        parts += (
+            ((name, *resource) for name, resource in instance.resources.items()),
+            ((jobs[job], *need) for job, needs in instance.needs.items() for need in needs.items()),
+            ((jobs[job], cores) for job, cores in instance.cores.items()),
+        )
     return [sorted(json.dumps(record, default=exact) for record in part) for part in parts]
 
 

@@ -11,7 +11,7 @@ def outside_the_paper(instance: Instance) -> str | None:
     if instance.uses_only("kinds", "hosts", "links"):
         return None
     if "times" not in instance.features:
-        return f"the paper's model has no {' and no '.join(sorted(instance.features - {'kinds', 'hosts', 'links'}))}"
+        return "the paper assumes that a job holds one machine and nothing else, but here jobs need resources or cores"
     job = min(instance.times)
     barred = any(instance.duration(job, machine) is None for machine in range(len(instance.machines)))
     fault = "may not run on every machine" if barred else "has its own times per machine"
