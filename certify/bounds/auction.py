@@ -24,6 +24,7 @@ class Places(NamedTuple):
     cells: Ints
     depths: Floats
     weights: Floats
+    shares: Floats  # per job, how much of a machine it books: 1, or less under a weighting
 
 
 @compiled
@@ -59,14 +60,14 @@ def _book(places: Places, rates: Floats, totals: Floats, sharpness: float, whole
             least = min(least, weights[place])
         if low == high or least <= 1e-100:
             continue
-        paid += least
+        paid += least * places.shares[job]
         total, slope = 0.0, sharpness / 8 / least
         for place in range(low, high):
             weights[place] = max(0.0, 1 - (weights[place] - least) * slope) ** 8
             total += weights[place]
         for place in range(low, high):
             if weights[place] > 0:
-                share, start, end = weights[place] / total, 2 * place, 2 * place + 1
+                share, start, end = weights[place] / total * places.shares[job], 2 * place, 2 * place + 1
                 whole[cells[start]] += share
                 part[cells[start]] -= share * depths[start]
                 whole[cells[end]] -= share

@@ -9,15 +9,26 @@ best are worked out exactly. There each machine's room is rounded down to a mult
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from dagcert.certify.bounds.grid import Grid, Windows
+from dagcert.certify.bounds.weightings import Weighting
 from dagcert.solver.arrays import Floats, Ints
 
 MAX_HALVINGS = 500  # enough to be exact unless a tick has over 150 digits
 RELEASES = 48  # how many thresholds on the heads are tried
 EXACT_CANDIDATES = 4
+
+
+class Load(NamedTuple):
+    """A bound in ticks from the weights of some jobs. Of that, `lost` is their least head and their least tail."""
+
+    ticks: int
+    lost: int
+    jobs: list[int]
+    weighting: Weighting
 
 
 def estimate_finish(amounts: Floats, losses: Floats, rates: Floats) -> Floats:
@@ -53,12 +64,9 @@ def fluid_rates(grid: Grid) -> Floats:
     return np.array([unit / pace for pace in grid.paces])
 
 
-def best_energy(windows: Windows, known: int) -> tuple[int, list[int]]:
-    """Try the sets of jobs whose heads and tails reach two thresholds: the best bound above `known`, and its set."""
-    grid = windows.grid
-    heads, tails = (np.array([grid.floats(row) for row in rows]).T for rows in (windows.heads, windows.tails))
-    amounts = grid.floats(grid.fastest)
-    rates, releases = fluid_rates(grid) * grid.counts, heads.min(axis=1)
+def _likely_sets(heads: Floats, tails: Floats, amounts: Floats, rates: Floats) -> list[list[int]]:
+    """Of the sets of jobs whose heads and tails reach two thresholds, the few that seem to take longest."""
+    releases = heads.min(axis=1)
     thresholds = np.unique(releases)
     by_tail = np.lexsort((-tails.sum(axis=1), -tails.min(axis=1)))
     by_tail = by_tail[amounts[by_tail] > 0]
@@ -72,9 +80,15 @@ def best_energy(windows: Windows, known: int) -> tuple[int, list[int]]:
             finishes = estimate_finish(np.cumsum(amounts[members])[lasts], losses[:, lasts].T, rates)
             candidates.append((float(finishes.max()), members[: lasts[finishes.argmax()] + 1].copy()))
     candidates.sort(key=lambda candidate: -candidate[0])
-    best: list[int] = []
-    likely = [np.sort(members).tolist() for _, members in candidates[:EXACT_CANDIDATES]]
-    for jobs in [list(range(len(amounts))), *likely]:
+    return [np.sort(members).tolist() for _, members in candidates[:EXACT_CANDIDATES]]
+
+
+def best_energy(windows: Windows, known: int) -> tuple[int, list[int]]:
+    """The best bound above `known` from the machines' room, and its set of jobs."""
+    grid, best = windows.grid, list[int]()
+    heads, tails = (np.array([grid.floats(row) for row in rows]).T for rows in (windows.heads, windows.tails))
+    likely = _likely_sets(heads, tails, grid.floats(grid.fastest), fluid_rates(grid) * grid.counts)
+    for jobs in [list(windows.jobs), *likely]:
         pools = [
             (count, pace, min(map(head.__getitem__, jobs)) + min(map(tail.__getitem__, jobs)))
             for count, pace, head, tail in zip(grid.counts, grid.paces, windows.heads, windows.tails, strict=True)
@@ -82,3 +96,18 @@ def best_energy(windows: Windows, known: int) -> tuple[int, list[int]]:
         if (value := exact_finish([grid.work[job] for job in jobs], pools, known)) > known:
             known, best = value, jobs
     return known, best
+
+
+def weighted_energies(windows: Windows, weightings: Sequence[Weighting]) -> list[Load]:
+    """The sets of jobs that take longest under each weighting, the highest bound first."""
+    if not weightings:
+        return []
+    grid, loads = windows.grid, []
+    heads, tails = ([min(column) for column in zip(*rows, strict=True)] for rows in (windows.heads, windows.tails))
+    estimates, times = (grid.floats(heads)[:, None], grid.floats(tails)[:, None]), grid.floats(grid.fastest)
+    for weighting in weightings:
+        for jobs in _likely_sets(*estimates, weighting.shares * times, np.ones(1)):
+            lost = min(map(heads.__getitem__, jobs)) + min(map(tails.__getitem__, jobs))
+            if span := weighting.span(jobs, grid.fastest):
+                loads.append(Load(lost + span, lost, jobs, weighting))
+    return sorted(loads, key=lambda load: -load.ticks)

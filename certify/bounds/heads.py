@@ -3,7 +3,7 @@
 Four rules raise a head, each from the heads of the job's ancestors. By the path rule, an input ends on the job's own
 host or arrives from another. By the cluster rule, ancestors whose results would come too late from afar must share the
 host, and queue there. By the window rule, the ancestors' work must fit into the machines before the job starts. Prices
-refine that with each ancestor's own window.
+refine that with each ancestor's own window. The last two hold for each weighting of the resources as well.
 
 The checker applies the path rule by itself. The others are tried only at joins, and each gain is written down as a
 claim. They are rationed: every edge adds to an allowance, which the joins spend.
@@ -18,7 +18,8 @@ import numpy as np
 from dagcert.certify.bounds.clusters import Clusters
 from dagcert.certify.bounds.energy import estimate_finish, exact_finish, fluid_rates
 from dagcert.certify.bounds.grid import Grid, Row, Windows
-from dagcert.certify.bounds.prices import Pricing, raise_bound
+from dagcert.certify.bounds.prices import Pricing, price_keys, raise_bound
+from dagcert.certify.bounds.weightings import Weighting, Weightings
 from dagcert.certify.documents import Document
 from dagcert.solver.arrays import Floats, Ints
 from dagcert.solver.budget import Budget
@@ -28,6 +29,11 @@ CLUSTER_STEPS, CLUSTER_STEPS_PER_EDGE = 1_000_000, 300  # and how long clusters 
 PRICING = Pricing(cells=12, steps=80, precision=200)
 LONGEST_WALKS = 20_000  # jobs; a larger graph gets no more visits in all
 USUAL_POOLS = 5  # with more, a visit of the window rule counts for more
+WASTE = 1.3  # jobs that do not fit together seldom take more than so many times what their needs add up to
+FEWEST_FOR_WEIGHTS, WEIGHTS_SHARE = (
+    3,
+    0.15,
+)  # ancestors that are worth weights of their own, and of the work that is left
 
 
 class Heads:
@@ -36,12 +42,12 @@ class Heads:
     Meanwhile `arrivals` has each job's inputs, each with its first time in each pool when it comes from another host.
     """
 
-    def __init__(self, grid: Grid, budget: Budget, priced: Mapping[int, int]) -> None:
+    def __init__(self, grid: Grid, budget: Budget, priced: Mapping[int, int], weightings: Weightings) -> None:
         """`priced` names the jobs on which to try prices, each with the number of ancestors to take in.
 
         Without any, the costlier search for clusters is left out too. With an effort of 0 only the path rule applies.
         """
-        self.grid, instance = grid, grid.instance
+        self.grid, self._weightings, instance = grid, weightings, grid.instance
         jobs, pools = len(instance.jobs), range(len(grid.counts))
         self.starts = [[0] * jobs for _ in pools]
         self.least = [0] * jobs
@@ -65,10 +71,13 @@ class Heads:
             if inputs > 1 and self._claims_more:
                 if steps_left > 0:
                     steps_left -= self._cluster(job, thorough=bool(priced) and budget.effort >= 1)
+                weighting = None
                 if allowance >= position:
-                    allowance -= self._window(job)
+                    ancestors = sorted(instance.ancestors(job, self.least, 0), key=self.least.__getitem__, reverse=True)
+                    allowance -= self._window(job, ancestors)
+                    weighting = self._weighted_window(job, ancestors, budget) if weightings.known else None
                 if job in priced:
-                    self._prices(job, priced[job], budget)
+                    self._prices(job, priced[job], weighting, budget)
             self._finish(job)
         self.arrivals.clear()
 
@@ -118,10 +127,9 @@ class Heads:
                 self._claim(job, own, "cluster", *clusters.find(clusters.ascend, job, self.starts[own][job]))
         return steps
 
-    def _window(self, job: int) -> int:
-        """Try each threshold on the ancestors' heads. Returns how many ancestors the solver and the checker visit."""
+    def _window(self, job: int, jobs: list[int]) -> int:
+        """Try each threshold on the ancestors, the latest first. Returns how many the solver and the checker visit."""
         grid, least = self.grid, self.least
-        jobs = sorted(grid.instance.ancestors(job, least, 0), key=least.__getitem__, reverse=True)
         levels = list(map(least.__getitem__, jobs))
         lasts = np.flatnonzero([*map(ne, levels, levels[1:]), True])  # of the ancestors with each head
         places, visits = np.array(jobs), len(jobs)
@@ -144,6 +152,28 @@ class Heads:
             self._claim(job, own, "window", start, levels[count - 1])
         return visits
 
+    def _weighted_window(self, job: int, jobs: list[int], budget: Budget) -> Weighting | None:
+        """The same under each weighting. Returns the one that seems to matter more than the machines, if any."""
+        grid, known, places = self.grid, self._weightings.known, np.array(jobs)
+        opens, head = self.estimates[places].min(axis=1), min(starts[job] for starts in self.starts)
+
+        def latest(stretch: float) -> tuple[Weighting, int, float]:
+            spans = np.cumsum([own.shares[places] * self.amounts[places] for own in known], axis=1)
+            best, last = divmod(int((finishes := opens + stretch * spans).argmax()), len(jobs))
+            return known[best], last, finishes.max()
+
+        _, last, hope = latest(WASTE)
+        if hope <= grid.floats([head])[0]:
+            return None
+        if last + 1 >= FEWEST_FOR_WEIGHTS:
+            self._weightings.improve(jobs[: last + 1], head - self.least[jobs[last]], budget, WEIGHTS_SHARE)
+        weighting, last, _ = latest(1.0)
+        since = self.least[jobs[last]]
+        if span := weighting.span(jobs[: last + 1], grid.fastest):
+            for own in self._usable(job):
+                self._claim(job, own, "window", since + span, since, weighting=weighting)
+        return weighting
+
     @cached_property
     def _surroundings(self) -> list[tuple[Ints, Floats, Floats, list[tuple[int, int, int]]]]:
         """Around each pool: the zones' pools, waits and rates for estimates; and each (pool, machines, exact wait)."""
@@ -154,7 +184,7 @@ class Heads:
             rows.append((np.array(pools), grid.floats(waits), fluid_rates(grid)[list(pools)] * counts, lanes))
         return rows
 
-    def _prices(self, job: int, most: int, budget: Budget) -> None:
+    def _prices(self, job: int, most: int, weighting: Weighting | None, budget: Budget) -> None:
         grid, instance, least = self.grid, self.grid.instance, self.least
         levels = sorted((least[u] for u in instance.ancestors(job, least, 0)), reverse=True)
         since = levels[min(len(levels), most) - 1]
@@ -168,8 +198,8 @@ class Heads:
             goal = [0 if zone.near and zone.pool == own else grid.never for zone in zones]
             heads = [[self.starts[zone.pool][u] for u in jobs] for zone in zones]
             windows = Windows(grid, jobs, zones, heads, grid.tails(jobs, zones, {job: goal}).rows)
-            low = max(self.starts[own][job], *windows.paths())
-            high = low + alone // min(len(jobs), sum(grid.counts), 4) + grid.least_transfer(own)
-            if found := raise_bound(windows, low, min(high, 2 * low + 1), PRICING, budget):
-                start, (moments, rates) = found
-                self._claim(job, own, "prices", start, since, times=[grid.time(t) for t in moments], prices=rates)
+            for each in dict.fromkeys([None, weighting]):
+                low = max(self.starts[own][job], *windows.paths())
+                high = low + alone // min(len(jobs), sum(grid.counts), 4) + grid.least_transfer(own)
+                if found := raise_bound(windows, low, min(high, 2 * low + 1), PRICING, budget, each):
+                    self._claim(job, own, "prices", found[0], since, **price_keys(grid, found[1], each))

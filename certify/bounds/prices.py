@@ -3,7 +3,7 @@
 Give each stretch of time in each zone a price. Jobs on one machine do not overlap, so in a schedule they pay at most
 the price of all machine time. Each pays at least for the cheapest place in its window. If those payments add up to
 more, no schedule meets the deadline. Unlike the energy rule, this sees every job's own window and its time in each
-zone.
+zone. Under a weighting it is a capacity that has the price, and each job pays for its share.
 
 This module cuts time into stretches and bisects on the deadline; `auction.py` looks for the prices.
 """
@@ -12,10 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dagcert.certify.bounds.grid import Windows
+from dagcert.certify.bounds.grid import Grid, Windows, Zone
+from dagcert.certify.bounds.weightings import Weighting
+from dagcert.certify.documents import Document
 from dagcert.solver.budget import Budget
 
 FINEST = 10**5  # no stretch of time is shorter than the whole over this
+Spot = tuple[int, int, int, int, int]  # a zone, a job that fits into it, its opening and closing there, and its time
 
 
 class Pricing(NamedTuple):
@@ -47,7 +50,17 @@ def _moments(events: list[int], cells: int) -> list[int]:
     return [*moments, events[-1]]
 
 
-def refute(windows: Windows, deadline: int, pricing: Pricing) -> Prices | None:
+def _as_one_zone(spots: list[Spot]) -> list[Spot]:
+    """Each job's widest window and least time. A weighting has one price for all zones, so the job pays no less."""
+    merged: dict[int, Spot] = {}
+    for spot in spots:
+        _, job, opens, closes, length = spot
+        _, _, first, last, least = merged.get(job, spot)
+        merged[job] = 0, job, min(first, opens), max(last, closes), min(least, length)
+    return list(merged.values())
+
+
+def refute(windows: Windows, deadline: int, pricing: Pricing, weighting: Weighting | None = None) -> Prices | None:
     """Prices that show that the jobs, each of which fits somewhere, cannot all end in time."""
     from dagcert.certify.bounds.auction import Places, adjust, list_places  # loads numba
 
@@ -58,33 +71,45 @@ def refute(windows: Windows, deadline: int, pricing: Pricing) -> Prices | None:
         for job, (head, duration, tail) in enumerate(zip(*rows, strict=True))
         if (duration or any(row[job] for row in durations)) and head + duration + tail <= deadline
     ]
+    zones, shares = windows.zones, np.ones(len(windows.jobs))
+    if weighting:
+        zones, shares = [Zone(0, 1)], weighting.shares[list(windows.jobs)]
+        spots = _as_one_zone([spot for spot in spots if shares[spot[1]]])
     events = {time for *_, opens, closes, length in spots for time in (opens, closes, opens + length, closes - length)}
     if len(events) < 2:
         return None
     moments = _moments(sorted(events), pricing.cells)
     first, span = moments[0], moments[-1] - moments[0]
-    table = np.full((3, len(windows.zones), len(windows.jobs)), -1.0)
-    zones, jobs = [spot[0] for spot in spots], [spot[1] for spot in spots]
-    table[:, zones, jobs] = np.array([((a - first) / span, (b - first) / span, c / span) for _, _, a, b, c in spots]).T
+    table = np.full((3, len(zones), len(windows.jobs)), -1.0)
+    rows, jobs = [spot[0] for spot in spots], [spot[1] for spot in spots]
+    table[:, rows, jobs] = np.array([((a - first) / span, (b - first) / span, c / span) for _, _, a, b, c in spots]).T
     times, room = np.array([(time - first) / span for time in moments]), len(spots) * (2 * len(moments) + 2)
     offsets = np.zeros(len(windows.jobs) + 1, np.int64)
-    places = Places(offsets, np.empty(2 * room, np.int64), np.empty(2 * room), np.empty(room))
+    places = Places(offsets, np.empty(2 * room, np.int64), np.empty(2 * room), np.empty(room), shares)
     list_places(table[0], table[1], table[2], times, places)
-    rates = np.repeat(windows.grid.rates[[zone.pool for zone in windows.zones]], len(moments))
-    widths, counts = np.append(np.diff(times), 0.0), np.array([zone.machines for zone in windows.zones], np.float64)
+    rates = np.repeat(windows.grid.rates[[zone.pool for zone in zones]], len(moments))
+    widths, counts = np.append(np.diff(times), 0.0), np.array([zone.machines for zone in zones], np.float64)
     if not adjust(places, widths, counts, rates, pricing.steps, np.zeros((4, len(rates)))):
         return None
     return Prices(moments, rates.reshape(len(counts), -1)[:, :-1].astype(np.int64).tolist())
 
 
-def raise_bound(windows: Windows, low: int, high: int, pricing: Pricing, budget: Budget) -> tuple[int, Prices] | None:
+def raise_bound(
+    windows: Windows, low: int, high: int, pricing: Pricing, budget: Budget, weighting: Weighting | None = None
+) -> tuple[int, Prices] | None:
     """Bisect for the least deadline up to `high` that prices do not rule out. Every job must fit by `low`."""
     best, least_gain = None, max(1, (high - low) // pricing.precision)
     deadline = low + least_gain - 1
     while high - low >= least_gain and not budget.over:
-        if prices := refute(windows, deadline, pricing):
+        if prices := refute(windows, deadline, pricing, weighting):
             low, best = deadline + 1, prices
         else:
             high = deadline
         deadline = (low + high) // 2
     return (low, best) if best else None
+
+
+def price_keys(grid: Grid, prices: Prices, weighting: Weighting | None) -> Document:
+    """Prices as an entry or a claim states them."""
+    keys: Document = {"times": [grid.time(time) for time in prices.moments], "prices": prices.rates}
+    return keys | {"weighting": weighting} if weighting else keys

@@ -9,11 +9,12 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from dagcert.certify.bounds.energy import best_energy
+from dagcert.certify.bounds.energy import Load, best_energy, weighted_energies
 from dagcert.certify.bounds.grid import Grid, Windows
 from dagcert.certify.bounds.heads import Heads
 from dagcert.certify.bounds.partition import choose_pools
-from dagcert.certify.bounds.prices import Prices, Pricing, raise_bound, refute
+from dagcert.certify.bounds.prices import Pricing, price_keys, raise_bound, refute
+from dagcert.certify.bounds.weightings import Weighting, Weightings, listed
 from dagcert.certify.documents import Document, Proof
 from dagcert.solver.budget import Budget
 from dagcert.solver.model import Instance
@@ -21,10 +22,13 @@ from dagcert.solver.model import Instance
 if TYPE_CHECKING:
     from dagcert.certify.bounds.cases.bound import Cases
 
+VERSIONS = {"proof": 2, "head_lags": 2, "tail_lags": 2, "weightings": 3}  # the first that has an entry's key
 LATE_JOINS = 2
 NEAR_ANCESTORS = 100
 LAGS_FOR_OTHERS = 0.15  # of the work that a proof by cases may cost the checker
 MAX_CELLS = 32
+LOADS_WEIGHED, WEIGHTS_SHARE = 4, 0.3  # sets of jobs that get weights of their own, each of the work that is left
+PRICED_WEIGHTINGS = 3
 MOST_JOBS_WITH_SPARES = 20_000  # beyond, the checker needs the memory that they would take
 # At normal effort on a small graph:
 HEAD_SPOTS = 65_000  # pairs of an ancestor and a pool in all priced heads
@@ -42,15 +46,20 @@ class Prover:
         self.proof = self.older_proof = Proof(Fraction(0), {})  # the best, and the best that version 1 can hold
         self.spares: list[Proof] = []  # those that a better one has replaced
         self.cases: Cases | None = None
-        self._adopt({key: Heads(grid, Budget(effort=0), {}) for key, grid in self.grids.items()})
+        self.weightings, self._loads = Weightings(self.grid), list[Load]()
+        self._adopt({key: Heads(grid, Budget(effort=0), {}, self.weightings) for key, grid in self.grids.items()})
 
     def raise_heads(self, budget: Budget, priced: bool = True) -> "Prover":
         """Add clusters and windows, and if `priced`, which needs numba, prices for the joins that matter most."""
         if not budget.over:
+            self.weightings.improve(self.windows.jobs, self.ticks * 2 // 3, budget, WEIGHTS_SHARE)
             wishes = {key: self._priced_joins(key, budget) if priced else {} for key in self.grids}
-            sides = {key: Heads(grid, budget, wishes[key]) for key, grid in self.grids.items()}
+            sides = {key: Heads(grid, budget, wishes[key], self.weightings) for key, grid in self.grids.items()}
             if not (budget.over and any(side.claims for side in self.sides.values())):  # half a pass is worth less
                 self._adopt(sides)
+            for load in self._loads[:LOADS_WEIGHED]:
+                if self.weightings.improve(load.jobs, self.ticks - load.lost, budget, WEIGHTS_SHARE):
+                    self._weigh()
         return self
 
     def _adopt(self, sides: dict[str, Heads]) -> None:
@@ -64,6 +73,18 @@ class Prover:
         self._consider(paths[critical], "critical", self._chain(critical, self.windows))
         ticks, jobs = best_energy(self.windows, self.ticks)
         self._consider(ticks, "energy", jobs)
+        self._weigh()
+
+    def _weigh(self) -> None:
+        """Apply the energy rule under each weighting."""
+        self._loads = weighted_energies(self.windows, self.weightings.known)
+        for ticks, _, jobs, weighting in self._loads[:1]:
+            self._consider(ticks, "energy", jobs, weighting=weighting)
+
+    @property
+    def _priced_weightings(self) -> list[Weighting | None]:
+        """None for the machines, and the weightings whose energy comes nearest to the bound."""
+        return [None, *list(dict.fromkeys(load.weighting for load in self._loads))[:PRICED_WEIGHTINGS]]
 
     @cached_property
     def _chosen_tails(self) -> list[list[int]]:
@@ -80,32 +101,32 @@ class Prover:
                 chain.append(link)
         return sorted(chain, key=instance.rank.__getitem__)
 
-    def margins(self) -> Document:
+    def _margins(self) -> Document:
         """The keys by which an entry proves the heads and tails of `windows`."""
         return self.grid.partition() | {key: list(side.claims.values()) for key, side in self.sides.items()}
 
     def strongest(self) -> tuple[Windows, Document]:
         """All jobs' heads and tails with the keys that prove them, raised by the lags if those are cheap to check."""
         if self.cases and (lags := self.cases.lags([self.windows.jobs] * 2, LAGS_FOR_OTHERS)):
-            return self.cases.windows, self.margins() | lags
-        return self.windows, self.margins()
+            return self.cases.windows, listed(self._margins()) | lags
+        return self.windows, listed(self._margins())
 
     def _consider(self, ticks: int, rule: str, jobs: list[int], **evidence: object) -> None:
         if ticks > self.ticks:
             grid, self.ticks = self.grid, ticks
-            document: Document = {"rule": rule, "value": grid.time(ticks), **self.margins()}
-            document |= {"jobs": [grid.instance.jobs[job] for job in jobs], **evidence}
-            newer = document.keys() & {"proof", "head_lags", "tail_lags"}
+            document: Document = {"rule": rule, "value": grid.time(ticks), **self._margins()}
+            document = listed(document | {"jobs": [grid.instance.jobs[job] for job in jobs], **evidence})
             if self.proof.value and len(grid.work) <= MOST_JOBS_WITH_SPARES:
                 self.spares.append(self.proof)
-            self.proof = Proof(ticks * grid.tick, document, 2 if newer else 1)
-            self.older_proof = self.older_proof if newer else self.proof
+            self.proof = Proof(ticks * grid.tick, document, max(VERSIONS.get(key, 1) for key in document))
+            self.older_proof = self.proof if self.proof.version == 1 else self.older_proof
 
     def tighten(self, makespan: Fraction, budget: Budget) -> None:
         """Spend the budget on prices for the whole schedule, and then on lags and cases."""
         high, pricing = -(-makespan // self.grid.tick), self._pricing(budget)
-        if pricing and (found := raise_bound(self.windows, self.ticks, high, pricing, budget)):
-            self._consider_prices(*found)
+        for weighting in self._priced_weightings:
+            if pricing and (found := raise_bound(self.windows, self.ticks, high, pricing, budget, weighting)):
+                self._consider(found[0], "prices", self._priced_jobs, **price_keys(self.grid, found[1], weighting))
         if self.ticks < high and not budget.over:
             self._by_cases(high, budget)
 
@@ -133,15 +154,20 @@ class Prover:
         consider(paths[critical], "critical", self._chain(critical, cases.windows), [critical])
         ticks, jobs = best_energy(cases.windows, self.ticks)
         consider(ticks, "energy", jobs, jobs)
-        pricing = self._pricing(budget) if max(paths) <= self.ticks else None
-        if pricing and (found := raise_bound(cases.windows, self.ticks, high, pricing, budget)):
-            consider(found[0], "prices", self._priced_jobs, self._priced_jobs, **self._price_keys(found[1]))
+        for ticks, _, jobs, heaviest in weighted_energies(cases.windows, self.weightings.known)[:1]:
+            consider(ticks, "energy", jobs, jobs, weighting=heaviest)
+        pricing, priced = self._pricing(budget) if max(paths) <= self.ticks else None, self._priced_jobs
+        for weighting in self._priced_weightings:
+            if pricing and (found := raise_bound(cases.windows, self.ticks, high, pricing, budget, weighting)):
+                consider(found[0], "prices", priced, priced, **price_keys(self.grid, found[1], weighting))
 
     def confirm(self, makespan: Fraction, budget: Budget) -> None:
         """Try to close a gap that is too narrow for the bisection to have seen."""
         ticks, pricing = makespan // self.grid.tick, self._pricing(budget)
-        if pricing and 0 < 100 * (ticks - self.ticks) < ticks and (prices := refute(self.windows, ticks - 1, pricing)):
-            self._consider_prices(ticks, prices)
+        for weighting in self._priced_weightings:
+            is_near = 0 < 100 * (ticks - self.ticks) < ticks
+            if pricing and is_near and (prices := refute(self.windows, ticks - 1, pricing, weighting)):
+                self._consider(ticks, "prices", self._priced_jobs, **price_keys(self.grid, prices, weighting))
         if (
             self.cases
             and 0 < 100 * (ticks - self.ticks) < ticks
@@ -178,9 +204,3 @@ class Prover:
     @property
     def _priced_jobs(self) -> list[int]:
         return [job for job in self.windows.jobs if any(row[job] for row in self.grid.durations)]
-
-    def _price_keys(self, prices: Prices) -> Document:
-        return {"times": [self.grid.time(time) for time in prices.moments], "prices": prices.rates}
-
-    def _consider_prices(self, ticks: int, prices: Prices) -> None:
-        self._consider(ticks, "prices", self._priced_jobs, **self._price_keys(prices))
