@@ -47,6 +47,15 @@ class Quantity:
     readers: list[tuple["Rule", int]] = field(default_factory=list)  # each rule that it is a source of, and its offset
     writers: list["Rule"] = field(default_factory=list)
 
+    def has_atom(self, time: int) -> bool:
+        """Whether a time up to the top is one of `times`."""
+        return self.times[bisect_left(self.times, time)] == time
+
+    def value(self, model: set[int]) -> int:
+        """The latest time that the quantity reaches in a model."""
+        place = bisect_left(self.atoms, True, key=lambda atom: atom not in model)
+        return self.times[place - 1] if place else self.low
+
 
 class Rule(NamedTuple):
     """If the guard is true, or FALSE for none, then the target is at least the least of source + offset."""
@@ -70,6 +79,7 @@ class Formula:
         self.clauses: list[list[int]] = []
         self.reasons: list[Reason | None] = []
         self.rules: list[Rule] = []
+        self._spelled = 0  # rules
         self.meanings: list[tuple[Quantity, int]] = []  # of the atoms from 1 on
         self.zero = Quantity("zero", (), None, 0, 1, times=[1], atoms=[FALSE])
 
@@ -106,14 +116,20 @@ class Formula:
         self.reasons.append(reason)
 
     def require(self, guard: int, sources: Sequence[tuple[Quantity, int]], target: Quantity, reason: Reason) -> None:
-        """Note a rule, for `spell_out` to turn into clauses."""
+        """Note a rule, for `spell_out_new_rules` to turn into clauses."""
         rule = Rule(guard, sources, target, reason._replace(facts=reason.facts + target.ceiling))
         self.rules.append(rule)
         target.writers.append(rule)
         for source, offset in sources:
             source.readers.append((rule, offset))
 
-    def spell_out(self, rule: Rule, after: int, until: int) -> None:
+    def spell_out_new_rules(self) -> None:
+        """Add all clauses of the rules that have been noted since the last call."""
+        for rule in self.rules[self._spelled :]:
+            self._spell_out(rule, rule.target.low, rule.target.top)
+        self._spelled = len(self.rules)
+
+    def _spell_out(self, rule: Rule, after: int, until: int) -> None:
         """Add the rule's clauses for the target's times in a range. Of those with one condition, the last will do."""
         times, atoms, previous = rule.target.times, rule.target.atoms, None
         guard = [-rule.guard] if rule.guard else []
@@ -131,12 +147,12 @@ class Formula:
 
     def refine(self, new: Iterable[tuple[Quantity, int]]) -> None:
         """Add atoms for further times, and the clauses that they allow."""
-        new = list(new)
+        new = [(quantity, time) for quantity, time in new if not quantity.has_atom(time)]
         for quantity, time in new:
             self.atom(quantity, time)
         for quantity, time in new:
             place = bisect_left(quantity.times, time)
             for rule in quantity.writers:
-                self.spell_out(rule, time - 1, time)
+                self._spell_out(rule, time - 1, time)
             for rule, offset in quantity.readers:
-                self.spell_out(rule, (quantity.times[place - 1] if place else quantity.low) + offset, time + offset)
+                self._spell_out(rule, (quantity.times[place - 1] if place else quantity.low) + offset, time + offset)

@@ -6,19 +6,22 @@ atoms, which rules this model out.
 """
 
 import heapq
-from bisect import bisect_left
 from typing import NamedTuple
 
 from dagcert.certify.exact.encoding import Encoding
 from dagcert.certify.exact.formula import FALSE, Quantity
+from dagcert.certify.exact.overloads import Run
+from dagcert.certify.exact.setting import Setting
+from dagcert.solver.model import Copy, Schedule
+from dagcert.solver.timing import Ticks, Timeline
 
 MOST_NEW_TIMES = 300  # jobs that wait for each other in a circle would add times without end
 
 
 class Timing(NamedTuple):
-    """Either the (job, machine) pairs of a schedule in the order of their starts, or times whose lack hid a fault."""
+    """The copies in the order of their starts, or none if they miss the deadline; and the times that have no atom."""
 
-    sequence: list[tuple[int, int]]
+    runs: list[Run]
     missing: list[tuple[Quantity, int]]
 
 
@@ -42,8 +45,8 @@ def exact_timing(encoding: Encoding, model: set[int]) -> Timing:
             readers.setdefault(source, []).append(place)
     values: dict[Quantity, int] = {}
     missing: dict[tuple[Quantity, int], None] = {}
-    turns = [sum(atom in model for atom in rule.target.atoms) for rule in rules]
-    turns = [rule.target.times[turn - 1] if turn else rule.target.low for rule, turn in zip(rules, turns, strict=True)]
+    rounded = {target: target.value(model) for target in {rule.target for rule in rules}}
+    turns = [rounded[rule.target] for rule in rules]
     pending, waiting, fits = sorted(zip(turns, range(len(rules)), strict=True)), set(range(len(rules))), True
     while pending and len(missing) < MOST_NEW_TIMES:
         waiting.remove(place := heapq.heappop(pending)[1])
@@ -53,7 +56,7 @@ def exact_timing(encoding: Encoding, model: set[int]) -> Timing:
             fits = False
         elif value > values.get(target, target.low):
             values[target] = value
-            if target.times[bisect_left(target.times, value)] != value:
+            if not target.has_atom(value):
                 missing[target, value] = None
             for reader in readers.get(target, ()):
                 if reader not in waiting:
@@ -61,9 +64,29 @@ def exact_timing(encoding: Encoding, model: set[int]) -> Timing:
                     heapq.heappush(pending, (turns[reader], reader))
     if pending or not fits:
         return Timing([], list(missing))
-    setting, starts = encoding.setting, []
-    for copy in every:
-        if copy not in absent:
-            start = encoding.starts[copy.jobs[0]] if setting.one_copy else copy
-            starts.append((values.get(start, start.low), setting.instance.rank[copy.jobs[0]], copy.machine or 0))
-    return Timing([(setting.instance.order[rank], machine) for _, rank, machine in sorted(starts)], [])
+    setting, runs = encoding.setting, []
+    for job in setting.instance.order:
+        for machine in [i for i, copy in encoding.copies[job].items() if copy not in absent] or [0]:
+            first = encoding.starts[job] if setting.one_copy else encoding.copies[job][machine]
+            start = values.get(first, first.low)
+            runs.append(Run(start, start + setting.durations[job][machine], job, machine))
+    return Timing(sorted(runs, key=lambda run: run.start), list(missing))
+
+
+def valid_schedule(setting: Setting, runs: list[Run], deadline: int) -> Schedule | None:
+    """The copies in turn, each as soon as there is room for it, if they meet the deadline.
+
+    Of equal cores, each takes the one that is free first.
+    """
+    clock, timeline, timed = setting.clock, Timeline(setting.clock), []
+    cores: list[tuple[Ticks, int]] = [(0, machine) for machine in setting.machines]
+    latest = clock.reading(deadline * setting.grid.tick)
+    for number, (_, _, job, machine) in enumerate(runs):
+        machine = cores[0][1] if setting.equal_cores else machine
+        start = timeline.earliest(job, machine)
+        if (end := timeline.add(number, job, machine, start)) > latest:
+            return None
+        if setting.equal_cores and end > start:
+            heapq.heapreplace(cores, (end, machine))
+        timed.append((job, machine, start))
+    return tuple(Copy(job, machine, clock.time(start)) for job, machine, start in timed)

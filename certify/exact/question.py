@@ -1,57 +1,75 @@
 """One deadline: is there a schedule that ends by then?"""
 
+from collections import Counter
+from collections.abc import Iterable
+
 from dagcert.certify.documents import Document
+from dagcert.certify.exact.capacities import Capacities, Crowd
 from dagcert.certify.exact.encoding import Encoding
 from dagcert.certify.exact.evidence import clause_evidence
-from dagcert.certify.exact.models import exact_timing
+from dagcert.certify.exact.models import exact_timing, valid_schedule
+from dagcert.certify.exact.overloads import overloads
 from dagcert.certify.exact.sat import Solver
 from dagcert.certify.exact.setting import Setting
 from dagcert.solver.budget import Budget
+from dagcert.solver.model import Schedule
 
 # In units of work, of which one is about a propagation:
 RULE_WORK, CLAUSE_WORK, CONFLICT_WORK, MODEL_WORK_PER_RULE = 100, 15, 500, 30
+COPY_WORK = 100  # for each copy of a model and each limit
 CONFLICTS_AT_ONCE = 200  # between two looks at the budget
 FINE_TIMES = 250  # per rule, on average: up to this many, every tick gets an atom
 COARSE_TIMES = 40  # and else this many do, to begin with
 MOST_HINTS = 600_000  # in a proof at normal effort; each takes about 6 bytes
 
-Pairs = list[tuple[int, int]]
-
 
 class Question:
     """A formula and its solver, which can go on where it stopped. `work` counts all that it has cost."""
 
-    def __init__(self, setting: Setting, deadline: int, building: float) -> None:
-        """`building` is the work that the first clauses may take."""
+    def __init__(self, setting: Setting, deadline: int, building: float, crowds: Iterable[Crowd] = ()) -> None:
+        """`building` is the work that the first clauses may take. `crowds` are those that earlier questions met."""
         self.deadline, self.encoding = deadline, Encoding(setting, deadline)
+        self.capacities = Capacities(self.encoding, crowds)
         rules, most = self.encoding.formula.rules, max(1, int(building / CLAUSE_WORK))
         ticks = sum(rule.span for rule in rules) + sum(max(0, own.stop - own.start) for _, own in self.encoding.timed)
         fine = ticks <= min(most, FINE_TIMES * len(rules))
-        self.encoding.spell_out(1 if fine else -(-ticks // min(most, COARSE_TIMES * len(rules))))
-        self.solver, self._models = Solver(), 0
+        self.encoding.spell_out(1 if fine else -(-ticks // max(1, min(most, COARSE_TIMES * len(rules)))))
+        self.solver, self._model_work = Solver(), 0
 
     @property
     def work(self) -> int:
         """What building and searching have cost so far."""
         formula, (conflicts, propagations) = self.encoding.formula, self.solver.counts()
-        building = (RULE_WORK + MODEL_WORK_PER_RULE * self._models) * len(formula.rules)
-        return building + CLAUSE_WORK * len(formula.clauses) + CONFLICT_WORK * conflicts + propagations
+        building = RULE_WORK * len(formula.rules) + CLAUSE_WORK * len(formula.clauses)
+        return building + self._model_work + CONFLICT_WORK * conflicts + propagations
 
-    def answer(self, most_work: float, budget: Budget) -> Pairs | Document | None:
-        """A sequence of (job, machine) pairs that meets the deadline, evidence that none does, or None for neither."""
-        formula = self.encoding.formula
+    def answer(self, most_work: float, budget: Budget) -> Schedule | Document | None:
+        """A schedule that meets the deadline, evidence that none does, or None for neither."""
         while self.work < most_work and not budget.over:
-            self.solver.catch_up(formula.clauses)
+            self.solver.catch_up(self.encoding.formula.clauses)
             satisfiable = self.solver.satisfiable(CONFLICTS_AT_ONCE)
             if satisfiable is False:
                 derivation = self.solver.derivation()
                 if derivation is None or derivation.hints > MOST_HINTS * max(1, budget.effort):
                     break
                 return clause_evidence(self.encoding, derivation)
-            if satisfiable:
-                self._models += 1
-                sequence, missing = exact_timing(self.encoding, self.solver.model())
-                if sequence:
-                    return sequence
-                formula.refine(missing)
+            if satisfiable and (schedule := self._schedule_or_clauses(self.solver.model())):
+                return schedule
+        return None
+
+    def _schedule_or_clauses(self, model: set[int]) -> Schedule | None:
+        """The model's schedule. If there is none, the formula gets the clauses or the times that it lacked."""
+        formula, setting = self.encoding.formula, self.encoding.setting
+        self._model_work += MODEL_WORK_PER_RULE * len(formula.rules)
+        runs, missing = exact_timing(self.encoding, model)
+        known = len(formula.clauses)
+        if runs:
+            if schedule := valid_schedule(setting, runs, self.deadline):
+                return schedule
+            self._model_work += COPY_WORK * len(runs) * len(setting.limits)
+            repeated = {job for job, copies in Counter(run.job for run in runs).items() if copies > 1}
+            self.capacities.forbid(overloads(setting, runs), repeated)
+            formula.spell_out_new_rules()
+        if len(formula.clauses) == known:
+            formula.refine(missing)
         return None

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 from dagcert.certify.bounds.grid import CLOSED, FREE, Grid, Windows
 from dagcert.solver.model import Instance
+from dagcert.solver.resources import CORES
+from dagcert.solver.timing import Clock
 
 
 def single_jobs(instance: Instance, duplication: bool) -> list[bool]:
@@ -15,9 +17,19 @@ def single_jobs(instance: Instance, duplication: bool) -> list[bool]:
     return single
 
 
+def has_equal_cores(instance: Instance) -> bool:
+    """Whether the machines are equal cores of one host, and no job takes less than one.
+
+    Then the limit on cores says all that there is to say of the machines, and they can be dealt out last.
+    """
+    are_equal = instance.network.hosts == 1 and not any(instance.models)
+    return bool(instance.limits) and are_equal and all(cores >= 1 for cores in instance.cores.values())
+
+
 class Setting:
     """`durations`, `heads` and `tails` have a row per job, and each edge's `transfers` a row per sending machine.
 
+    `limits` are those that can make a copy wait, by their numbers. `equal_cores` get no atoms.
     Every number here must be just what the checker derives.
     """
 
@@ -25,6 +37,14 @@ class Setting:
         self.instance = instance = windows.grid.instance
         self.jobs, self.machines = range(len(instance.jobs)), range(len(instance.machines))
         self.grid = grid = Grid(instance, [[machine] for machine in self.machines])
+        self.single = single_jobs(instance, duplication)
+        self.one_copy = all(self.single)
+        self.clock, self.equal_cores = Clock(instance), self.one_copy and has_equal_cores(instance)
+        self.limits = {
+            number: limit
+            for number, limit in enumerate(instance.limits)
+            if limit in instance.contested or (self.equal_cores and limit.name == CORES)
+        }
         self.durations = list(zip(*grid.durations, strict=True))
         self.heads, self.tails = (self._by_machine(windows.grid, table) for table in (windows.heads, windows.tails))
         self._routes = [[FREE if route == CLOSED else route for route in row] for row in zip(*grid.inward, strict=True)]
@@ -32,8 +52,6 @@ class Setting:
         tables = [[[own[route] for route in row] for row in self._routes] for own in times]
         self.transfers = {edge[:2]: tables[own] for edge, own in zip(instance.edges, instance.cargoes[1], strict=True)}
         self.ancestors = [set(instance.ancestors(job, instance.rank, 0)) for job in self.jobs]
-        self.single = single_jobs(instance, duplication)
-        self.one_copy = all(self.single)
         self.paths = [
             min(map(sum, zip(*rows, strict=True))) for rows in zip(self.heads, self.durations, self.tails, strict=True)
         ]

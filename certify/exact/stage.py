@@ -9,11 +9,12 @@ from fractions import Fraction
 
 from dagcert.certify.bounds.prover import Prover
 from dagcert.certify.documents import Document, Proof
+from dagcert.certify.exact.capacities import Crowd
 from dagcert.certify.exact.question import Question
-from dagcert.certify.exact.setting import Setting, single_jobs
+from dagcert.certify.exact.setting import Setting, has_equal_cores, single_jobs
 from dagcert.solver.budget import Budget
 from dagcert.solver.model import Instance, Schedule
-from dagcert.solver.timing import Clock, earliest_schedule, without_useless_copies
+from dagcert.solver.timing import earliest_schedule, in_time_order, without_useless_copies
 
 WORK = 1.25e7  # at normal effort; a unit is about one propagation
 WORK_PER_RULE = 2000  # with less than this there is no hope
@@ -29,6 +30,8 @@ VERSION = 2  # of the certificate
 def formula_size(instance: Instance, duplication: bool) -> int:
     """About how many rules the formula has."""
     jobs, edges, machines = len(instance.jobs), len(instance.edges), len(instance.machines)
+    if has_equal_cores(instance) and not duplication:
+        return edges + jobs**2 // 2
     rules = 4 * jobs * machines + (jobs + edges) * machines**2 // 20
     if all(single_jobs(instance, duplication)):
         return rules + jobs**2 * (1 + machines // 8) + edges * len(instance.network.links) // 2
@@ -53,6 +56,7 @@ class ExactStage:
         self.proof: Proof | None = None
         self._work, self._spent = WORK * budget.effort, 0
         self._question: Question | None = None
+        self._crowds: list[Crowd] = []
         paths = self.setting.paths
         if max(paths) > self._low:  # the prover's pools hid this, and a formula needs every job to fit somewhere
             self._prove(max(paths), {"atoms": [], "steps": [f": chosen {paths.index(max(paths))}"]})
@@ -77,7 +81,7 @@ class ExactStage:
     def close(self) -> None:
         """Free the solver."""
         if self._question:
-            self._spent = self._used
+            self._spent, self._crowds = self._used, self._question.capacities.crowds
             self._question.solver.close()
             self._question = None
 
@@ -119,15 +123,16 @@ class ExactStage:
         if not self._question or self._question.deadline != deadline:
             self.close()
             try:
-                self._question = Question(self.setting, deadline, building)
+                self._question = Question(self.setting, deadline, building, self._crowds)
             except OSError:  # there is no folder for the solver's log
                 self._work = 0
                 return False
             until = max(until, self._used + self._question.work)  # a formula is worth as much search as it has cost
         answer = self._question.answer(until - self._spent, self.budget)
-        if isinstance(answer, list):
-            clock = Clock(self.setting.instance)
-            self.schedule = earliest_schedule(clock, without_useless_copies(clock, answer))
+        if isinstance(answer, tuple):
+            clock, instance = self.setting.clock, self.setting.instance
+            thinned = earliest_schedule(clock, without_useless_copies(clock, in_time_order(instance, answer)))
+            self.schedule = min(thinned, answer, key=instance.makespan)
         elif answer:
             self._prove(deadline + 1, answer)
         return answer is not None
@@ -135,4 +140,4 @@ class ExactStage:
     def _prove(self, ticks: int, evidence: Document) -> None:
         grid, order = self.setting.grid, [self.setting.instance.jobs[job] for job in self.setting.order]
         entry = {"rule": "clauses", "value": grid.time(ticks), **self._margins, "jobs": order, **evidence}
-        self.proof = Proof(ticks * grid.tick, entry, VERSION)
+        self.proof = Proof(ticks * grid.tick, entry, max(VERSION, self.setting.instance.version))

@@ -31,7 +31,9 @@ def transfer(facts: Facts, source: int, target: int) -> bool:
     """For an edge, lag(u, v) >= δ(i, j) for some machine i that has u and some machine j that has v."""
     if (source, target) not in facts.setting.grid.graph.edges:
         return False
-    senders, most = facts.earliest(source), facts.most("lag", (source, target), ANYWHERE)
+    if (most := facts.most("lag", (source, target), ANYWHERE)) < 0:
+        return True
+    senders = facts.earliest(source)
     rows = (facts.setting.transfers(source, target, receiver) for receiver in facts.earliest(target))
     return all(row[sender] > most for row in rows for sender in senders)
 
