@@ -277,8 +277,8 @@ class Instance:
         }
         supplies[CORES] = host, list(map(Fraction, Counter(host).values()))
         for name, (scopes, capacities) in supplies.items():
-            needs, unit = whole_numbers([self.need(job, name) for job in range(len(self.jobs))])
-            limits.append(Limit(name, unit, tuple(needs), scopes, tuple(own // unit for own in capacities)))
+            amounts, unit = whole_numbers([*(self.need(job, name) for job in range(len(self.jobs))), *capacities])
+            limits.append(Limit(name, unit, tuple(amounts[: len(self.jobs)]), scopes, tuple(amounts[len(self.jobs) :])))
         return tuple(limits)
 
     @cached_property

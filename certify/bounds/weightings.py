@@ -9,7 +9,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import combinations
-from math import prod
+from math import gcd, prod
 from operator import le, sub
 
 import numpy as np
@@ -46,6 +46,12 @@ def _weighting(weights: Sequence[int], capacity: int, document: Document) -> Wei
     return Weighting(weights, capacity, np.array([min(weight, capacity) / capacity for weight in weights]), document)
 
 
+def _step(limit: Limit) -> int:
+    """The unit to which amounts are rounded down in the search for weights. If possible it divides all needs."""
+    grain = gcd(*limit.needs) or 1
+    return grain * max(1, -(-(max(limit.capacities) // grain) // MOST_AMOUNTS))
+
+
 def _host_sorts(limits: Sequence[Limit]) -> list[tuple[tuple[int, ...], int]]:
     """The different capacities that hosts have, each with their number. Limits that all share make one host."""
     examples = {tuple(limit.scopes[machine] for limit in limits): machine for machine in range(len(limits[0].scopes))}
@@ -59,6 +65,7 @@ class Weightings:
         self.grid, self._limits = grid, [limit for limit in grid.instance.contested if any(limit.capacities)]
         self.known = [_weighting(own.needs, sum(own.capacities), {"resources": [own.name]}) for own in self._limits]
         self._plain, self._work, self._check_work = list(self.known), 0.0, 0
+        self._steps = {limit.name: _step(limit) for limit in self._limits}
         self._tried: set[frozenset[int]] = set()
 
     def improve(self, jobs: Sequence[int], span: int, budget: Budget, share: float) -> bool:
@@ -90,7 +97,7 @@ class Weightings:
                 if fit := [
                     own
                     for own in sets
-                    if prod(min(max(limit.capacities), MOST_AMOUNTS) + 1 for limit in own) <= MOST_CELLS
+                    if prod(max(limit.capacities) // self._steps[limit.name] + 1 for limit in own) <= MOST_CELLS
                 ]:
                     choices += fit
                     break
@@ -98,7 +105,7 @@ class Weightings:
 
     def _weights(self, limits: Sequence[Limit], jobs: Sequence[int], span: int, until: float) -> dict[int, int]:
         """Whole weights for those of the jobs that get any. Amounts are rounded down to a few levels for this."""
-        steps = [-(-max(limit.capacities) // MOST_AMOUNTS) for limit in limits]
+        steps = [self._steps[limit.name] for limit in limits]
         sorts = defaultdict(list)
         for job in jobs:
             sorts[tuple(limit.needs[job] // step for limit, step in zip(limits, steps, strict=True))].append(job)
