@@ -17,7 +17,7 @@ from dagcert.solver.arrays import Floats, Ints
 
 STEPS_PER_SORT = 12  # of the simplex method
 PRECISION = 1e-4
-CALL_WORK = 3000  # what a call of numpy costs, in cells
+CALL_WORK = 3000  # what a call of numpy costs, in rooms
 
 
 class Mixes:

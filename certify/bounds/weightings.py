@@ -22,9 +22,10 @@ from dagcert.solver.budget import Budget
 from dagcert.solver.resources import Limit
 
 LEVELS = 10**4  # stated weights are whole numbers up to this
-MOST_AMOUNTS, MOST_CELLS, MOST_SORTS = 64, 5000, 70  # in the search for weights: of one limit, of all, and of jobs
+# In the search for weights: the limits, the amounts of each, the rooms of a set of them, and the sorts of jobs.
+MOST_LIMITS, MOST_AMOUNTS, MOST_ROOMS, MOST_SORTS = 4, 64, 5000, 70
 LEAST_GAIN = 1.003  # by which stated weights must beat what is known
-WORK = 2.5e8  # at normal effort, in cells of the knapsack
+WORK = 2.5e8  # at normal effort, in rooms of the knapsack
 CHECK_WORK = 4e5  # amounts that the checker's knapsacks may handle in all, at any effort
 
 
@@ -82,26 +83,19 @@ class Weightings:
         return len(self.known) > count
 
     def _choices(self, jobs: Sequence[int]) -> list[tuple[Limit, ...]]:
-        """Sets of limits whose amounts are few enough, those that the jobs use most first. All of a set are shared
-        alike.
-        """
-        loads = {
-            own.name: plain.span(jobs, self.grid.fastest) for own, plain in zip(self._limits, self._plain, strict=True)
-        }
-        busiest = sorted((own for own in self._limits if loads[own.name]), key=lambda own: -loads[own.name])[:4]
-        choices = []
+        """The largest sets of limits that the same machines share, and that have few rooms; the busiest first."""
+        spans = [plain.span(jobs, self.grid.fastest) for plain in self._plain]
+        loaded = sorted(zip(spans, self._limits, strict=True), key=lambda pair: -pair[0])
+        busiest, choices = [limit for span, limit in loaded[:MOST_LIMITS] if span], []
         for scopes in dict.fromkeys(limit.scopes for limit in busiest):
             alike = [limit for limit in busiest if limit.scopes == scopes]
-            for size in range(len(alike), 0, -1):
-                sets = combinations(alike, size)
-                if fit := [
-                    own
-                    for own in sets
-                    if prod(max(limit.capacities) // self._steps[limit.name] + 1 for limit in own) <= MOST_CELLS
-                ]:
-                    choices += fit
-                    break
+            sets = (own for size in range(len(alike), 0, -1) for own in combinations(alike, size))
+            affordable = [own for own in sets if self._rooms(own) <= MOST_ROOMS]
+            choices += [own for own in affordable if len(own) == len(affordable[0])]
         return choices
+
+    def _rooms(self, limits: Sequence[Limit]) -> int:
+        return prod(max(limit.capacities) // self._steps[limit.name] + 1 for limit in limits)
 
     def _weights(self, limits: Sequence[Limit], jobs: Sequence[int], span: int, until: float) -> dict[int, int]:
         """Whole weights for those of the jobs that get any. Amounts are rounded down to a few levels for this."""
