@@ -15,6 +15,7 @@ from dagcert.solver.arrays import Ints
 from dagcert.solver.reduction import essential
 from dagcert.solver.search.encoding import Encoding
 from dagcert.solver.search.first import first_sequence
+from dagcert.solver.search.packing.first import first_packing
 from dagcert.solver.threads import ThreadPool
 
 HEAD_START_SECONDS = 0.5  # of the first heads over loading numba, with which they would take turns
@@ -38,7 +39,9 @@ class Search:
 
     def first_schedule(self) -> None:
         """Take the plain list schedule, which needs nothing compiled."""
-        self._incumbent.consider_sequence(self._encoding.decode(first_sequence(self._encoding.graph)))
+        encoding = self._encoding
+        codes = first_packing(encoding.problem) if encoding.instance.contested else first_sequence(encoding.graph)
+        self._incumbent.consider_sequence(encoding.decode(codes))
 
     def start(self, bound: Fraction) -> None:
         """Let a free thread search, until it reaches the bound."""
@@ -54,12 +57,18 @@ class Search:
             return
         from dagcert.certify.warm_up import compile_side_by_side  # these load numba
         from dagcert.solver.compiled import compiling_within
+        from dagcert.solver.search.packing.portfolio import PackingPortfolio
         from dagcert.solver.search.portfolio import Portfolio
 
-        leaders = Portfolio(self._encoding.graph, self._duplication, self._seed, target, self._threads).leaders()
+        encoding, settings = self._encoding, (self._duplication, self._seed, target, self._threads)
+        is_packing = bool(encoding.instance.contested)
         first = None
         with compiling_within(budget, self._notes):
-            compile_side_by_side(budget)
+            if is_packing:
+                leaders = PackingPortfolio(encoding.problem, *settings).leaders()
+            else:
+                leaders = Portfolio(encoding.graph, *settings).leaders()
+                compile_side_by_side(budget)
             first = next(leaders)
         if first:
             yield first

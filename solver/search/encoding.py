@@ -1,16 +1,21 @@
 """Between an exact instance and the search's arrays."""
 
+from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import cached_property
 from itertools import accumulate, pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dagcert.solver.arrays import Floats, Ints
 from dagcert.solver.model import Instance
 from dagcert.solver.network import ZERO, numbered
 from dagcert.solver.search.graph import BITS, MASK, NEVER, Graph
+from dagcert.solver.search.packing.problem import WORD, Capacities, Problem, in_ticks
+from dagcert.solver.timing import Clock
 
 MAX_CELLS = 20_000_000  # of a table over jobs and machines; past it, the slowest machines are left idle
 MAX_SITES = 1000  # the same for the tables of links, over pairs of sites
@@ -18,25 +23,39 @@ LONGEST = 10**30  # times are clipped to this many units, and those above 0 to i
 
 
 class Encoding:
-    """Translates between an instance and the search's arrays. `unit` is the time that counts as 1."""
+    """Translates between an instance and the search's arrays. `unit` is the time that counts as 1.
+
+    Machines are of one model here only if they also have the same capacities, and a job that does not fit has no time.
+    """
 
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         network = instance.network
         self._site = network.site if len(network.links) > 1 else (0,) * len(instance.machines)
-        examples = instance.model_examples
+        self._models = instance.models
+        if limits := instance.contested:
+            self._models = numbered([(own, *(at.capacity(i) for at in limits)) for i, own in enumerate(self._models)])
+        examples = list({model: machine for machine, model in enumerate(self._models)}.values())
         stated = {job: [instance.duration(job, machine) for machine in examples] for job in instance.times}
         self._top = max(instance.speeds)
         self.unit = self._unit(list(stated.values()))
         rows = {job: [NEVER if time is None else self.scaled(time) for time in row] for job, row in stated.items()}
         sizes, paces = self._sizes_and_paces(rows, examples)
+        slowness = np.array([_ratio(self._top, instance.speeds[machine]) for machine in examples])
+        misfits = self._misfits(examples)
         fastest_models = {int(np.argmin(row)) for row in rows.values()}
+        for job, is_misfit in misfits.items():
+            row = np.array(rows[job]) if job in rows else slowness * sizes[instance.rank[job]]
+            fastest_models.add(int(np.where(is_misfit & (row > 0), NEVER, row).argmin()))
         self.machines = self._worth_using(paces.tolist(), fastest_models)
-        model = _ints(numbered([instance.models[machine] for machine in self.machines]))
-        models = list(dict.fromkeys(instance.models[machine] for machine in self.machines))
-        times = np.outer(sizes, [_ratio(self._top, instance.speeds[examples[number]]) for number in models])
+        model = _ints(numbered([self._models[machine] for machine in self.machines]))
+        models = list(dict.fromkeys(self._models[machine] for machine in self.machines))
+        times = np.outer(sizes, slowness[models])
         for job, row in rows.items():
             times[instance.rank[job]] = [row[number] for number in models]
+        for job, is_misfit in misfits.items():
+            row = times[instance.rank[job]]
+            row[is_misfit[models] & (row > 0)] = NEVER
         host, site, bank_end, host_start, shape = self._hosts(model.tolist())
         latencies, slownesses, parts = self._transfers()
         rank, cargoes = instance.rank, instance.cargoes[1]
@@ -45,7 +64,7 @@ class Encoding:
             sizes=times.min(axis=1),
             fastest=np.unique(model, return_index=True)[1][times.argmin(axis=1)],
             times=times,
-            loads=(times / paces[models]).min(axis=1) if rows else np.zeros(0),
+            loads=(times / paces[models]).min(axis=1) if rows or misfits else np.zeros(0),
             paces=paces[models][model],
             model=model,
             host=host,
@@ -62,6 +81,34 @@ class Encoding:
             output_start=_ints(accumulate((len(instance.successors[job]) for job in instance.order), initial=0)),
             outputs=_ints(rank[target] for job in instance.order for target in instance.successors[job]),
         )
+
+    @cached_property
+    def problem(self) -> Problem:
+        """The graph with the contested limits. Amounts that an integer cannot hold are rounded up, capacities too."""
+        limits, order = self.instance.contested, self.instance.order
+        needs = np.zeros((len(order), len(limits)), np.int64)
+        scopes, capacities = np.zeros((2, len(self.machines), len(limits)), np.int64)
+        for column, limit in enumerate(limits):
+            total = sum(limit.needs)
+            rooms = [min(total, limit.capacity(machine)) for machine in self.machines]
+            most = max(rooms)
+            shift = max(0, (2 * most).bit_length() - WORD)
+            needs[:, column] = [-(-min(limit.needs[job], most) >> shift) for job in order]
+            scopes[:, column] = numbered([limit.scopes[machine] for machine in self.machines])
+            capacities[:, column] = [-(-room >> shift) for room in rooms]
+        exact_scale = _ratio(self.unit, Clock(self.instance).tick)
+        return in_ticks(self.graph, Capacities(needs, scopes, capacities), exact_scale)
+
+    def _misfits(self, examples: Sequence[int]) -> dict[int, NDArray[np.bool_]]:
+        """For the jobs that need more than some model has, whether that is so for each."""
+        misfits: dict[int, NDArray[np.bool_]] = {}
+        for limit in self.instance.contested:
+            levels = sorted({limit.capacity(machine) for machine in examples})
+            level = _ints(bisect_left(levels, limit.capacity(machine)) for machine in examples)
+            for job, need in enumerate(limit.needs):
+                if need > levels[0]:
+                    misfits[job] = (level < bisect_left(levels, need)) | misfits.get(job, False)
+        return misfits
 
     def _unit(self, stated: Sequence[Sequence[Fraction | None]]) -> Fraction:
         """The mean of the jobs' least times or, if that is 0, a time on the scale of what else there is."""
@@ -90,13 +137,13 @@ class Encoding:
 
     def _worth_using(self, paces: Sequence[float], needed_models: set[int]) -> list[int]:
         """The machines in the graph's order. Of those that differ in speed alone, one per job is enough."""
-        instance, host, models = self.instance, self.instance.network.host, self.instance.models
-        jobs, cores = len(instance.jobs), Counter(host)
+        instance, host, models = self.instance, self.instance.network.host, self._models
+        jobs, cores, is_varied = len(instance.jobs), Counter(host), bool(instance.times or instance.contested)
         taken: Counter[tuple[int, int, int]] = Counter()
         missing, kept, sites = set(needed_models), list[int](), set[int]()
         for machine in sorted(range(len(host)), key=lambda i: (paces[models[i]], -instance.speeds[i])):
             model = models[machine]
-            group = self._site[machine], host[machine] if cores[host[machine]] > 1 else -1, model * bool(instance.times)
+            group = self._site[machine], host[machine] if cores[host[machine]] > 1 else -1, model * is_varied
             has_room = len(kept) < min(MAX_CELLS // jobs, MASK // 2) and (len(sites) < MAX_SITES or group[0] in sites)
             if model in missing or (taken[group] < jobs and has_room):
                 kept.append(machine)

@@ -19,7 +19,7 @@ from dagcert.solver.search.first import add_paths
 from dagcert.solver.search.graph import BITS, MASK, NEVER, Graph, is_plain, mean, mean_transfers, mirrored
 from dagcert.solver.search.listing import Recipe, list_schedule
 
-_add_paths = compiled(add_paths)
+compiled_paths = compiled(add_paths)
 
 
 class Recipes:
@@ -105,7 +105,7 @@ class Recipes:
             times = graph.sizes ** (1 - weight) * _mean_times(graph, machines) ** weight
         times *= np.exp(recipe.noise * recipe.draws)
         levels = np.zeros(len(times))
-        _add_paths(graph.input_start, graph.inputs, times, recipe.transfer_weight * transfers, levels)
+        compiled_paths(graph.input_start, graph.inputs, times, recipe.transfer_weight * transfers, levels)
         if recipe.locality:
             level = 1 + recipe.transfer_weight * mean(transfers)
             levels -= recipe.locality * level * self._walk(recipe.backward) / len(levels)
