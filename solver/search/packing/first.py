@@ -33,14 +33,14 @@ class _Rooms:
         }
         self._needs = [[(limit, need) for limit, need in enumerate(row) if need] for row in needs]
         self._kinds = kinds(problem, max(FEWEST_KINDS, KINDS_TIMES_JOBS // len(needs))).tolist()
-        self._full: dict[tuple[int, int], tuple[float, float]] = {}
+        self._full: dict[tuple[int, int], tuple[Any, Any]] = {}
 
     def first_fit(self, job: int, bank: int, ready: Any, time: Any) -> Any:
         """A start from `ready` on at which the job has room."""
         if not time or not self._needs[job]:
             return ready
         profiles, key = self._profiles[bank], (self._kinds[job], bank)
-        since, until = self._full.get(key, (0.0, 0.0))
+        since, until = self._full.get(key, (ready, ready))
         start, before = (until if (skips := since <= ready < until) else ready), None
         while start != before:
             before = start

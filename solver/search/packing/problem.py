@@ -61,7 +61,7 @@ def in_ticks(graph: Graph, limits: Capacities, exact_scale: float) -> Problem:
 
 def binding(limits: Capacities) -> Capacities:
     """Without the limits that have room for all jobs at once, and without the banks' if another implies it."""
-    needs, scopes, capacities = limits
+    needs, _, capacities = limits
     binds = needs.sum(axis=0, dtype=np.float64) * (1 + 1e-9) > capacities.min(axis=0) + 0.5
     for limit in np.flatnonzero(binds[:-1] & (needs.min(axis=0)[:-1] > 0)):
         binds[-1] &= (capacities[:, limit] // needs[:, limit].min() > capacities[:, -1]).any()
