@@ -39,8 +39,9 @@ def instances(
     """A Hypothesis strategy for native instances as parsed JSON, as `dagcert fuzz` sends them to a scheduler.
 
     Every edge has its "delay". Numbers are ints and floats; with `exact` there are also strings such as "7/3".
-    `platform` names some of "links", "hosts" and "times". With any, each instance is of version 2, each job has its
-    "durations" by machine, and each edge its "transfers" by sender and receiver.
+    `platform` names some of "links", "hosts", "times" and "resources". With any, each job has its "durations" by
+    machine, and each edge its "transfers" by sender and receiver. With "resources" each instance is of version 3, may
+    have hosts, and lists its "resources" and each job's "cores" and "needs". With the others it is of version 2.
 
     >>> from hypothesis import given, settings
     >>> @settings(max_examples=5)
@@ -54,7 +55,7 @@ def instances(
             raise InputError(f"{name} is {limit!r}; give a whole number, 1 or more")
     features = read_features(platform, "platform")
     space = Space(max_jobs, max_machines, one_delay, equal_speeds, positive_sizes, exact, features)
-    return strategies.instances(space).map(lambda instance: payload_for(instance, exact, tables=bool(features)))
+    return strategies.instances(space).map(lambda instance: payload_for(instance, exact, space.version))
 
 
 def assert_valid(

@@ -17,7 +17,7 @@ from hypothesis import strategies as st
 
 from dagcert.fuzz.long_numbers import long_instance
 from dagcert.fuzz.shrinking import shrink
-from dagcert.fuzz.space import FEATURES, Space
+from dagcert.fuzz.space import FEATURES, WITHOUT_RESOURCES, Space
 from dagcert.fuzz.strategies import instances
 from dagcert.fuzz.trials import GAP, RATIO, Example, Finding, Judge, Trial
 from dagcert.solver.model import Instance
@@ -105,14 +105,21 @@ def own_batches(
 ) -> list[Batch]:
     """The batches for dagcert's own solver, their sorts taking turns.
 
-    If `mixed`, half of the examples have every feature of a platform. If `long`, a few are larger, with long numbers.
+    If `mixed`, half of the examples are on platforms, and half of those may have resources too. If `long`, a few are
+    larger, with long numbers.
     """
     widest = replace(space, platform=FEATURES) if mixed else space
     larger = examples // LONG_EVERY * long
     varied = (examples - larger) // 2 * mixed
+
+    def on_platforms(features: tuple[str, ...], count: int, offset: int) -> list[Batch]:
+        found = batches(replace(space, platform=features), count, seed, duplication)
+        return [batch._replace(seed=batch.seed + offset) for batch in found]
+
     sorts = (
         batches(space, examples - larger - varied, seed, duplication),
-        [batch._replace(seed=batch.seed + 5 * 10**8) for batch in batches(widest, varied, seed, duplication)],
+        on_platforms(WITHOUT_RESOURCES, varied - varied // 2, 5 * 10**8),
+        on_platforms(FEATURES, varied // 2, 7 * 10**8),
         [
             Batch(widest, min(LONG_BATCH, larger - first), seed * 10**9 + first, duplication, long_numbers=True)
             for first in range(0, larger, LONG_BATCH)

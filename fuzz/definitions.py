@@ -1,10 +1,22 @@
-"""Times and transfers straight from their definitions. The oracles share no logic with the solver or the checker."""
+"""Times, transfers and capacities from their definitions. The oracles share no logic with the solver or the checker."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
 from dagcert.solver.model import ELSEWHERE, Edge, Instance
 from dagcert.solver.network import Link
+
+Runs = Mapping[tuple[int, int], tuple[Fraction, Fraction]]  # the start and the end of each job's copy on each machine
+
+
+class Supply(NamedTuple):
+    """So much of a resource or of "cores", which the copies on some machines share; and what each job needs of it."""
+
+    name: str
+    machines: list[int]
+    capacity: Fraction
+    needs: list[Fraction]
 
 
 def run_time(instance: Instance, job: int, machine: int) -> Fraction | None:
@@ -17,9 +29,46 @@ def run_time(instance: Instance, job: int, machine: int) -> Fraction | None:
     return None if ELSEWHERE in entries else instance.sizes[job] / instance.speeds[machine]
 
 
+def hosts_of(instance: Instance) -> list[tuple[str, list[int]]]:
+    """Each host's name and machines. A machine without a host is one, under its own name."""
+    labels = instance.hosts or (None,) * len(instance.machines)
+    named = [(host, [i for i, own in enumerate(labels) if own == host]) for host in dict.fromkeys(labels) if host]
+    return named + [(instance.machines[i], [i]) for i, own in enumerate(labels) if not own]
+
+
+def supplies(instance: Instance) -> list[Supply]:
+    """Each shared resource, each host's part of the others, and each host's cores if any job states its own."""
+    jobs, found = range(len(instance.jobs)), []
+    for name, (capacity, per_host, exceptions) in instance.resources.items():
+        needs = [instance.needs.get(job, {}).get(name, Fraction(0)) for job in jobs]
+        if per_host:
+            found += [
+                Supply(name, own, dict(exceptions).get(host, capacity), needs) for host, own in hosts_of(instance)
+            ]
+        else:
+            found.append(Supply(name, list(range(len(instance.machines))), capacity, needs))
+    if instance.cores:
+        needs = [instance.cores.get(job, Fraction(1)) for job in jobs]
+        found += [Supply("cores", own, Fraction(len(own)), needs) for _, own in hosts_of(instance)]
+    return found
+
+
+def overloads(instance: Instance, runs: Runs) -> list[tuple[Supply, Fraction]]:
+    """Each supply with each start at which the copies that run then need more than there is."""
+    moments = sorted({start for start, _ in runs.values()})
+
+    def held(supply: Supply, moment: Fraction) -> Fraction:
+        running = (copy for copy, (start, end) in runs.items() if start <= moment < end)
+        return sum((supply.needs[job] for job, machine in running if machine in supply.machines), Fraction(0))
+
+    return [(own, moment) for own in supplies(instance) for moment in moments if held(own, moment) > own.capacity]
+
+
 def usable(instance: Instance, job: int) -> list[int]:
-    """The machines on which a job may run."""
-    return [machine for machine in range(len(instance.machines)) if run_time(instance, job, machine) is not None]
+    """The machines on which a job may run: it has a time there, and that is 0 or all that it needs is there."""
+    short = {machine for own in supplies(instance) if own.needs[job] > own.capacity for machine in own.machines}
+    times = ((machine, run_time(instance, job, machine)) for machine in range(len(instance.machines)))
+    return [machine for machine, time in times if time is not None and (time == 0 or machine not in short)]
 
 
 def link_between(instance: Instance, sender: int, receiver: int) -> Link | None:
@@ -50,7 +99,7 @@ def is_sound(instance: Instance) -> bool:
     links = (link_between(instance, sender, receiver) for sender in machines for receiver in machines)
     if any(instance.data.values()) and any(link and link.slowness is None for link in links):
         return False
-    return all(usable(instance, job) for job in instance.times)
+    return all(usable(instance, job) for job in {*instance.times, *instance.needs, *instance.cores})
 
 
 def reached(jobs: Iterable[int], neighbours: Sequence[Sequence[int]]) -> set[int]:

@@ -8,9 +8,11 @@ checker must reject them all.
 from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import product
 from random import Random
 
 from dagcert.certify.documents import Document, exact, stated_instance
+from dagcert.fuzz.definitions import transfer
 from dagcert.fuzz.forged_cases import completed
 from dagcert.fuzz.optimum import is_tiny
 from dagcert.fuzz.relaxations import in_classes, in_pools
@@ -18,7 +20,21 @@ from dagcert.fuzz.truth import pool_head, true_optimum
 from dagcert.solver.derived import mirrored
 from dagcert.solver.model import Instance
 
-NEWEST = {"format": "dagcert-certificate/2"}
+MARGINS = ("heads", "tails", "weightings")  # an entry's claims, and what they rest on
+_EVIDENCE = ("times", "prices", "proof", "weighting")
+
+
+def newest_format(certificate: Document) -> str:
+    """The format that has cases and clauses, and all that a certificate has."""
+    return max(str(certificate["format"]), "dagcert-certificate/2")
+
+
+def copies_count(certificate: Document) -> bool:
+    """Whether its rules must hold of schedules with several copies of a job. Version 3 knows when those cannot help."""
+    instance = stated_instance(certificate["instance"])
+    machines = range(len(instance.machines))
+    is_free = not any(transfer(instance, *route) for route in product(instance.edges, machines, machines))
+    return bool(certificate["duplication"]) and not (is_free and certificate["format"] >= "dagcert-certificate/3")
 
 
 def can_forge(certificate: Document) -> bool:
@@ -36,6 +52,8 @@ class Forger:
     def __init__(self, certificate: Document, rng: Random) -> None:
         self.rng, self.honest = rng, certificate["bounds"][0]
         self.frame = {key: value for key, value in certificate.items() if key != "theorem"}
+        self.frame["format"] = newest_format(certificate)
+        self.copies_count = copies_count(certificate)
         instance = stated_instance(certificate["instance"])
         relax, share = (in_pools, 0.5) if "pools" in self.honest else (in_classes, 0.25)
         regroup = rng.random() < share
@@ -43,8 +61,22 @@ class Forger:
         if regroup:
             self.honest = {"rule": "critical", "jobs": list(instance.jobs), "heads": []}
         self.honest = self.honest | self.relaxed.keys
-        self.plain = {key: value for key, value in self.honest.items() if key not in ("times", "prices", "proof")}
+        self.plain = {key: value for key, value in self.honest.items() if key not in _EVIDENCE}
         self.instance, self.tick = self.relaxed.instance, self.relaxed.tick
+        self.weightings = self.honest.get("weightings", [])
+
+    def _weighted(self) -> Iterator[tuple[Document, Document]]:
+        """An entry's keys with one more weighting, and the key that names it: a resource's needs, then any weights."""
+        rng, jobs, names = self.rng, self.instance.jobs, [*self.instance.resources, "cores"]
+        if "resources" not in self.instance.features:
+            return
+        weights = rng.choice(((1,), (0, 1), (1, 2, 3), (0, 1, "1/2", "1/3")))
+        stated = {"resources": rng.sample(names, rng.randint(1, len(names)))}
+        for own in (
+            {"resources": [rng.choice(names)]},
+            stated | {"weights": {job: rng.choice(weights) for job in jobs}},
+        ):
+            yield {"weightings": [*self.weightings, own]}, {"weighting": len(self.weightings)}
 
     def _above(self, time: Fraction) -> str:
         """The least whole number of ticks that is more than a time."""
@@ -86,17 +118,24 @@ class Forger:
             chosen = rng.sample(jobs, rng.choice((len(jobs), rng.randint(1, len(jobs)))))
             evidence = self._prices(self.relaxed.speeds, best) if rule == "prices" else {}
             yield self._certificate(plain | {"rule": rule, "jobs": chosen, **evidence})
-        if "tails" in false and (shorter := true_optimum(self.instance, True)) < best:
-            yield self._certificate(false | {"value": self._above(shorter)}) | {"duplication": True}
+        for listed, named in self._weighted():
+            weighted = (
+                plain | listed | named | {"jobs": rng.sample(jobs, rng.choice((len(jobs), rng.randint(1, len(jobs)))))}
+            )
+            yield self._certificate(weighted | {"rule": "energy"})
+            yield self._certificate(weighted | {"rule": "prices", **self._prices([Fraction(1)], best)})
+        if (shorter := true_optimum(self.instance, True)) < best:
+            copied = self._certificate(false | {"value": self._above(shorter)}) | {"duplication": True}
+            yield from (copied, copied | {"format": "dagcert-certificate/3"})
 
     def cases(self) -> Iterator[Document]:
         """The same false bound by cases, and without duplication a lag one tick above a job's earliest start."""
-        rng, duplication = self.rng, self.frame["duplication"]
-        known = {key: value for key, value in self.honest.items() if key in (*self.relaxed.keys, "heads", "tails")}
+        rng, duplication = self.rng, self.copies_count
+        known = {key: value for key, value in self.honest.items() if key in (*self.relaxed.keys, *MARGINS)}
         known = known if rng.random() < 0.5 else self.relaxed.keys | {"heads": []}
         false = self._above(true_optimum(self.instance, duplication))
         entry = known | {"rule": "cases", "value": false, "jobs": list(self.instance.jobs)}
-        yield completed(self._certificate(entry) | NEWEST, entry, rng)
+        yield completed(self._certificate(entry), entry, rng)
         if duplication or not self.instance.edges:
             return
         side, graph = rng.choice((("head_lags", self.instance), ("tail_lags", mirrored(self.instance))))
@@ -105,22 +144,23 @@ class Forger:
         start = self._above(pool_head(graph, job, self.relaxed.pools[own], False))
         lag = {"job": jobs[0], **self.relaxed.labels[own], "start": start, "jobs": jobs}
         entry = {"tails": []} | known | {"rule": "critical", "value": "0", "jobs": jobs[:1], side: [lag]}
-        yield completed(self._certificate(entry) | NEWEST, lag, rng)
+        yield completed(self._certificate(entry), lag, rng)
 
     def weaker_bounds(self) -> Iterator[Document]:
         """Each rule without prices on some jobs, at values from the optimum down. Those that it proves are true."""
         rng, jobs = self.rng, self.instance.jobs
         ticks = int(true_optimum(self.instance, self.frame["duplication"]) / self.tick)
-        for rule in ("critical", "energy"):
+        weighted = [{"rule": "energy", **listed, **named} for listed, named in self._weighted()]
+        for rule in ({"rule": "critical"}, {"rule": "energy"}, *weighted):
             chosen = rng.sample(jobs, rng.randint(1, len(jobs)))
             for tenths in range(10, 0, -1):
                 value = exact(ticks * tenths // 10 * self.tick)
-                yield self._certificate(self.plain | {"rule": rule, "jobs": chosen, "value": value})
+                yield self._certificate(self.plain | rule | {"jobs": chosen, "value": value})
 
     def heads(self) -> Iterator[Document]:
         """One job's head or tail on each pool, at the first tick above its earliest start there."""
         rng = self.rng
-        side = "heads" if self.frame["duplication"] else rng.choice(("heads", "tails"))
+        side = "heads" if self.copies_count else rng.choice(("heads", "tails"))
         graph = self.instance if side == "heads" else mirrored(self.instance)
         job = rng.choice([target for _, target, _ in graph.edges] or [0])
         for own in range(len(self.relaxed.pools)):
@@ -138,6 +178,12 @@ class Forger:
             since = rng.choice((Fraction(0), pool_head(graph, rng.randrange(len(graph.jobs)), pool)))
             evidence = self._prices(speeds, first) if rule == "prices" else {}
             forged.append({**subject, "rule": rule, "since": self._on_grid(since), **evidence})
+        entry = {"rule": "critical", "value": "0", **self.relaxed.keys, "jobs": [graph.jobs[job]]}
+        entry |= {"weightings": self.weightings} if self.weightings else {}
+        for listed, named in self._weighted():
+            for evidence in ({"rule": "window"}, {"rule": "prices", **self._prices([Fraction(1)], first)}):
+                since = rng.choice((Fraction(0), pool_head(graph, rng.randrange(len(graph.jobs)), pool)))
+                claim = subject | evidence | named | {"since": self._on_grid(since)}
+                yield self._certificate(entry | listed | {"heads": [], side: [*claims, claim]})
         for claim in forged:
-            entry = {"rule": "critical", "value": "0", **self.relaxed.keys, "jobs": [graph.jobs[job]]}
             yield self._certificate(entry | {"heads": [], side: [*claims, claim]})

@@ -13,6 +13,7 @@ from dagcert.fuzz.space import Space
 from dagcert.solver.derived import simplest
 from dagcert.solver.model import Edge, Instance
 from dagcert.solver.network import Link
+from dagcert.solver.resources import Resource
 
 FEWEST_JOBS, MOST_JOBS = 20, 60
 
@@ -61,7 +62,22 @@ def _on_platform(rng: Random, instance: Instance, features: tuple[str, ...]) -> 
             if rng.random() < 0.7
         }
         instance = replace(instance, times=times)
-    return instance
+    return _with_resources(rng, instance) if "resources" in features else instance
+
+
+def _with_resources(rng: Random, instance: Instance) -> Instance:
+    """Every job fits the first machine's host, which has the most memory."""
+    if not instance.hosts:
+        width = rng.choice([2, len(instance.machines)])
+        instance = replace(instance, hosts=tuple(f"h{index // width}" for index in range(len(instance.machines))))
+    jobs, widest = range(len(instance.jobs)), rng.choice([1, instance.hosts.count("h0")])
+    resources = {
+        "memory": Resource(_number(rng, 4, 12), True, (("h0", _number(rng, 8, 16)),)),
+        "licence": Resource(_number(rng, 8, 20)),
+    }
+    needs = {job: {name: _number(rng, 0, 8) for name in resources if rng.random() < 0.6} for job in jobs}
+    cores = {job: rng.choice([Fraction(widest), _number(rng, 0, widest)]) for job in jobs if rng.random() < 0.3}
+    return replace(instance, resources=resources, needs=needs, cores=cores)
 
 
 def long_instance(seed: int, space: Space) -> Instance:

@@ -4,11 +4,30 @@ import math
 from collections.abc import Iterable
 from fractions import Fraction
 from graphlib import TopologicalSorter
+from itertools import product
+from typing import NamedTuple
 
-from dagcert.fuzz.definitions import reached, run_time, transfer, usable
+from dagcert.fuzz.definitions import reached, run_time, supplies, transfer, usable
 from dagcert.solver.model import Instance
 
 Durations = dict[int, dict[int, Fraction]]  # by job, and by the machines that it may use
+Holders = list[tuple[int, int]]  # the end and the need of each copy so far that draws on one supply
+
+
+class _Claim(NamedTuple):
+    """What a copy needs of one supply."""
+
+    need: int
+    capacity: int
+    holders: Holders
+
+    def granted(self) -> int:
+        """The first time from which the copies that have not ended leave enough."""
+        held = self.need
+        for end, need in sorted(self.holders, reverse=True):
+            if (held := held + need) > self.capacity:
+                return end
+        return 0
 
 
 class _Search:
@@ -16,6 +35,7 @@ class _Search:
     numbered topologically, each of its copies starts as early as those before it allow. So try all such sequences.
 
     Any job with a successor may get a copy on every machine, even of one host: its links may be the better ones.
+    All earlier copies have started by then, so a copy finds its needs once enough of them have ended.
     """
 
     def __init__(self, instance: Instance, durations: Durations, duplication: bool) -> None:
@@ -41,6 +61,14 @@ class _Search:
             self.inputs[target].append((source, [[int(time * self.scale) for time in row] for row in table]))
             self.onward[source] = max(self.onward[source], least[source] + self.onward[target])
             self.repeatable[source] = duplication
+        self.claims: list[list[list[_Claim]]] = [[[] for _ in machines] for _ in number]
+        for supply in supplies(instance):
+            holders: Holders = []
+            unit = math.lcm(*(amount.denominator for amount in (supply.capacity, *supply.needs)))
+            for job, machine in product(number, supply.machines):
+                if (need := supply.needs[job]) and durations[job].get(machine):
+                    claim = _Claim(int(need * unit), int(supply.capacity * unit), holders)
+                    self.claims[number[job]][machine].append(claim)
         self.ends: list[dict[int, int]] = [{} for _ in number]
         self.free = [0] * len(machines)
         in_turn = sum(least) + sum(max(map(max, table)) for inputs in self.inputs for _, table in inputs)
@@ -69,10 +97,16 @@ class _Search:
         start = free if duration else 0
         for source, table in self.inputs[job]:
             start = max(start, min(end + table[machine][sender] for sender, end in self.ends[source].items()))
+        for claim in (claims := self.claims[job][machine]):
+            start = max(start, claim.granted())
         if (start, job, machine) > last:
             self.ends[job][machine] = start + duration
             self.free[machine] = start + duration if duration else free
+            for claim in claims:
+                claim.holders.append((start + duration, claim.need))
             self.extend((start, job, machine), max(makespan, start + duration))
+            for claim in claims:
+                claim.holders.pop()
             self.free[machine] = free
             del self.ends[job][machine]
 

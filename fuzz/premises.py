@@ -12,10 +12,10 @@ from random import Random
 import proofs_check
 from dagcert.certify.bounds.grid import Grid
 from dagcert.certify.documents import Document, exact, parse_number, stated_instance
-from dagcert.fuzz.definitions import run_time, transfer, usable
+from dagcert.fuzz.definitions import Runs, overloads, run_time, supplies, transfer, usable
+from dagcert.fuzz.forgery import MARGINS, copies_count, newest_format
 from dagcert.solver.model import Instance
 
-Runs = dict[tuple[int, int], tuple[Fraction, Fraction]]  # the start and the end of each job's copy on each machine
 Quantity = tuple[str, tuple[int, ...], int | None]
 
 SUBJECTS = {
@@ -41,7 +41,7 @@ def _is_single(instance: Instance, job: int) -> bool:
 
 def _random_runs(instance: Instance, duplication: bool, rng: Random) -> Runs:
     """A valid schedule without needless waits, whose further copies may be of no use."""
-    runs: Runs = {}
+    runs: dict[tuple[int, int], tuple[Fraction, Fraction]] = {}
     waiting: list[tuple[int, int]] = []
     for job in instance.order:
         machines = usable(instance, job)
@@ -54,15 +54,22 @@ def _random_runs(instance: Instance, duplication: bool, rng: Random) -> Runs:
         time = run_time(instance, job, machine) or Fraction(0)
         waits = [end for (_, own), (start, end) in runs.items() if own == machine and time and end > start]
         for edge in (edge for edge in instance.edges if edge.target == job):
-            supplies = [(sender, end) for (source, sender), (_, end) in runs.items() if source == edge.source]
-            waits.append(min(end + transfer(instance, edge, sender, machine) for sender, end in supplies))
-        runs[job, machine] = (start := max(waits, default=Fraction(0))), start + time
+            sources = [(sender, end) for (source, sender), (_, end) in runs.items() if source == edge.source]
+            waits.append(min(end + transfer(instance, edge, sender, machine) for sender, end in sources))
+        ready = max(waits, default=Fraction(0))
+        for start in sorted({ready, *(end for _, end in runs.values() if end > ready)}):
+            runs[job, machine] = start, start + time
+            if not overloads(instance, runs):
+                break
     return runs
 
 
 def _interchangeable(instance: Instance, first: int, second: int) -> bool:
     machines = range(len(instance.machines))
     image = [{first: second, second: first}.get(machine, machine) for machine in machines]
+    shares = [(own.name, own.capacity, set(own.machines)) for own in supplies(instance)]
+    if any((name, capacity, {image[machine] for machine in own}) not in shares for name, capacity, own in shares):
+        return False
     return all(run_time(instance, job, first) == run_time(instance, job, second) for job in instance.order) and all(
         transfer(instance, edge, sender, receiver) == transfer(instance, edge, image[sender], image[receiver])
         for edge, sender, receiver in product(instance.edges, machines, machines)
@@ -88,7 +95,7 @@ class Witness:
         self.rng, self.instance = rng, stated_instance(certificate["instance"])
         instance, machines = self.instance, range(len(self.instance.machines))
         order = rng.sample(instance.order, len(instance.jobs))
-        self.runs = _sorted_runs(instance, _random_runs(instance, certificate["duplication"], rng), order)
+        self.runs = _sorted_runs(instance, _random_runs(instance, copies_count(certificate), rng), order)
         self.tick = Grid(instance, [[machine] for machine in machines]).tick
         self.horizon = max(end for _, end in self.runs.values()) + self.tick
         places = [None, *machines]
@@ -97,12 +104,10 @@ class Witness:
         self.quantities = [*self.loads, *(("end", (job,), None) for job in order)]
         self.quantities += [("start", (job,), place) for job in order for place in places]
         self.quantities += [("lag", pair, place) for pair in permutations(order, 2) for place in places]
-        margins = {
-            key: own for key, own in certificate["bounds"][0].items() if key in ("speeds", "pools", "heads", "tails")
-        }
+        margins = {key: own for key, own in certificate["bounds"][0].items() if key in ("speeds", "pools", *MARGINS)}
         self.entry = {"rule": "clauses", "value": exact(self.horizon), "jobs": self._names(order), **margins}
         self.frame = {key: own for key, own in certificate.items() if key != "theorem"}
-        self.frame |= {"format": "dagcert-certificate/2", "lower_bound": self.entry["value"]}
+        self.frame |= {"format": newest_format(certificate), "lower_bound": self.entry["value"]}
 
     def _names(self, jobs: Sequence[int]) -> list[str]:
         return [self.instance.jobs[job] for job in jobs]
@@ -136,6 +141,19 @@ class Witness:
                 choices = [own for own in choices if own[1] in self.instance.successors[int(str(own[0]))]]
             for own in self.rng.sample(choices, min(most, len(choices))):
                 yield " ".join([schema, *map(str, own)])
+        for _ in range(4 * most if self.instance.limits else 0):
+            yield self._overload()
+
+    def _overload(self) -> str:
+        """On a few copies, mostly of those that run at some moment or end then. One may be named twice."""
+        rng, moment = self.rng, self.rng.choice([start for start, _ in self.runs.values()])
+        copies = [copy for copy, (start, end) in self.runs.items() if start <= moment <= end]
+        if rng.random() < 0.2:
+            copies.append((rng.choice(self.instance.order), rng.randrange(len(self.instance.machines))))
+        named = rng.sample(copies, rng.randint(1, len(copies)))
+        named += named[:1] * (rng.random() < 0.2)
+        members = (f"{job} {rng.choice((machine, machine, '*'))}" for job, machine in named)
+        return " ".join(["overload", str(rng.randrange(len(self.instance.limits))), *members])
 
     def forgeries(self, most: int) -> Iterator[Document]:
         """Proofs whose first step denies all that is true of the schedule, or most of it."""

@@ -23,6 +23,9 @@ _STRETCH = re.compile(
     r"(?:, of which (?P<travel>\S+) is travel)?",
     re.DOTALL,
 )
+_CAPACITIES = re.compile(
+    r"(?P<rest>.*); (?P<verb>what binds is|the proof counts) the capacity of (?P<names>.*)", re.DOTALL
+)
 _WITHOUT_TIMES = re.compile(
     r"no job starts before 0|in less time, .*|the linear program's value .*|every way to place and order the jobs .*",
     re.DOTALL,
@@ -33,6 +36,20 @@ def _ended(instance: Instance, job: int) -> Instance:
     """The instance in which a job takes no time, wherever it may run."""
     times = {instance.machines[machine]: Fraction(0) for machine in usable(instance, job)}
     return replace(instance, times={**instance.times, job: {**times, ELSEWHERE: None}})
+
+
+def _limited_by(instance: Instance, names: Collection[str]) -> Instance:
+    """The instance with just these capacities. Each job still keeps off the machines where it would not fit."""
+    times = {
+        job: {instance.machines[machine]: run_time(instance, job, machine) for machine in usable(instance, job)}
+        | {ELSEWHERE: None}
+        for job in range(len(instance.jobs))
+    }
+    resources = {name: own for name, own in instance.resources.items() if name in names}
+    needs = {job: {name: own[name] for name in own if name in names} for job, own in instance.needs.items()}
+    return replace(
+        instance, times=times, resources=resources, needs=needs, cores=instance.cores if "cores" in names else {}
+    )
 
 
 def _in_the_schedule(instance: Instance, certificate: Document, jobs: list[int]) -> dict[str, Fraction]:
@@ -79,9 +96,30 @@ def _false_stretch(certificate: Document, sentence: re.Match[str]) -> Iterator[s
         yield f"{sentence[0]!r} puts the two too far apart: {min(truths)} will do"
 
 
+def _false_capacities(certificate: Document, verdict: Verdict, remark: re.Match[str] | None) -> Iterator[str]:
+    """A bound holds with just the capacities that its proof counts. One that binds makes its jobs take that long."""
+    instance, duplication = stated_instance(certificate["instance"]), certificate["duplication"]
+    names = remark["names"].split(" and of ") if remark else []
+    if not set(names) <= {*instance.resources, "cores"}:
+        yield f"{verdict.binding!r} names a resource that there is not"
+    if instance.version < 3 or not is_tiny(instance):
+        return
+    relaxed = _limited_by(instance, names)
+    if not remark or remark["verb"] == "the proof counts":
+        if parse_number(certificate["lower_bound"]) > (best := true_optimum(relaxed, duplication)):
+            yield f"{verdict.binding!r} leaves out a resource: without the others, {best} will do"
+    elif (sentence := _TIMELINE.fullmatch(remark["rest"].partition("; between ")[0])) and sentence["span"]:
+        jobs = sorted(map(instance.jobs.index, verdict.binding_jobs))
+        best = true_optimum(with_jobs(replace(relaxed, edges=(), data={}), jobs), duplication)
+        if parse_number(sentence["span"]) > best:
+            yield f"{verdict.binding!r} blames the wrong resource: with that alone, {best} will do"
+
+
 def false_figures(certificate: Document, verdict: Verdict) -> Iterator[str]:
     """The figures in the reason of an accepted certificate that some schedule beats."""
-    reason = verdict.binding
+    remark = _CAPACITIES.fullmatch(verdict.binding)
+    yield from _false_capacities(certificate, verdict, remark)
+    reason = remark["rest"] if remark else verdict.binding
     if stretch := _STRETCH.fullmatch(reason):
         yield from _false_stretch(certificate, stretch)
         reason = stretch["rest"]

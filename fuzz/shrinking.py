@@ -10,11 +10,12 @@ from fractions import Fraction
 from itertools import chain
 from typing import TypeVar
 
-from dagcert.fuzz.definitions import is_sound
+from dagcert.fuzz.definitions import hosts_of, is_sound
 from dagcert.fuzz.space import Space
 from dagcert.solver.derived import simplest, with_jobs, with_machine_names
 from dagcert.solver.model import ELSEWHERE, Edge, Instance
 from dagcert.solver.network import Link
+from dagcert.solver.resources import Resource
 
 Key = TypeVar("Key")
 Value = TypeVar("Value")
@@ -47,6 +48,10 @@ def _plainer(values: Sequence[Fraction], together: bool) -> Iterator[tuple[Fract
                         yield (*values[:index], new, *values[index + 1 :])
 
 
+def _plainer_entries(entries: Mapping[Key, Fraction]) -> Iterator[dict[Key, Fraction]]:
+    return (dict(zip(entries, values, strict=True)) for values in _plainer(list(entries.values()), False))
+
+
 def _with_jobs(instance: Instance, kept: Sequence[int]) -> Instance:
     part = with_jobs(instance, kept)
     return replace(part, jobs=tuple(f"j{index}" for index in range(len(kept))), edges=tuple(sorted(part.edges)))
@@ -64,14 +69,24 @@ def _bridged(instance: Instance, job: int) -> Instance:
     return _with_jobs(replace(instance, edges=tuple(edges.values()), data=data), others)
 
 
+def _exceptions_renamed(instance: Instance, hosts: Mapping[str, str]) -> dict[str, Resource]:
+    """The resources with the exceptions for just these hosts, under their new names."""
+    return {
+        name: own._replace(hosts=tuple(sorted((hosts[host], amount) for host, amount in own.hosts if host in hosts)))
+        for name, own in instance.resources.items()
+    }
+
+
 def _tidied(instance: Instance) -> Instance:
-    """Without the entries for machines, kinds and edges that are gone."""
+    """Without the entries for machines, kinds, hosts, edges and resources that are gone."""
     known, edges = {*instance.machines, *instance.kinds, ELSEWHERE}, {edge[:2] for edge in instance.edges}
     return replace(
         instance,
         times={job: {key: own[key] for key in own if key in known} for job, own in instance.times.items()},
         links={ends: link for ends, link in instance.links.items() if known.issuperset(ends)},
         data={ends: data for ends, data in instance.data.items() if ends in edges},
+        resources=_exceptions_renamed(instance, {host: host for host, _ in hosts_of(instance)}),
+        needs={job: {key: own[key] for key in own if key in instance.resources} for job, own in instance.needs.items()},
     )
 
 
@@ -81,7 +96,9 @@ def _with_machines(instance: Instance, kept: Sequence[int]) -> Instance:
 
     part = replace(instance, machines=chosen(instance.machines), speeds=chosen(instance.speeds))
     part = replace(part, kinds=chosen(instance.kinds), hosts=chosen(instance.hosts))
-    return with_machine_names(_tidied(part), [f"m{index}" for index in range(len(kept))])
+    renamed = with_machine_names(_tidied(replace(part, resources={})), [f"m{index}" for index in range(len(kept))])
+    hosts = {old: new for (old, _), (new, _) in zip(hosts_of(part), hosts_of(renamed), strict=True)}
+    return replace(renamed, resources=_exceptions_renamed(part, hosts), needs=part.needs)
 
 
 def _fewer_parts(instance: Instance) -> Iterator[Instance]:
@@ -101,14 +118,18 @@ def _fewer_labels(labels: tuple[str | None, ...]) -> Iterator[tuple[str | None, 
         yield tuple(map(kept.get, range(len(labels))))
 
 
+def _by_job(entries: Mapping[tuple[int, str], Value]) -> dict[int, dict[str, Value]]:
+    table: dict[int, dict[str, Value]] = {}
+    for (job, key), value in entries.items():
+        table.setdefault(job, {})[key] = value
+    return table
+
+
 def _with_times(instance: Instance, times: Mapping[tuple[int, str], Fraction | None]) -> Instance:
     """These entries in place of its own. A job that loses the mark of having no size gets the size 1."""
-    entries: dict[int, dict[str, Fraction | None]] = {}
-    for (job, key), time in times.items():
-        entries.setdefault(job, {})[key] = time
     sized = {job for job, own in instance.times.items() if ELSEWHERE in own and (job, ELSEWHERE) not in times}
     sizes = tuple(Fraction(1) if job in sized else size for job, size in enumerate(instance.sizes))
-    return replace(instance, sizes=sizes, times=entries)
+    return replace(instance, sizes=sizes, times=_by_job(times))
 
 
 def _plainer_links(link: Link) -> Iterator[Link]:
@@ -132,11 +153,29 @@ def _simpler_platforms(instance: Instance) -> Iterator[Instance]:
     yield from (replace(instance, default_link=link) for link in _plainer_links(instance.default_link))
     for ends, link in instance.links.items():
         yield from (replace(instance, links={**instance.links, ends: plainer}) for plainer in _plainer_links(link))
-    for amounts in _plainer(list(instance.data.values()), False):
-        yield replace(instance, data=dict(zip(instance.data, amounts, strict=True)))
+    yield from (replace(instance, data=data) for data in _plainer_entries(instance.data))
     stated = {place: time for place, time in times.items() if time is not None}
-    for values in _plainer(list(stated.values()), False):
-        yield _with_times(instance, times | dict(zip(stated, values, strict=True)))
+    yield from (_with_times(instance, times | plainer) for plainer in _plainer_entries(stated))
+
+
+def _plainer_resources(resource: Resource) -> Iterator[Resource]:
+    """Shared by all, with fewer exceptions, or with a plainer capacity."""
+    yield Resource(resource.capacity)
+    for hosts in chain(_fewer(dict(resource.hosts)), _plainer_entries(dict(resource.hosts))):
+        yield resource._replace(hosts=tuple(hosts.items()))
+    yield from (resource._replace(capacity=capacity) for (capacity,) in _plainer([resource.capacity], False))
+
+
+def _simpler_limits(instance: Instance) -> Iterator[Instance]:
+    resources = instance.resources
+    needs = {(job, name): need for job, own in instance.needs.items() for name, need in own.items()}
+    yield from (replace(instance, resources=fewer) for fewer in _fewer(resources))
+    yield from (
+        replace(instance, cores=cores) for cores in chain(_fewer(instance.cores), _plainer_entries(instance.cores))
+    )
+    yield from (replace(instance, needs=_by_job(own)) for own in chain(_fewer(needs), _plainer_entries(needs)))
+    for name, resource in resources.items():
+        yield from (replace(instance, resources={**resources, name: own}) for own in _plainer_resources(resource))
 
 
 def _plainer_numbers(instance: Instance, space: Space) -> Iterator[Instance]:
@@ -153,7 +192,12 @@ def _plainer_numbers(instance: Instance, space: Space) -> Iterator[Instance]:
 
 def _smaller(instance: Instance, space: Space) -> Iterator[Instance]:
     """The instances one step simpler, the boldest first. They stay within the space, and load as they are."""
-    steps = _fewer_parts(instance), _simpler_platforms(instance), _plainer_numbers(instance, space)
+    steps = (
+        _fewer_parts(instance),
+        _simpler_limits(instance),
+        _simpler_platforms(instance),
+        _plainer_numbers(instance, space),
+    )
     for candidate in map(_tidied, chain(*steps, [_with_jobs(instance, instance.order)])):
         if (candidate.plain or is_sound(candidate)) and space.holds(candidate := simplest(candidate)):
             yield candidate

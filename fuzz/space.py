@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 from dagcert.solver.model import Instance
 
-FEATURES = ("links", "hosts", "times")
+WITHOUT_RESOURCES = ("links", "hosts", "times")
+FEATURES = (*WITHOUT_RESOURCES, "resources")
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,11 @@ class Space:
     positive_sizes: bool = False
     exact: bool = False
     platform: tuple[str, ...] = ()
+
+    @property
+    def version(self) -> int:
+        """The version of the native format that can state every instance."""
+        return 3 if "resources" in self.platform else 2 if self.platform else 1
 
     def holds(self, instance: Instance) -> bool:
         """Whether the delays are as promised. Where all links are alike, data becomes part of its edge's delay."""

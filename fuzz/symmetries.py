@@ -9,7 +9,8 @@ from dagcert.fuzz.tampering import at, clone, paths
 
 _TIMES = {"size", "delay", "start", "end", "since", "times", "makespan", "lower_bound", "value", "lp_value"}
 _TIMES |= {"bound", "additive", "data", "latency", "at_least"}
-_BY_MACHINE = ("links", "times")
+_WITHOUT_JOBS = ("links", "times", "resources", "needs")
+_AMOUNTS = {"resources", "needs", "weights"}  # their keys are the user's names
 _TIMED_LEMMAS = {"band-predecessors", "assigned-load", "no-idle-wait", "duplicated-load", "chain-length", "makespan"}
 
 
@@ -22,6 +23,8 @@ def scaled(certificate: Document, factor: Fraction) -> Document:
     for path in paths(certificate):
         value, keys = at(certificate, path), [key for key in path if isinstance(key, str)]
         if isinstance(value, dict | list | None) or ("lemmas" in keys and keys[-2] not in _TIMED_LEMMAS):
+            continue
+        if _AMOUNTS.intersection(keys):
             continue
         if keys[-1] in _TIMES or keys[:3] == ["instance", "jobs", "times"]:
             at(result, path[:-1])[path[-1]] = exact(parse_number(value) * factor)
@@ -36,7 +39,10 @@ def renamed(certificate: Document, names: Mapping[str, str]) -> Document:
     def walk(value: Any, is_job: bool) -> Any:
         if isinstance(value, dict):
             keys = ("job", "jobs", "from", "to", "ancestors", "rounds", *(("name",) if is_job else ()))
-            return {key: member if key in _BY_MACHINE else walk(member, key in keys) for key, member in value.items()}
+            kept = {key: member for key, member in value.items() if key in _WITHOUT_JOBS}
+            if "weights" in value:
+                kept["weights"] = {names[job]: weight for job, weight in value["weights"].items()}
+            return {key: kept[key] if key in kept else walk(member, key in keys) for key, member in value.items()}
         if isinstance(value, list):
             return [walk(member, is_job) for member in value]
         return names[value] if is_job else value

@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import combinations
 
 from dagcert.certify.documents import Document, parse_number, stated_instance
-from dagcert.fuzz.definitions import run_time, transfer
+from dagcert.fuzz.definitions import overloads, run_time, transfer
 from dagcert.fuzz.optimum import earliest_start, is_tiny, optimum
 from dagcert.solver.derived import mirrored
 from dagcert.solver.model import Instance
@@ -88,6 +88,9 @@ def _schedule_faults(instance: Instance, certificate: Document) -> Iterator[str]
             supplies = ((machines[sender], end) for sender, (_, end) in runs[source].items())
             if all(end + transfer(instance, edge, sender, machines[machine]) > start for sender, end in supplies):
                 yield f"{target} starts on {machine} without the result of {source}"
+    copies = {(jobs[job], machines[machine]): run for job, own in runs.items() for machine, run in own.items()}
+    for supply, moment in overloads(instance, copies):
+        yield f"at {moment} the jobs need more of {supply.name} than the {supply.capacity} that there is"
     last_end = max((end for own in runs.values() for _, end in own.values()), default=0)
     if parse_number(certificate["makespan"]) != last_end:
         yield "the makespan is not the last end"

@@ -105,13 +105,14 @@ def check_folder(folder: str) -> None:
         raise InputError(f"{folder}: cannot write there ({error.strerror}); give --out another folder") from None
 
 
-def save(failure: Failure, folder: str, options: Sequence[str], tables: bool = False) -> Saved:
-    """Write the instance, with any tables, a script that replays it with the options, and any certificate.
+def save(failure: Failure, folder: str, options: Sequence[str], version: int = 1) -> Saved:
+    """Write the instance, as a payload from `version` 2 on, a script that replays it with the options, and any
+    certificate.
 
     The name follows from the content, so no campaign replaces another's failure.
     """
     instance = failure.example.instance
-    text = dumps(payload_for(instance, exact=True, tables=True) if tables else instance_document(instance))
+    text = dumps(payload_for(instance, exact=True, version=version) if version > 1 else instance_document(instance))
     digest = hashlib.sha256(repr((text, *options)).encode()).hexdigest()[:8]
     stem = Path(folder) / f"{failure.finding.kind}-{digest}"
     try:

@@ -90,7 +90,7 @@ class OwnJudge:
 class SchedulerJudge:
     """Audits a scheduler's answers. With `exact` it may be sent fractions, and the default tolerance is 0.
 
-    With `tables`, even a plain instance is sent with its tables of durations and transfers.
+    Even a plain instance is sent in the payload's given `version`.
     """
 
     scheduler: Scheduler
@@ -98,13 +98,13 @@ class SchedulerJudge:
     exact: bool = False
     tolerance: Fraction | None = None
     max_ratio: Fraction | None = None
-    tables: bool = False
+    version: int = 1
 
     def schedule(self, instance: Instance, duplication: bool) -> Schedule | Finding:
         """The scheduler's schedule in exact times, or why there is no valid one."""
         instance = as_plain(instance) or instance  # a scheduler that knows no hosts can do one that holds all machines
         try:
-            answer = run_scheduler(self.scheduler, payload_for(instance, self.exact, self.tables), self.seconds)
+            answer = run_scheduler(self.scheduler, payload_for(instance, self.exact, self.version), self.seconds)
         except Lost as lost:
             return Finding(lost.kind, lost.message)
         tolerance = Fraction(0) if self.exact and self.tolerance is None else self.tolerance

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cache, partial
+from itertools import chain
 
 from dagcert.certify.documents import Document, instance_document, parse_exact, plain
 from dagcert.errors import InputError
@@ -15,7 +16,8 @@ MOST_TRANSFERS = 10**7  # about 200 MB of JSON
 
 Spelling = Callable[[Fraction], int | float | str]
 
-_NUMBERS = ("speed", "size", "data", "latency", "bandwidth")
+_NUMBERS = ("speed", "size", "data", "latency", "bandwidth", "cores", "capacity")
+_TABLES = ("times", "needs", "hosts")
 
 
 def _spelled(value: Fraction, exact: bool) -> int | float | str:
@@ -50,27 +52,37 @@ def _add_tables(document: Document, instance: Instance, number: Spelling) -> Non
         }
 
 
-def asks_for_tables(path: StrPath) -> bool:
-    """Whether a file is of version 2. Its instance may yet be plain, as a shrunk failure often is."""
+def stated_version(path: StrPath) -> int:
+    """The version of a native file, or else 1. Its instance may need less, as a shrunk failure often does."""
     if not os.path.isfile(path):  # a pipe cannot be read again
-        return False
+        return 1
     narrow = read_bytes(path).replace(b"\0", b"")  # in UTF-16 too
-    return re.search(rb'"format"\s*:\s*"dagcert-instance\\?/2"', narrow) is not None
+    stated = re.search(rb'"format"\s*:\s*"dagcert-instance\\?/([23])"', narrow)
+    return int(stated[1]) if stated else 1
 
 
-def payload_for(instance: Instance, exact: bool, tables: bool = False) -> Document:
+def payload_for(instance: Instance, exact: bool, version: int = 1) -> Document:
     """Each edge has its delay, and "delay" is there unless they differ. Without `exact`, fractions become floats.
 
-    With `tables`, and on any platform that is not plain, it is version 2 with "durations" and "transfers".
+    It is of the given version, unless the instance needs a later one. From version 2 on it has "durations" and
+    "transfers". In version 3 "resources", and each job's "cores" and "needs", are there even if they say nothing.
     """
     number, document = cache(partial(_spelled, exact=exact)), instance_document(instance)
-    for record in (document, *document["machines"], *document.get("links", ()), *document["jobs"], *document["edges"]):
+    version = max(version, instance.version)
+    document["format"] = f"dagcert-instance/{version}"
+    if version > 2:
+        document.setdefault("resources", [])
+        document["jobs"] = [
+            job | {"cores": job.get("cores", 1), "needs": job.get("needs", {})} for job in document["jobs"]
+        ]
+    lists = (document.get(key, ()) for key in ("resources", "machines", "links", "jobs", "edges"))
+    for record in chain([document], *lists):
         _respell(record, _NUMBERS, number)
-        _respell(times := record.get("times", {}), tuple(times), number)
+        for table in filter(None, map(record.get, _TABLES)):
+            _respell(table, tuple(table), number)
     for entry, edge in zip(document["edges"], instance.edges, strict=True):
         entry["delay"] = number(edge.delay)
-    if tables or not instance.plain:
-        document["format"] = "dagcert-instance/2"
+    if version > 1:
         _add_tables(document, instance, number)
     delays = {edge.delay for edge in instance.edges} or {Fraction(0)}
     return document | ({"delay": number(*delays)} if len(delays) == 1 else {})

@@ -14,7 +14,7 @@ import dagcert
 from dagcert.fuzz import strategies
 from dagcert.fuzz.campaign import Batch, explore, smallest
 from dagcert.fuzz.shrinking import shrink
-from dagcert.fuzz.space import FEATURES, Space
+from dagcert.fuzz.space import WITHOUT_RESOURCES, Space
 from dagcert.gates import payload
 from dagcert.gates.baseline import fingerprint
 from dagcert.gates.judges import SchedulerJudge
@@ -42,7 +42,7 @@ BOX = {
 
 
 def judge_of(function, file=FILE):
-    return SchedulerJudge(name_scheduler(f"{file}:{function}", None), 60, tables=True)
+    return SchedulerJudge(name_scheduler(f"{file}:{function}", None), 60, version=2)
 
 
 def edited(original, *path, to):
@@ -97,15 +97,15 @@ def test_tables_too_large_to_send_are_refused(monkeypatch):
 @pytest.mark.parametrize("exact", [False, True])
 def test_what_is_sent_loads_as_the_instance_that_is_judged(exact):
     @settings(max_examples=60)
-    @given(strategies.instances(Space(6, 4, exact=exact, platform=FEATURES)))
+    @given(strategies.instances(Space(6, 4, exact=exact, platform=WITHOUT_RESOURCES)))
     def check(graph):
-        assert dagcert.load(payload_for(graph, exact, tables=True)) == graph
+        assert dagcert.load(payload_for(graph, exact, version=2)) == graph
 
     check()
 
 
 @settings(max_examples=60)
-@given(instances(max_jobs=7, platform=FEATURES, one_delay=True, positive_sizes=True))
+@given(instances(max_jobs=7, platform=WITHOUT_RESOURCES, one_delay=True, positive_sizes=True))
 def test_restrictions_hold_and_rounded_tables_pass(drawn):
     assert all(edge["delay"] == drawn["delay"] for edge in drawn["edges"])
     assert all(time != 0 for job in drawn["jobs"] for time in job["durations"].values())
@@ -114,24 +114,24 @@ def test_restrictions_hold_and_rounded_tables_pass(drawn):
     assert_valid(heft(drawn), instance=drawn)
 
 
-@pytest.mark.parametrize("feature", FEATURES)
+@pytest.mark.parametrize("feature", WITHOUT_RESOURCES)
 def test_only_the_chosen_feature_is_drawn(feature):
     seen = set()
 
     @settings(max_examples=40)
     @given(strategies.instances(Space(4, 4, platform=(feature,))))
     def note(graph):
-        seen.update(name for name in FEATURES if getattr(graph, name))
+        seen.update(name for name in WITHOUT_RESOURCES if getattr(graph, name))
 
     note()
     assert seen == {feature}
 
 
 def test_every_step_of_the_shrinker_loads_as_it_is():
-    space, steps = Space(5, 4, platform=FEATURES), []
+    space, steps = Space(5, 4, platform=WITHOUT_RESOURCES), []
 
     def fails(graph):
-        steps.append(dagcert.load(payload_for(graph, False, tables=True)) == graph)
+        steps.append(dagcert.load(payload_for(graph, False, version=2)) == graph)
         return False
 
     def is_rich(graph):
@@ -152,7 +152,7 @@ def test_every_step_of_the_shrinker_loads_as_it_is():
     ],
 )
 def test_a_fault_is_caught_within_300_examples_and_shrunk(function, feature, kind, jobs, entries):
-    judge, space = judge_of(function), Space(6, 4, platform=FEATURES)
+    judge, space = judge_of(function), Space(6, 4, platform=WITHOUT_RESOURCES)
     tallies = (explore(judge, batch) for batch in (Batch(space, 30, seed, True) for seed in range(10)))
     failure = smallest(judge, space, next(tally.failures[kind] for tally in tallies if kind in tally.failures))
     graph = failure.example.instance
@@ -164,8 +164,8 @@ def test_a_fault_is_caught_within_300_examples_and_shrunk(function, feature, kin
 
 def test_heft_passes_with_and_without_tables():
     judge = judge_of("schedule", HEFT)
-    for tables, features in ((True, FEATURES), (False, ())):
-        tally = explore(replace(judge, tables=tables), Batch(Space(platform=features), 50, 1, False))
+    for version, features in ((2, WITHOUT_RESOURCES), (1, ())):
+        tally = explore(replace(judge, version=version), Batch(Space(platform=features), 50, 1, False))
         assert (tally.examples, tally.failures) == (50, {})
 
 

@@ -35,7 +35,7 @@ EXAMPLES = 500
 @click.option(
     "--platform",
     metavar="FEATURES",
-    help="Draw any of links,hosts,times, and send tables of durations and transfers.  "
+    help="Draw any of links,hosts,times,resources, and send tables of durations and transfers.  "
     "[default: none; for our solver all, on half of the examples]",
 )
 @click.option("--max-jobs", type=click.IntRange(1, 200), metavar="N", help="[default: 12; for our solver a few of 60]")
@@ -68,7 +68,7 @@ def command(
     from dagcert.gates import fuzz as fuzzing  # Hypothesis is slow to load
     from dagcert.gates.executors import open_executor
     from dagcert.gates.judges import OwnJudge
-    from dagcert.gates.payload import asks_for_tables
+    from dagcert.gates.payload import stated_version
 
     seconds = read_timeout(options["timeout"], SCHEDULER_SECONDS)
     theirs = scheduler_judge(options["scheduler"], options["program"], options["exact"], options["tolerance"], seconds)
@@ -76,8 +76,8 @@ def command(
         raise InputError("--max-ratio compares your scheduler with ours; add --scheduler or --command")
     ours = OwnJudge(read_timeout(options["timeout"], OWN_SECONDS), every_probe=replay is not None)
     features = () if options["platform"] is None else fuzzing.read_features(options["platform"], "--platform")
-    tables = theirs is not None and (bool(features) or (replay is not None and asks_for_tables(replay)))
-    judge = replace(theirs, max_ratio=read_ratio(options["max_ratio"]), tables=tables) if theirs else ours
+    version = max(Space(platform=features).version, stated_version(replay) if replay else 1) if theirs else 1
+    judge = replace(theirs, max_ratio=read_ratio(options["max_ratio"]), version=version) if theirs else ours
     check_output(junit, replay, theirs.scheduler.file if theirs else None)
     duplication = not options["no_duplication"]
     if seed is None:
@@ -100,7 +100,7 @@ def command(
     for kind, failure in campaign.tally.failures.items() if replay is None else ():
         words = _repeated(options) + ([] if theirs else ["--seed", str(failure.example.seed)])
         words += ["--no-duplication"] * (not failure.example.duplication)
-        saved[kind] = fuzzing.save(failure, out, words, tables)
+        saved[kind] = fuzzing.save(failure, out, words, version)
     return report_campaign(campaign, saved, seed, junit, as_json)
 
 

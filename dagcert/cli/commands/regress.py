@@ -52,7 +52,7 @@ def command(
     from dagcert.gates.baseline import Baseline, Entry, read_baseline, write_baseline  # the solver is slow to load
     from dagcert.gates.executors import open_executor
     from dagcert.gates.junit import write_junit
-    from dagcert.gates.payload import asks_for_tables
+    from dagcert.gates.payload import stated_version
     from dagcert.gates.regress import CorpusItem, compare, corpus_files, measure_all
 
     seconds, slack = read_timeout(options["timeout"], SCHEDULER_SECONDS), _read_slack(options["slack"])
@@ -72,7 +72,7 @@ def command(
         raise InputError(f"{folder}: holds no graph; put instances there, or name another folder")
     items = {
         name: CorpusItem(
-            load(path, **reading), judge and replace(judge, tables=options["tables"] or asks_for_tables(path))
+            load(path, **reading), judge and replace(judge, version=max(1 + options["tables"], stated_version(path)))
         )
         for name, path in files.items()
     }
