@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias, Union, Unpack
 
 from dagcert.certify.documents import instance_document
 from dagcert.errors import InputError
-from dagcert.formats.options import GraphOptions, Overrides, read_overrides
+from dagcert.formats.graphs.soundness import check_resources
+from dagcert.formats.options import GraphOptions, Overrides, read_capacities, read_overrides
 from dagcert.formats.platforms.stated_links import unresolved
 from dagcert.formats.text.files import StrPath
 from dagcert.solver.model import ELSEWHERE, Instance
@@ -29,6 +30,8 @@ def load(source: GraphSource, **options: Unpack[GraphOptions]) -> Instance:
     - `format`: the file's format, if its content should not decide.
     - `machines`: a count, a text such as "4x1,2x2.5", a list of speeds, or a mapping from names to speeds.
     - `hosts`: a text such as "4x16", for four hosts of 16 cores.
+    - `resources` and `host_resources`: capacities that all machines share, and those of each host, as a mapping such
+      as {"memory": "64GB"} or as texts such as "link=2".
     - `times`: the path of a table with each job's duration, its start and end, or its time on each machine or kind;
       or of a Nextflow trace, a Ninja log, or a file or folder of Snakemake's benchmarks.
     - `links`: the path of a matrix of bandwidths between machines or kinds.
@@ -49,8 +52,14 @@ def load(source: GraphSource, **options: Unpack[GraphOptions]) -> Instance:
 
 
 def is_finished(instance: Instance, overrides: Overrides) -> bool:
-    """Whether an instance can be used as it is: no option changes it, and the model finds all its links and times."""
+    """Whether an instance can be used as it is: no option changes it, and the model finds all its links and times.
+
+    Faults in its resources are an `InputError`.
+    """
     if overrides != Overrides() or unresolved(instance):
+        return False
+    check_resources(instance, "instance")
+    if any(own.hosts != tuple(sorted(dict(own.hosts).items())) for own in instance.resources.values()):
         return False
     labels = {ELSEWHERE, *instance.machines, *instance.kinds}
     return all(map(labels.issuperset, instance.times.values()))
@@ -67,7 +76,9 @@ def read_draft(source: GraphSource, options: GraphOptions) -> "Draft":
     if isinstance(source, Mapping):
         return graph_in_json(source, "instance", options.get("format"), attribute)
     if isinstance(source, str | os.PathLike):
-        return graph_in_file(source, options.get("format"), options.get("encoding"), attribute)
+        return graph_in_file(
+            source, options.get("format"), options.get("encoding"), attribute, read_capacities(options)
+        )
     if "networkx" in sys.modules and isinstance(source, sys.modules["networkx"].Graph):  # slow to import
         return networkx_graph.read_graph(source, attribute)
     raise InputError(f"cannot load a {type(source).__name__}; pass a path, parsed JSON or a networkx DiGraph")
@@ -76,9 +87,9 @@ def read_draft(source: GraphSource, options: GraphOptions) -> "Draft":
 def to_networkx(instance: Instance) -> "networkx.DiGraph":
     """An instance as a DiGraph that `load` reads back.
 
-    Each node has its `size` and each edge its `delay`, as fractions. `graph["machines"]` maps names to speeds.
-    For an instance that needs version 2 of the native format, the attributes are that format's keys: `size` and
-    `times` on nodes, `delay` and `data` on edges, and `format`, `machines`, `links` and so on in `graph`.
+    Each node has its `size` and each edge its `delay`, as fractions. `graph["machines"]` maps names to speeds. For an
+    instance that needs version 2 or 3 of the native format, the attributes are that format's keys: `size`, `times`,
+    `cores` and `needs` on nodes, `delay` and `data` on edges, and `format`, `machines`, `links` and so on in `graph`.
 
     >>> import dagcert
     >>> graph = dagcert.generate("fft", width=2, machines=2, delay=1)
@@ -94,6 +105,8 @@ def to_networkx(instance: Instance) -> "networkx.DiGraph":
         entries = instance.times.get(index, {})
         times = {label: time for label, time in entries.items() if label != ELSEWHERE}
         graph.add_node(job, **({} if ELSEWHERE in entries else {"size": size}), **({"times": times} if times else {}))
+    graph.add_nodes_from((jobs[job], {"cores": cores}) for job, cores in instance.cores.items())
+    graph.add_nodes_from((jobs[job], {"needs": dict(needs)}) for job, needs in instance.needs.items())
     graph.add_edges_from((jobs[source], jobs[target], {"delay": delay}) for source, target, delay in instance.edges)
     graph.add_edges_from((jobs[u], jobs[v], {"data": data}) for (u, v), data in instance.data.items())
     if not instance.plain:

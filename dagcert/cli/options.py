@@ -13,6 +13,20 @@ _GRAPH_OPTIONS = (
     click.option("--machines", metavar="M", help="The machines: 8, or 4x1,2x2.5 (count x speed), or cpu=1,gpu=2.5."),
     click.option("--hosts", metavar="H", help="Hosts whose cores are machines: 4x16, 4x16x2.5 (speed), or a=16,b=4."),
     click.option(
+        "--resource",
+        "resources",
+        metavar="NAME=N",
+        multiple=True,
+        help="A capacity that all machines share; repeatable.",
+    ),
+    click.option(
+        "--host-resource",
+        "host_resources",
+        metavar="NAME=N",
+        multiple=True,
+        help="A capacity on each host, such as memory=64GB; repeatable.",
+    ),
+    click.option(
         "--times",
         metavar="FILE",
         help="The jobs' times: a table, a Nextflow trace, Snakemake's benchmarks or a Ninja log.",
@@ -55,6 +69,6 @@ def graph_options(command: Callable[..., int]) -> Callable[..., int]:
     @functools.wraps(command)
     def gathered(**arguments: Any) -> int:
         values = {name: arguments.pop(name) for name in GraphOptions.__annotations__}
-        return command(reading={name: v for name, v in values.items() if v not in (None, False)}, **arguments)
+        return command(reading={name: v for name, v in values.items() if v not in (None, False, ())}, **arguments)
 
     return functools.reduce(lambda inner, option: option(inner), reversed(_GRAPH_OPTIONS), gathered)

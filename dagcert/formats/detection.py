@@ -2,10 +2,10 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from dagcert.errors import InputError
-from dagcert.formats.graphs import edge_list, hyperdag, matrix, native, saga, stg, task_table, tgff, wfformat
+from dagcert.formats.graphs import edge_list, hyperdag, matrix, native, projects, saga, stg, task_table, tgff, wfformat
 from dagcert.formats.graphs.draft import Draft
 from dagcert.formats.options import Format
 from dagcert.formats.text.files import StrPath, read_text
@@ -19,10 +19,19 @@ _SYNTAXES = {
     "dot": rf"{_COMMENTS}(?:strict\b{_COMMENTS})?(?:di)?graph\b(?:{_GRAPH_NAME}|[^{{;,]*+)\{{"
     r"|(?:[^\n]*+\n){0,100}?digraph\b[^\n{]*+\{",
     "tgff": r"(?>(?:\s+|#[^\n]*)*)@[\w-]++[ \t]++[0-9][0-9.e+-]*+[ \t]*+(?:[{#\n]|\Z)",
+    "psplib": r"(?:[^\n]*+\n){0,100}?[ \t]*+PRECEDENCE RELATIONS:?[\s,;]*+jobnr"
+    r"|\s*+[0-9][0-9 \t]*+\s++[0-9][0-9 \t]*+\[ *-?[0-9]",  # the second has time lags, and gets a refusal
     "hyperdag": _COMMENTS + r"[0-9]++(?:[ \t]++[0-9]++){2}[^\n]*+" + _COMMENTS + r"(?:[0-9]|\Z)",
     "stg": _COMMENTS + r"[0-9]++(?:[ \t]++[0-9]++)?+" + _COMMENTS + r"(?:[0-9]++[ \t]|\Z)",
 }
 _SYNTAX_OF = {"native": "json", "wfformat": "json", "saga": "json", "dax": "xml", "graphml": "xml", "gxl": "xml"}
+_PLAIN_READERS = {
+    "stg": stg.read_graph,
+    "edges": edge_list.read_graph,
+    "matrix": matrix.read_graph,
+    "psplib": projects.read_psplib,
+    "patterson": projects.read_patterson,
+}
 _XML_ROOTS = {"adag": "dax", "graphml": "graphml", "gxl": "gxl"}
 
 
@@ -36,11 +45,19 @@ def syntax_of(text: str) -> str:
     """The syntax that a text seems to have. "csv" stands for every kind of table."""
     matching = (name for name, pattern in _SYNTAXES.items() if re.match(pattern, text, re.DOTALL | re.IGNORECASE))
     syntax = next(matching, "csv")
-    return "csv" if syntax in ("hyperdag", "stg") and hyperdag.is_edge_list(text) else syntax
+    if syntax in ("hyperdag", "stg") and hyperdag.is_edge_list(text):
+        return "csv"
+    return "patterson" if syntax in ("stg", "csv") and projects.is_patterson(text) else syntax
 
 
-def graph_in_file(path: StrPath, format: Format | None, encoding: str | None, size_attribute: str | None) -> Draft:
-    """Read a graph in any format."""
+def graph_in_file(
+    path: StrPath,
+    format: Format | None,
+    encoding: str | None,
+    size_attribute: str | None,
+    resources: Collection[str] = (),
+) -> Draft:
+    """Read a graph in any format. A table's columns may be named after the `resources`."""
     source, text, syntax = open_text(path, format, encoding)
     if syntax == "json":
         return graph_in_json(parse_json(text, source), source, format, size_attribute)
@@ -62,15 +79,15 @@ def graph_in_file(path: StrPath, format: Format | None, encoding: str | None, si
     if syntax == "tgff":
         return tgff.read_graph(text, source, size_attribute)
     if syntax == "csv":
-        return _graph_in_table(text, source, size_attribute)
-    return {"stg": stg.read_graph, "edges": edge_list.read_graph, "matrix": matrix.read_graph}[syntax](text, source)
+        return _graph_in_table(text, source, size_attribute, resources)
+    return _PLAIN_READERS[syntax](text, source)
 
 
-def _graph_in_table(text: str, source: str, size_attribute: str | None) -> Draft:
-    draft = edge_list.with_header(text, source) or task_table.read_graph(text, source, size_attribute)
+def _graph_in_table(text: str, source: str, size_attribute: str | None, resources: Collection[str]) -> Draft:
+    draft = edge_list.with_header(text, source) or task_table.read_graph(text, source, size_attribute, resources)
     draft = draft or matrix.if_matrix(text, source) or edge_list.without_header(text, source, certain=False)
-    if (draft := draft or task_table.of_independent_jobs(text, source, size_attribute)) is None:
-        kinds = "JSON, STG, DAX, DOT, GraphML, GXL, HyperDAG or TGFF, and no row is a header"
+    if (draft := draft or task_table.of_independent_jobs(text, source, size_attribute, resources)) is None:
+        kinds = "JSON, STG, DAX, DOT, GraphML, GXL, HyperDAG, TGFF, PSPLIB or Patterson, and no row is a header"
         headers = "job,size,predecessors for a row per job, or source,target,delay for a row per edge"
         raise InputError(f"{source}: is not {kinds}; add one that says what the columns hold, such as {headers}")
     return draft

@@ -7,19 +7,38 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
-from typing import Literal, TypedDict, get_args
+from typing import Literal, NamedTuple, TypedDict, get_args
 
 from dagcert.errors import InputError, describe
 from dagcert.formats.text import limits
+from dagcert.formats.text.amounts import Amount, read_quantity, subject
 from dagcert.formats.text.files import StrPath
 from dagcert.formats.text.names import read_name
 from dagcert.formats.text.numbers import read_amount, read_rate
+from dagcert.solver.resources import CORES
 
 Format = Literal[
-    "native", "stg", "wfformat", "dax", "dot", "graphml", "saga", "hyperdag", "csv", "edges", "gxl", "matrix", "tgff"
+    "native",
+    "stg",
+    "wfformat",
+    "dax",
+    "dot",
+    "graphml",
+    "saga",
+    "hyperdag",
+    "csv",
+    "edges",
+    "gxl",
+    "matrix",
+    "tgff",
+    "psplib",
+    "patterson",
 ]
 Number = Fraction | Decimal | float | str
 Machines = int | str | Mapping[str, Number] | Iterable[Number]
+Resources = str | Mapping[str, Number] | Iterable[str]
+
+ONE_HOST = "h0"  # the name of a host of all machines
 
 _GROUP = re.compile(r"([0-9]+)\s*[xX×*](.*)|(.+)=(.*)")
 _HOSTS = re.compile(r"(?:([0-9]{1,9})\s*[xX×*]|(.+)=)\s*([0-9]{1,9})(?:\s*[xX×*](.*))?")
@@ -33,6 +52,8 @@ class GraphOptions(TypedDict, total=False):
     format: Format | None
     machines: Machines | None
     hosts: str | None
+    resources: Resources | None
+    host_resources: Resources | None
     times: StrPath | None
     links: StrPath | None
     delay: Number | None
@@ -43,9 +64,22 @@ class GraphOptions(TypedDict, total=False):
     size_attribute: str | None
 
 
+class Capacity(NamedTuple):
+    """How much there is of a resource, as it is stated. `hosts` has the exceptions."""
+
+    amount: Amount
+    per_host: bool
+    hosts: Mapping[str, Amount]
+
+    @property
+    def option(self) -> str:
+        """The option that states such a capacity."""
+        return "--host-resource" if self.per_host else "--resource"
+
+
 @dataclass(frozen=True)
 class Overrides:
-    """What the caller says about the sizes, the machines and the delays, in place of the file."""
+    """What the caller says about the sizes, the machines, the delays and the resources, in place of the file."""
 
     speeds: Mapping[str, Fraction] | None = None
     delay: Fraction | None = None
@@ -57,6 +91,7 @@ class Overrides:
     times: StrPath | None = None
     links: StrPath | None = None
     encoding: str | None = field(default=None, compare=False)
+    capacities: Mapping[str, Capacity] = field(default_factory=dict)
 
     @property
     def machines_option(self) -> str:
@@ -102,7 +137,47 @@ def read_overrides(options: GraphOptions) -> Overrides:
         times,
         links,
         options.get("encoding"),
+        read_capacities(options),
     )
+
+
+def read_capacities(options: GraphOptions) -> dict[str, Capacity]:
+    """The resources of --resource and --host-resource."""
+    capacities: dict[str, Capacity] = {}
+    for option, value in (("--resource", options.get("resources")), ("--host-resource", options.get("host_resources"))):
+        for written, amount in _named_amounts(value, option):
+            if (name := read_resource_name(written, option)) in capacities:
+                raise InputError(f"{option}: the resource name {name!r} is repeated; give each resource one capacity")
+            if subject(name) == CORES:
+                raise InputError(f"{option}: {name!r} means a job's cores; give them with --machines or --hosts")
+            capacities[name] = Capacity(read_quantity(amount, name, f"{option} {name}"), option != "--resource", {})
+    if len(capacities) > limits.RESOURCES:
+        raise InputError(f"the options give more than the limit of {limits.RESOURCES:,} resources; use fewer")
+    return capacities
+
+
+def _named_amounts(value: object, option: str) -> list[tuple[object, object]]:
+    """From a mapping, or from one or more texts such as "link=2" and "link=2,licence=1"."""
+    if value is None or isinstance(value, Mapping):
+        return list((value or {}).items())
+    pairs: list[tuple[object, object]] = []
+    for text in value if isinstance(value, Iterable) and not isinstance(value, str) else [value]:
+        for part in text.split(",") if isinstance(text, str) else [""]:
+            name, equals, amount = part.rpartition("=")
+            if not equals:
+                raise InputError(
+                    f"{option} is {describe(text)}; write a name and a capacity, as in link=2 or memory=8GB"
+                )
+            pairs.append((name.strip(), amount))
+    return pairs
+
+
+def read_resource_name(value: object, place: str) -> str:
+    """Any name but that of the cores."""
+    if (name := read_name(value, f"{place}: the resource's name")) == CORES:
+        remedy = "give the cores with --machines or --hosts, or rename the resource"
+        raise InputError(f"{place}: the name {CORES!r} is reserved for a host's number of machines; {remedy}")
+    return name
 
 
 def _read_hosts(value: object, machines: dict[str, Fraction] | None) -> tuple[dict[str, Fraction], dict[str, str]]:

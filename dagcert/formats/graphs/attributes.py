@@ -51,6 +51,7 @@ def draft_from(
     outputs = {}  # OneStopParallel may give the size of a job's result in place of those of its edges
     for name, attributes, place in nodes:
         draft.add_job_from(name, attributes, SIZE_KEYS, place)
+        draft.needs.offer(name, attributes, place, (*SIZE_KEYS, (size_attribute or "").lower()))
         outputs[name] = first(attributes, ["comm_weight"], place)
     rivalry = None
     for earlier, later, attributes, place in arcs:

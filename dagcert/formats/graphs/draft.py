@@ -10,10 +10,11 @@ from dagcert.errors import InputError, caution, listed
 from dagcert.formats.graphs.delays import DraftEdge, cargo_rule, merged, missing_delay
 from dagcert.formats.graphs.rewiring import bypassing, spreading
 from dagcert.formats.graphs.size_choice import SizeChoice
-from dagcert.formats.graphs.soundness import check_acyclic, check_clock
+from dagcert.formats.graphs.soundness import check_acyclic, check_clock, check_resources
 from dagcert.formats.graphs.unread import Unread
-from dagcert.formats.options import Overrides
+from dagcert.formats.options import ONE_HOST, Overrides, numbered
 from dagcert.formats.platforms.links_table import with_links
+from dagcert.formats.platforms.needs import Demand, Needs
 from dagcert.formats.platforms.platform import Platform
 from dagcert.formats.platforms.replacing import (
     doubt_idle_options,
@@ -39,7 +40,7 @@ UNSTATED = object()  # in place of the size of a job whose file gives none
 
 @dataclass
 class Draft:
-    """Collects jobs, edges and a platform. Each `place` begins an error message, so it names the file too.
+    """Collects jobs, edges, a platform and needs. Each `place` begins an error message, so it names the file too.
 
     An edge without a delay of its own gets `delay`. `dummies` are entries of the file that are not the user's jobs.
     `unread_on_edges` has the names of the numbers on edges that have neither a delay nor a data size, and
@@ -52,6 +53,7 @@ class Draft:
     sizes: dict[str, Fraction] = field(default_factory=dict)
     platform: Platform = field(default_factory=Platform)
     edges: list[DraftEdge] = field(default_factory=list)
+    needs: Needs = field(default_factory=Needs)
     delay: Fraction | None = None
     positional: bool = False
     dummies: set[str] = field(default_factory=set)
@@ -126,6 +128,7 @@ class Draft:
             for job in jobs.values():
                 size = UNSTATED if task in self._unsized else self.sizes[task]
                 self.add_job(job, size, self.source, self.platform.times.get(task))
+            self.needs.share(task, jobs.values())
         if instances:
             self._rewire(spreading(self.edges, instances), instances)
 
@@ -170,7 +173,8 @@ class Draft:
         _settle_negatives(self._negative_sizes, overrides)
         pairs = self._pairs()
         platform = with_machines(self.platform, overrides, self.source)
-        platform, sizes, unsized = self._timed(platform, overrides)
+        platform, sizes, unsized, table = self._timed(platform, overrides)
+        demand = self.needs.settled(sizes, overrides, table, self.source)
         platform = with_transfers(platform, overrides, self.source)
         if overrides.links is not None:
             text = read_text(overrides.links, overrides.encoding)
@@ -182,6 +186,13 @@ class Draft:
             platform = platform.of_machines(guess_machines(), self.source)
         if platform.speeds and not self.platform.speeds:
             platform.check_labels(self.source)
+        if self._means_one_host(platform, demand, overrides):
+            platform = replace(platform, hosts=dict.fromkeys(platform.speeds, ONE_HOST))
+        if overrides.speeds:
+            own = self.platform.host_names or demand.hosts
+            demand.forget_hosts(
+                own - platform.host_names, f"{self.source}: {overrides.machines_option} gives other hosts"
+            )
         cargoes = merged(self.edges, pairs, self._cargoes(platform, overrides))
         graph = Instance(
             tuple(sizes),
@@ -191,9 +202,10 @@ class Draft:
             tuple(Edge(*ends, cargo.delay) for ends, cargo in cargoes.items()),
             data={ends: cargo.data for ends, cargo in cargoes.items() if cargo.data},
         )
-        instance = simplest(stated := platform.under(graph, self.source))
+        instance = simplest(stated := platform.under(demand.on(graph), self.source))
         check_acyclic(instance, self.source)
         check_clock(instance, self.source)
+        check_resources(instance, self.source)
         self.choice.report(unsized, len(sizes), self.source)
         self._report_unread(platform, overrides)
         doubt_idle_options(stated, overrides, self.source)
@@ -207,26 +219,51 @@ class Draft:
             parts["delays"] = overrides.transfers_option
         if overrides.times is not None and len(self._unsized) < len(self.sizes):
             parts["times"] = "--times"
+        for name, new in overrides.capacities.items():
+            if (old := self.needs.capacities.get(name)) and (old.amount.value, *old[1:]) != (
+                new.amount.value,
+                *new[1:],
+            ):
+                parts["capacities"] = new.option
         options = " and ".join(dict.fromkeys(parts.values()))
         return f"the file's own {' and '.join(parts)} were replaced by {options}" if parts else None
 
-    def _timed(self, platform: Platform, overrides: Overrides) -> tuple[Platform, dict[str, Fraction], list[str]]:
-        """The platform and the sizes under --times, and a remark on each job that still has no size."""
+    def _means_one_host(self, platform: Platform, demand: Demand, overrides: Overrides) -> bool:
+        """Whether --machines gives the cores of one host: that matters, nothing names hosts, and transfers are free."""
+        machines = tuple(overrides.speeds or ())
+        if not demand.is_of_hosts or overrides.hosts or len(machines) < 2 or machines != numbered(len(machines)):
+            return False
+        if self.platform.speeds.keys() >= set(machines) and (platform.hosts or demand.hosts):
+            return False
+        links = [platform.default_link, *platform.links.values()]
+        latency, slowness = any(link.latency for link in links), any(link.slowness for link in links)
+        cargoes = map(cargo_rule(platform, self.delay, overrides), self.edges)
+        return not any(
+            latency or (cargo.delay or (cargo.data and slowness) if cargo else slowness) for cargo in cargoes
+        )
+
+    def _timed(
+        self, platform: Platform, overrides: Overrides
+    ) -> tuple[Platform, dict[str, Fraction], list[str], Needs | None]:
+        """Under --times: the platform, the sizes, a remark on each job still without a size, and the needs."""
         if overrides.times is None:
-            return platform, self.sizes, list(self._unsized.values())
+            return platform, self.sizes, list(self._unsized.values()), None
         inputs: dict[str, list[str]] = {job: [] for job in self.sizes}
         for edge in self.edges:
             inputs.get(edge.target, []).append(edge.source)
-        stated = times_in_file(overrides.times, overrides.encoding, inputs, platform.addresses, self.positional)
+        resources = self.needs.names(overrides)
+        stated = times_in_file(
+            overrides.times, overrides.encoding, inputs, platform.addresses, self.positional, resources
+        )
         source, self.times_unit = stated.source, stated.unit or None
         absent = [job for job in self.sizes if job not in stated.places]
         unsized = [job for job in absent if job in self._unsized]
         if unsized and stated.labels:
             raise InputError(f"{source}: has no row for {listed(unsized)}, and the graph has no size; add the rows")
-        if absent:
+        if absent and not stated.only_needs:
             caution(f"{source}: has no time for {listed(absent)}, so the graph's own counts")
         sizes = self.sizes | {job: ZERO for job in stated.times if job in self._unsized} | stated.durations
-        return with_times(platform, stated, self._unsized), sizes, [self._unsized[job] for job in unsized]
+        return with_times(platform, stated, self._unsized), sizes, [self._unsized[job] for job in unsized], stated.needs
 
     def _pairs(self) -> list[tuple[int, int]]:
         """The ends of each edge as indices."""

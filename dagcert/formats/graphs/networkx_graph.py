@@ -12,8 +12,8 @@ from dagcert.formats.text.named_values import Attributes
 if TYPE_CHECKING:
     import networkx
 
-_GRAPH_KEYS = ("format", "machines", "links", "delay", "bandwidth", "latency")
-_JOB_KEYS = ("size", "times")
+_GRAPH_KEYS = ("format", "machines", "links", "delay", "bandwidth", "latency", "resources")
+_JOB_KEYS = ("size", "times", "cores", "needs")
 _EDGE_KEYS = ("delay", "data")
 
 
@@ -27,7 +27,7 @@ def read_graph(graph: "networkx.DiGraph", size_attribute: str | None) -> Draft:
             raise InputError(f"graph: {key} is {describe(defaults)}; make it a dict of attributes")
         return {**defaults, **{name: value for name, value in values.items() if value is not None}}
 
-    if graph.graph.get("format") == "dagcert-instance/2":
+    if graph.graph.get("format") in ("dagcert-instance/2", "dagcert-instance/3"):
         return _native_draft(graph)
     nodes = (
         Node(str(node), filled(values, "node_default"), f"graph: node {node!r}")

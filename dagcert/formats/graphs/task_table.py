@@ -10,6 +10,7 @@ from dagcert.errors import InputError, caution, describe, listed
 from dagcert.formats.graphs.draft import UNSTATED, Draft
 from dagcert.formats.graphs.size_choice import REMEDY, SizeChoice
 from dagcert.formats.platforms.machine_columns import MachineColumns, columns_of_times
+from dagcert.formats.platforms.need_columns import NEED_REMEDY, NeedColumns
 from dagcert.formats.text.csv_grid import named_columns
 from dagcert.formats.text.csv_numbers import NumberStyle
 from dagcert.formats.text.csv_syntax import (
@@ -40,22 +41,26 @@ _LINKS = ("predecessors", "successors")
 _SEPARATORS = [re.compile(pattern) for pattern in (r"[;\n]", r"[,\n]", r"[|\n]", r"[;,|\n，、；]", r"[;,|\s，、；]")]
 
 
-def read_graph(text: str, source: str, size_attribute: str | None) -> Draft | None:
+def read_graph(text: str, source: str, size_attribute: str | None, resources: Collection[str]) -> Draft | None:
     """One row for each job. None if no row is the header of such a table."""
     chosen = {"chosen": [heading(size_attribute)]} if size_attribute and heading(size_attribute) else {}
     if (table := read_table(text, source, GRAPH_COLUMNS | chosen, required=["job"])) is None:
         return None
-    return _draft(table, source, size_attribute)
+    return _draft(table, source, size_attribute, resources)
 
 
-def of_independent_jobs(text: str, source: str, size_attribute: str | None) -> Draft | None:
-    """A table that has only jobs and their times on machines. None if it is no such table."""
+def of_independent_jobs(text: str, source: str, size_attribute: str | None, resources: Collection[str]) -> Draft | None:
+    """A table that has only jobs, their times on machines and their needs. None if it is no such table."""
     table = read_table(text, source, GRAPH_COLUMNS, required=["job"], least=1)
-    return _draft(table, source, None) if table and size_attribute is None and _machine_columns(table) else None
+    if table and size_attribute is None and _machine_columns(NeedColumns(table, resources).rest):
+        return _draft(table, source, None, resources)
+    return None
 
 
-def _draft(table: Table, source: str, size_attribute: str | None) -> Draft:
+def _draft(table: Table, source: str, size_attribute: str | None, resources: Collection[str]) -> Draft:
     table.check_shape()
+    needs = NeedColumns(table, resources, [size_attribute] if size_attribute else [])
+    table = needs.rest
     sizes = _size_column(table, size_attribute)
     links = {field: column for field in _LINKS if (column := table.only(field)) is not None}
     jobs, machines = _job_column(table, links), _machine_columns(table) if sizes is None else {}
@@ -71,6 +76,7 @@ def _draft(table: Table, source: str, size_attribute: str | None) -> Draft:
             raise InputError(f"{row.place}: the job name {job!r} is repeated; {remedy}")
         size = style.plain(cell(row, sizes), row.place) or UNSTATED
         draft.add_job(job, size, row.place, columns.times(row) if machines else None)
+        needs.read(job, row.place, draft.needs)
     _add_edges(draft, table, jobs, links)
     _drop_total(draft, table)
     return draft
@@ -119,7 +125,8 @@ def _account_for_columns(
         column not in table.columns["job"] and all(is_quantity(cell(row, column) or 0) for row in table.rows)
         for column in unused
     )
-    table.leave_others(*used, remark=f"; {REMEDY}" if numeric and "chosen" not in table.columns else "")
+    remedies = [NEED_REMEDY] if "chosen" in table.columns else [REMEDY, NEED_REMEDY]
+    table.leave_others(*used, remark="".join(f"; {remedy}" for remedy in remedies if numeric))
     if machines:
         caution(f"{place}: no column is headed 'size', so {listed(machines)} are read as machines; {REMEDY}")
     if not links:

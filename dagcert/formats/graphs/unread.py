@@ -12,7 +12,7 @@ from dagcert.formats.text.named_values import Attributes, is_given
 Part = Literal["graph", "job", "edge", "machine", "link"]
 
 _TELLING: dict[Part, str] = {  # matched against a name's letters
-    "graph": r"bandwidths?|latenc(y|ies)|links|hosts|speeds|kinds|delays|jobs|.*constraints|deadline|period",
+    "graph": r"bandwidths?|latenc(y|ies)|links|hosts|speeds|kinds|delays|jobs|.*constraints|deadline|period|resources",
     "job": r"(preds?|predecessors?|succs?|successors?|parents|children|deps|dependencies|dependson|after|requires)"
     r"|(up|down)stream.*|(in|out)putfiles|files|times|durations|costs|release(time|date)?|deadline|earliest.*"
     r"|notbefore|affinity|pinned.*|(allowed|eligible).*|delay|comm(unication)?(cost|time|delay)",

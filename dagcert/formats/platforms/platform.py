@@ -81,6 +81,11 @@ class Platform:
         """How many hosts there are. A machine that names none has its own."""
         return len(self.speeds) - len(self.hosts) + len(set(self.hosts.values()))
 
+    @property
+    def host_names(self) -> set[str]:
+        """The hosts. A machine that names none stands for its own."""
+        return {self.hosts.get(machine, machine) for machine in self.speeds}
+
     def of_machines(self, names: Iterable[str], place: str) -> "Platform":
         """The same with the machines that a table names, each of speed 1."""
         platform = replace(self, speeds={})

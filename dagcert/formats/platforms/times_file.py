@@ -9,7 +9,12 @@ from dagcert.formats.text.files import StrPath, read_text
 
 
 def times_in_file(
-    path: StrPath, encoding: str | None, inputs: Mapping[str, Iterable[str]], labels: Collection[str], positional: bool
+    path: StrPath,
+    encoding: str | None,
+    inputs: Mapping[str, Iterable[str]],
+    labels: Collection[str],
+    positional: bool,
+    resources: Collection[str],
 ) -> StatedTimes:
     """The times of a graph's jobs. `inputs` has the predecessors of each, and the rest is as in `read_times`."""
     source = os.fspath(path)
@@ -17,4 +22,4 @@ def times_in_file(
         return times_of_run(snakemake.read_benchmarks(source, encoding, inputs), inputs, positional=False)
     if ninja_log.is_log(text):
         return times_of_run(ninja_log.read_latest(text, source, inputs), inputs, positional=False)
-    return read_times(text, source, inputs, labels, positional)
+    return read_times(text, source, inputs, labels, positional, resources)

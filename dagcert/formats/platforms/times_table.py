@@ -1,4 +1,7 @@
-"""The table of --times: a row per job, with one duration, a start and an end, or a column per machine or kind."""
+"""The table of --times: a row per job, with one duration, a start and an end, or a column per machine or kind.
+
+It may have cores and needs too, or only those.
+"""
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
@@ -7,11 +10,13 @@ from fractions import Fraction
 from dagcert.errors import InputError, caution, listed
 from dagcert.formats.platforms.machine_columns import MachineColumns, columns_of_times
 from dagcert.formats.platforms.matching import matched
+from dagcert.formats.platforms.need_columns import NeedColumns
+from dagcert.formats.platforms.needs import Needs
 from dagcert.formats.runs.columns import COLUMNS, column_of, run_layout, tool_of
 from dagcert.formats.runs.record import Run
 from dagcert.formats.runs.table import read_run, without_frame
 from dagcert.formats.text.csv_grid import named_columns, named_rows, read_grid, width
-from dagcert.formats.text.csv_syntax import Table, cell, read_table
+from dagcert.formats.text.csv_syntax import Row, Table, cell, read_table
 from dagcert.formats.text.named_values import is_quantity
 from dagcert.formats.text.quantity_names import may_be_machine
 from dagcert.solver.model import Times
@@ -33,9 +38,13 @@ class StatedTimes:
     times: dict[str, Times] = field(default_factory=dict)
     labels: tuple[str, ...] = ()
     unit: str = ""
+    needs: Needs = field(default_factory=Needs)
+    only_needs: bool = False
 
 
-def read_times(text: str, source: str, jobs: Collection[str], labels: Collection[str], positional: bool) -> StatedTimes:
+def read_times(
+    text: str, source: str, jobs: Collection[str], labels: Collection[str], positional: bool, resources: Collection[str]
+) -> StatedTimes:
     """Read the rows of the graph's jobs. `labels` are what a column may name; if there are none, it may name any."""
     table = read_table(text, source, _COLUMNS, ["job"]) or read_grid(text, source, _COLUMNS)
     if table is None or not table.rows:
@@ -44,6 +53,29 @@ def read_times(text: str, source: str, jobs: Collection[str], labels: Collection
         raise InputError(f"{table.header.place}: is a job's row, not a header; add {_SHAPES}")
     table = without_frame(table)
     table.check_shape()
+    if tool_of(table) is not None:
+        return _times(table, source, jobs, labels, positional)
+    needs = NeedColumns(table, resources, labels)
+    naming = table.columns.get("job", [0])
+    if needs.columns and not needs.rest.unused(*naming):
+        stated = StatedTimes(source, {}, only_needs=True)
+        places = {job: row.place for job, row in _rows_of(table, source, jobs, positional)[1].items()}
+    else:
+        stated = _times(needs.rest, source, jobs, labels, positional)
+        places = stated.places
+    for job, place in places.items():
+        needs.read(job, place, stated.needs)
+    return stated
+
+
+def _rows_of(table: Table, source: str, jobs: Collection[str], positional: bool) -> tuple[int, dict[str, Row]]:
+    """The column that names the jobs, and each job's row."""
+    key = max(table.columns.get("job", [0]), key=lambda column: sum(cell(row, column) in jobs for row in table.rows))
+    named = named_rows(table.rows, key)
+    return key, {job: named[name] for name, job in matched(named, jobs, "job", source, positional).items()}
+
+
+def _times(table: Table, source: str, jobs: Collection[str], labels: Collection[str], positional: bool) -> StatedTimes:
     naming = table.columns.get("job", [0])
     others = [column for column in range(width(table.header)) if column not in naming]
     numeric = columns_of_times(table, others, labels)
@@ -51,9 +83,7 @@ def read_times(text: str, source: str, jobs: Collection[str], labels: Collection
     has_durations = "duration" in fields or {"start", "end"} <= fields or tool_of(table) is not None
     if not any(table.header.cells[column] in labels for column in numeric) and (has_durations or len(numeric) == 1):
         return times_of_run(_measured(table, source, jobs, None if has_durations else numeric[0]), jobs, positional)
-    key = max(naming, key=lambda column: sum(cell(row, column) in jobs for row in table.rows))
-    named = named_rows(table.rows, key)
-    rows = {job: named[name] for name, job in matched(named, jobs, "job", source, positional).items()}
+    key, rows = _rows_of(table, source, jobs, positional)
     if not numeric:
         raise InputError(f"{table.header.place}: no column holds times; write {_SHAPES}, and numbers below it")
     table.leave_others(key, *numeric)
