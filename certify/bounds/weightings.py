@@ -25,7 +25,7 @@ LEVELS = 10**4  # stated weights are whole numbers up to this
 # In the search for weights: the limits, the amounts of each, the rooms of a set of them, and the sorts of jobs.
 MOST_LIMITS, MOST_AMOUNTS, MOST_ROOMS, MOST_SORTS = 4, 64, 5000, 70
 LEAST_GAIN = 1.003  # by which stated weights must beat what is known
-WORK = 2.5e8  # at normal effort, in rooms of the knapsack
+WORK = 1.2e8  # at normal effort, in rooms of the knapsack
 CHECK_WORK = 4e5  # amounts that the checker's knapsacks may handle in all, at any effort
 
 
