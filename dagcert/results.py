@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from dagcert.certify.audit.bottleneck import Bottleneck
+from dagcert.certify.audit.usage import machines_in_use
 from dagcert.formats.text.files import StrPath, write_text
 from dagcert.solver.model import Copy, Instance
 from dagcert.solver.timing import by_start
@@ -163,7 +164,7 @@ class Audit:
         """The gap among schedules that run each job once, in words, where that says more than the verdict's."""
         if self.single_copy_bound is None or self.result is None or self.result.optimal:
             return None
-        if not self.instance.transfer_range[1]:  # then no second copy ever helps
+        if self.instance.has_free_transfers:  # then no second copy ever helps
             return None
         return Verdict((), self.makespan, self.single_copy_bound, duplication=False).gap
 
@@ -182,16 +183,19 @@ class Audit:
         """Whether further machines like a run's would shorten its best schedule. None if neither answer is proven."""
         if self.bottleneck is None or self.unhindered_time is None or self.lower_bound is None:
             return None
-        if self.shortest_makespan == self.bottleneck.chain_time:
+        if self.shortest_makespan == self.bottleneck.floor:
             return False
         return True if self.unhindered_time < self.lower_bound else None
 
     @property
     def idle_machines(self) -> int | None:
-        """How many machines have no job in a valid schedule."""
+        """How many machines a valid schedule never needs: they have no job, and no job needs them as further cores."""
         if self.result is None:
             return None
-        return len(self.instance.machines) - len({copy.machine for copy in self.result.schedule})
+        instance = self.result.instance
+        jobs, machines = ({name: i for i, name in enumerate(names)} for names in (instance.jobs, instance.machines))
+        copies = [Copy(jobs[copy.job], machines[copy.machine], copy.start) for copy in self.result.schedule]
+        return len(machines) - machines_in_use(instance, copies)
 
 
 @dataclass(frozen=True)

@@ -2,20 +2,24 @@
 
 The checker judges copies on single machines. So each job gets a free core of its host, in the order of the starts.
 That finds one whenever no more jobs run at once than the host has cores. Otherwise the checker finds overlaps, and they
-are reported as a shortage of cores.
+are reported as a shortage of cores. Where hosts have capacities and the run names none, each job first gets a host that
+has room. That is a guess, and may fail where another would fit, so an overload that rests on it is never reported.
 """
 
 import bisect
 import heapq
-from collections import defaultdict
+import math
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 from dagcert.certify.audit.retiming import NamedCopy
+from dagcert.certify.audit.usage import host_limits
 from dagcert.decimals import at_most
 from dagcert.errors import InputError, caution, listed
 from dagcert.solver.model import Instance
+from dagcert.solver.resources import Profile
 from proofs_check import Violation
 
 ANYWHERE = ""  # the machine of a copy for which the run names none
@@ -26,6 +30,14 @@ class Peak(NamedTuple):
 
     cores: int
     moment: Fraction
+
+
+class Dealt(NamedTuple):
+    """The copies, each on a core; a violation for each host with too few; and the limits held against a guess."""
+
+    copies: list[NamedCopy]
+    shortages: tuple[Violation, ...] = ()
+    guessed: frozenset[str] = frozenset()
 
 
 def _end(copy: NamedCopy) -> Fraction:
@@ -58,14 +70,15 @@ def by_machine(copies: Iterable[NamedCopy]) -> dict[str, list[NamedCopy]]:
 
 def on_cores(
     copies: Sequence[NamedCopy], instance: Instance, hosts: Mapping[str, str], on_hosts: bool, source: str
-) -> tuple[list[NamedCopy], list[Violation]]:
-    """The copies, each on a core, and a violation for each host that has too few. `hosts` has each machine's host."""
+) -> Dealt:
+    """Deal out the cores. `hosts` has each machine's host."""
     groups = by_machine(copies)
     if (cores_of := _cores_by_name(groups, instance, hosts, on_hosts, source)) is None:
-        return [copy for own in groups.values() for copy in own], []
+        return Dealt([copy for own in groups.values() for copy in own])
     if ANYWHERE in cores_of:
         groups = {ANYWHERE: list(copies)}
     placed, shortages = [], []
+    guessed = host_limits(instance) if ANYWHERE in cores_of and instance.network.hosts > 1 else []
     for host, own in groups.items():
         if host not in cores_of:  # the checker reports the name
             placed += own
@@ -74,10 +87,11 @@ def on_cores(
             _check_alike(instance, cores_of[host], hosts, source)
             for job in (copy.job for copy in own if copy.end is None):
                 raise InputError(f"{source}: {job!r} has neither a core nor an end; add one of them")
-        placed += _assigned(own, cores_of[host], instance)
+        for part, cores in _on_hosts_with_room(own, instance) if guessed else [(own, cores_of[host])]:
+            placed += _assigned(part, cores, instance)
         if (most := peak(own)).cores > len(cores_of[host]):
-            shortages.append(_shortage(host, own, most, cores_of[host]))
-    return placed, shortages
+            shortages.append(_shortage(host, own, most, cores_of[host], bool(instance.cores)))
+    return Dealt(placed, tuple(shortages), frozenset(limit.name for limit in guessed))
 
 
 def _cores_by_name(
@@ -120,6 +134,43 @@ def _check_alike(instance: Instance, cores: Sequence[str], hosts: Mapping[str, s
         caution(f"{source}: does not say which machine ran each job, so the delays are held against a guess at that")
 
 
+def _on_hosts_with_room(copies: Sequence[NamedCopy], instance: Instance) -> list[tuple[list[NamedCopy], list[str]]]:
+    """The copies and the cores of each host. A copy goes where it has room soonest, at best to its last input."""
+    host_of, limits = instance.network.host, host_limits(instance)
+    jobs = {name: index for index, name in enumerate(instance.jobs)}
+    rooms = {
+        host: [Profile(count), *(Profile(limit.capacities[host]) for limit in limits)]
+        for host, count in Counter(host_of).items()
+    }
+    parts: dict[int, tuple[list[NamedCopy], list[str]]] = {host: ([], []) for host in rooms}
+    for name, host in zip(instance.machines, host_of, strict=True):
+        parts[host][1].append(name)
+    ends: dict[int, tuple[Fraction, int]] = {}
+    for copy in sorted(copies, key=lambda copy: (copy.start, _end(copy))):
+        if (job := jobs.get(copy.job)) is None:  # the checker reports the name
+            parts[0][0].append(copy)
+            continue
+        host = max((ends[other] for other in instance.predecessors[job] if other in ends), default=(0, 0))[1]
+        if _end(copy) > copy.start:
+            needs = [1, *(limit.needs[job] for limit in limits)]
+            host = min((host, *rooms), key=lambda other: _first_room(rooms[other], needs, copy.start))
+            for profile, need in zip(rooms[host], needs, strict=True):
+                profile.take(copy.start, _end(copy), need)
+        ends[job] = _end(copy), host
+        parts[host][0].append(copy)
+    return list(parts.values())
+
+
+def _first_room(profiles: Sequence[Profile], needs: Sequence[int], start: Fraction) -> Fraction | float:
+    """No copy so far starts later than this one, so room that is there once stays."""
+    waits = (
+        next((moment for moment, room in zip(own.moments[at:], own.rooms[at:], strict=True) if room >= need), math.inf)
+        for own, need in zip(profiles, needs, strict=True)
+        for at in [max(bisect.bisect_right(own.moments, start) - 1, 0)]
+    )
+    return max(start, *waits)
+
+
 def _assigned(copies: Sequence[NamedCopy], cores: Sequence[str], instance: Instance) -> list[NamedCopy]:
     """Each copy gets the core of its last input if that is free, or else the first free one, or the next to be."""
     inputs = dict(zip(instance.jobs, instance.predecessors, strict=True)) if instance.transfer_range[1] else {}
@@ -143,10 +194,13 @@ def _assigned(copies: Sequence[NamedCopy], cores: Sequence[str], instance: Insta
     return placed
 
 
-def _shortage(host: str, copies: Sequence[NamedCopy], most: Peak, cores: Sequence[str]) -> Violation:
+def _shortage(
+    host: str, copies: Sequence[NamedCopy], most: Peak, cores: Sequence[str], has_wide_jobs: bool
+) -> Violation:
     jobs = tuple(copy.job for copy in copies if copy.start <= most.moment < _end(copy))
     where = f" on {host}" if host else ""
-    text = f"{most.cores} jobs run at once{where} at {at_most(most.moment)}, so {most.cores} cores were needed"
+    needed = f"{'at least ' * has_wide_jobs}{most.cores} cores were needed"
+    text = f"{most.cores} jobs run at once{where} at {at_most(most.moment)}, so {needed}"
     text += f", but there {'is' if len(cores) == 1 else 'are'} {len(cores)}: {listed(jobs)}"
     return Violation("cores", text, jobs, tuple(cores), str(most.cores), "<=", str(len(cores)))
 

@@ -1,6 +1,6 @@
 """The verdict on a schedule that another tool made. It solves nothing, so it is cheap enough to call in a loop."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from statistics import median_high
@@ -13,6 +13,7 @@ from dagcert.solver.model import Copy, Instance, Schedule, power_of_ten
 from proofs_check import Violation
 
 START_RULES = ("overlap", "early-start", "negative-start")  # each says that a start is at least something
+WAITING_RULES = (*START_RULES, "overload")  # a later start would mend each
 
 
 @dataclass(frozen=True)
@@ -57,21 +58,29 @@ def review(
     retiming = Retiming(instance, given, noise) if complete else None
     late: list[tuple[Fraction, NamedCopy]] = []
     if retiming:
-        schedule = retiming.exact(allowed)
-        moves = [(new.start - named.start, named) for new, (_, named) in zip(schedule, known, strict=True)]
-        late = [(move, named) for move, named in moves if move > allowed(named.start)]
+        # A copy that moves earlier can take the room of another, so with capacities it is also tried that none does.
+        for pull in (allowed, _strict) if instance.contested else (allowed,):
+            schedule = retiming.exact(pull)
+            moves = [(new.start - named.start, named) for new, (_, named) in zip(schedule, known, strict=True)]
+            if not (late := [(move, named) for move, named in moves if move > allowed(named.start)]):
+                break
         if not late and not misstated and _judged(certificate_for(instance, schedule, [], duplication)):
             return Review(widest, (), schedule, max(abs(move) for move, _ in moves))
     stated = [copy if copy in misstated else copy._replace(end=None) for copy in copies]
     strict = _judged(_as_given(instance, given, stated, duplication)).violations
-    real = tuple(violation for violation in strict if not _is_noise(violation, allowed))
-    if late and not any(violation.rule in START_RULES for violation in real):
+    by_name = {(named.job, named.machine): copy for copy, named in known}
+    real = tuple(v for v in strict if not _is_noise(v, allowed) and not _is_brief(v, instance, by_name, allowed))
+    if late and not any(violation.rule in WAITING_RULES for violation in real):
         real = (_drift(*max(late, key=lambda pair: pair[0]), allowed), *strict)
     if not real and not strict:
         raise AssertionError("the checker accepts a schedule as given, but not with exact times")
-    only_times = all(violation.rule in (*START_RULES, "duration", "tolerance") for violation in real or strict)
+    only_times = all(violation.rule in (*WAITING_RULES, "duration", "tolerance") for violation in real or strict)
     passing = _passing(retiming, max(errors.values(), default=Fraction(0))) if retiming and only_times else None
     return Review(widest, real or strict, passing_tolerance=passing)
+
+
+def _strict(_: Fraction) -> Fraction:
+    return Fraction(0)
 
 
 def _may_run(instance: Instance, copy: Copy) -> bool:
@@ -101,6 +110,21 @@ def _is_noise(violation: Violation, allowed: Tolerance) -> bool:
     return parse_exact(violation.right) - start <= allowed(start)
 
 
+def _is_brief(
+    violation: Violation, instance: Instance, copies: Mapping[tuple[str, str], Copy], allowed: Tolerance
+) -> bool:
+    """Whether the copies that start at an overload would find room if they waited no longer than the tolerance.
+
+    The end of `during` does not tell: any copy's start or end is one, whether or not it brings relief.
+    """
+    if violation.during is None or violation.resource is None or violation.right is None:
+        return False
+    moment = parse_exact(violation.during[0])
+    running = (copies[names] for names in zip(violation.jobs, violation.machines, strict=True))
+    staying = (copy for copy in running if copy.start == moment or instance.end(copy) - moment > allowed(moment))
+    return sum(instance.need(copy.job, violation.resource) for copy in staying) <= parse_exact(violation.right)
+
+
 def _drift(move: Fraction, copy: NamedCopy, allowed: Tolerance) -> Violation:
     """Each fault is within the tolerance, but their sum is not."""
     text = f"{copy.job} on {copy.machine} must start later by more than the tolerance, as the small faults below add up"
@@ -110,9 +134,10 @@ def _drift(move: Fraction, copy: NamedCopy, allowed: Tolerance) -> Violation:
 def _passing(retiming: Retiming, duration_error: Fraction) -> Fraction | None:
     """A round tolerance that passes the schedule, if it is small beside the makespan and the median duration.
 
-    With any tolerance, each exact start is at most what it is with none. So the moves with none are enough.
+    The moves with no tolerance are enough. Without capacities no start is later with one, and with capacities
+    `review` falls back on these.
     """
-    pushed = retiming.exact(lambda _: Fraction(0))
+    pushed = retiming.exact(_strict)
     needed = max(duration_error, *(new.start - old.start for new, old in zip(pushed, retiming.schedule, strict=True)))
     durations = [duration for duration in retiming.durations if duration]
     if not needed or not durations:

@@ -26,6 +26,7 @@ class Subject(NamedTuple):
     offset: Fraction = Fraction(0)  # what was taken off times that may have been rounded as floats
     shortages: tuple[Violation, ...] = ()  # of cores
     total: Fraction | None = None  # the length of a run whose starts are not recorded, so that it has no copies
+    guessed: frozenset[str] = frozenset()  # the limits of hosts that dagcert chose
 
     def ends(self) -> list[Fraction]:
         """Each copy's stated end, or else the one that it has. One of an unknown job or machine takes no time."""
@@ -39,4 +40,11 @@ class Subject(NamedTuple):
         found = review(self.renamed, self.copies, tolerance=tolerance, duplication=duplication, offset=self.offset)
         if beyond := next((violation for violation in found.violations if violation.rule == "limit"), None):
             raise InputError(f"{self.source}: {beyond.message}")
-        return replace(found, violations=with_shortages(found.violations, self.shortages))
+        violations = with_shortages(found.violations, self.shortages)
+        if doubtful := [violation.resource for violation in violations if violation.resource in self.guessed]:
+            # To find room, a copy may also have been put on a machine that was not yet free.
+            violations = tuple(v for v in violations if v.resource not in self.guessed and v.rule != "overlap")
+            if all(violation.rule == "tolerance" for violation in violations):
+                text = f"does not say which host ran each job, and dagcert's guess overloads {doubtful[0]!r}"
+                raise InputError(f"{self.source}: {text}; add a column that names each job's host")
+        return replace(found, violations=violations)

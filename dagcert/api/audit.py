@@ -97,7 +97,7 @@ def audit(
 def _single_copy_bound(result: Result, schedule: Schedule, budget: Budget) -> Fraction:
     """The checker's bound on schedules that run each job once. One that allows duplication holds for them too."""
     graph = result.instance
-    if result.optimal or not graph.transfer_range[1] or len(graph.jobs) > MOST_JOBS_TWICE or budget.over:
+    if result.optimal or graph.has_free_transfers or len(graph.jobs) > MOST_JOBS_TWICE or budget.over:
         return result.lower_bound
     return max(result.lower_bound, certified(graph, schedule, budget, False, {}).lower_bound)
 

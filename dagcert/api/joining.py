@@ -117,11 +117,11 @@ def _join_run(record: Plan | RunRecord, draft: Draft, overrides: Overrides, meas
     if measured and not (overrides.speeds or draft.platform.speeds):
         overrides = _with_cores_in_use(overrides, draft, copies, run)
     instance = draft.instance(overrides)
-    placed, shortages = on_cores(copies, instance, draft.hosts(overrides), run.on_hosts, run.source)
+    placed, shortages, guessed = on_cores(copies, instance, draft.hosts(overrides), run.on_hosts, run.source)
     by_position = isinstance(record, Plan) and record.numbers_machines
     plan = Plan(run.source, tuple(placed), numbers_machines=by_position, unit=run.unit)
     subject = _matched(plan, instance, overrides, draft.dummies)
-    subject = subject._replace(replaced=draft.replaced(overrides), shortages=tuple(shortages))
+    subject = subject._replace(replaced=draft.replaced(overrides), shortages=shortages, guessed=guessed)
     return _at_own_speeds(subject) if measured else subject
 
 

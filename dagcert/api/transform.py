@@ -36,7 +36,8 @@ def _beyond_dropping(instance: Instance) -> str | None:
     if as_plain(instance):
         return None
     uneven = "it assumes that a transfer is the same between any two machines, but here hosts or links make it differ"
-    return f"Lemma 4.1 does not apply: {outside_the_paper(instance) or uneven}; solve the instance on fewer machines"
+    remedy = "solve the instance on fewer machines" + ", keeping a host that each job fits on" * bool(instance.limits)
+    return f"Lemma 4.1 does not apply: {outside_the_paper(instance) or uneven}; {remedy}"
 
 
 def _valid_schedule(
@@ -79,7 +80,7 @@ def deduplicate(
 
     The arguments are those of `audit`, and the schedule may also be a result or a certificate. An invalid one raises
     `InputError`. The new certificate has the theorem's bound on the makespan, and a lower bound without duplication.
-    Any links and hosts are covered, but times per machine are not.
+    Any links and hosts are covered, but times per machine, resources and cores are not.
 
     >>> import dagcert
     >>> graph = {"format": "dagcert-instance/1", "jobs": [{"name": "cut", "size": 2}, {"name": "sand", "size": 3}]}

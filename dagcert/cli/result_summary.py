@@ -14,7 +14,10 @@ _LABELS = {"makespan": "reference's makespan"}  # not to be taken for the schedu
 def counts(instance: Instance) -> str:
     """How large an instance is."""
     hosts = f", hosts {instance.network.hosts}" if instance.hosts else ""
-    return f"jobs {len(instance.jobs)}, edges {len(instance.edges)}, machines {len(instance.machines)}{hosts}"
+    resources = f", resources {len(instance.resources)}" if instance.resources else ""
+    wide = f" ({count} on several cores)" if (count := sum(cores > 1 for cores in instance.cores.values())) else ""
+    graph = f"jobs {len(instance.jobs)}{wide}, edges {len(instance.edges)}"
+    return f"{graph}, machines {len(instance.machines)}{hosts}{resources}"
 
 
 def _figure(decimal: str, value: Fraction) -> str:

@@ -1,10 +1,12 @@
-"""Why a run took as long as it did: the scheduling, a chain of jobs, or too few machines. The summary says it too."""
+"""Why a run took as long as it did: the scheduling, a chain of jobs, too few machines, or a resource."""
 
 from fractions import Fraction
 from typing import NamedTuple
 
 from dagcert.certify.audit.bottleneck import Bottleneck
+from dagcert.certify.audit.usage import host_limits
 from dagcert.decimals import at_least, at_most
+from dagcert.errors import listed
 from dagcert.reporting.wording import counted
 from dagcert.results import Audit, Result
 
@@ -59,16 +61,26 @@ def _binds(found: Bottleneck, result: Result, unit: str) -> str:
     shown = names if len(names) <= 8 else (*names[:4], f"({len(names) - 7:,} more)", *names[-3:])
     chain = f"the chain {' -> '.join(shown)} takes {at_least(found.chain_time, 10)}{unit}"
     work = f"all the work, shared among the machines, takes at least {at_least(found.capacity_time, 10)}{unit}"
-    if (binds := found.binds(bound)) == "both":
-        return f"both a chain of jobs and the machines' capacity: {chain}, and {work}"
+    times = {"the machines' capacity": found.capacity_time, "a chain of jobs": found.chain_time}
+    use = ""
+    for name, time, per_host in found.resources[:1]:
+        times[f"the resource {name}"] = time
+        supply = f"the {name} of all hosts" if per_host else f"all of {name}"
+        use = f"the jobs that need {name} take at least {at_least(time, 10)}{unit}, even with {supply} always in use"
+    if (binds := found.binds(bound)) == "resource":
+        return f"the resource {found.binding_resource(bound)}: {use}; {chain}; {work}"
+    use = use and f"; {use}"
+    if binds == "both":
+        return f"both a chain of jobs and the machines' capacity: {chain}, and {work}{use}"
     if binds == "chain":
-        return f"a chain of jobs: {chain} on any number of such machines; {work}"
+        return f"a chain of jobs: {chain} on any number of such machines; {work}{use}"
     if binds == "capacity":
-        return f"the machines' capacity: {work}; {chain}"
-    share = at_least(100 * max(found.chain_time, found.capacity_time) / bound, 3)
-    nearer = "a chain of jobs" if found.chain_time > found.capacity_time else "the machines' capacity"
+        return f"the machines' capacity: {work}; {chain}{use}"
+    nearest = max(times, key=times.__getitem__)
+    share = f"{nearest} gives {at_least(100 * times[nearest] / bound, 3)}% of the bound"
     reason = f"The bound is higher because {result.verdict.binding}"
-    return f"neither alone, though {nearer} gives {share}% of the bound: {chain}, and {work}. {reason}"
+    none = "no total" if result.instance.contested else "neither"  # the reason may still name a resource
+    return f"{none} alone, though {share}: {chain}, and {work}{use}. {reason}"
 
 
 def _idle(count: int | None) -> str:
@@ -78,17 +90,22 @@ def _idle(count: int | None) -> str:
 
 
 def _advice(audit: Audit, found: Bottleneck, unit: str) -> str:
-    """What more machines would do. The checker's bound and a schedule stand behind a yes, and the chain behind a no."""
-    floor, instance = at_least(found.chain_time, 10), audit.instance
+    """What more machines would do. The checker's bound and a schedule stand behind a yes, and the floor behind a no."""
+    floor, instance = at_least(found.floor, 10), audit.instance
+    shared = [own.name for own in found.resources if not own.per_host]
     if audit.more_machines_help is False:
-        return f"more machines would not shorten the best schedule; only shorter chains could get below {floor}{unit}"
+        cure = "shorter chains" if found.floor == found.chain_time else f"more of {shared[0]}, or less use of it,"
+        return f"more machines would not shorten the best schedule; only {cure} could get below {floor}{unit}"
     reached = min(time for time in (audit.unhindered_time, audit.shortest_makespan) if time is not None)
-    time = at_most(reached, 10) if reached == found.chain_time else f"between {floor} and {at_most(reached, 10)}"
-    like = "these" if len(instance.model_examples) == 1 else "each of these" if instance.times else "the fastest"
-    outlook = f"with enough machines like {like} and no worse delays, it takes {time}{unit}"
+    time = at_most(reached, 10) if reached == found.floor else f"between {floor} and {at_most(reached, 10)}"
+    limits = host_limits(instance)  # further cores alone would bring no memory, and lone ones no room for a wide job
+    are_alike = len(instance.model_examples) == 1 and all(len(set(limit.capacities)) == 1 for limit in limits)
+    like = "these" if are_alike else "each of these" if instance.times or limits else "the fastest"
+    machines, same = "hosts" if limits else "machines", f", no more of {listed(shared)}" if shared else ""
+    outlook = f"with enough {machines} like {like}{same} and no worse delays, it takes {time}{unit}"
     if audit.more_machines_help:
-        return f"more machines would shorten the best schedule: {outlook}"
-    return f"it is not proven whether more machines shorten the best schedule: {outlook}"
+        return f"more {machines} would shorten the best schedule: {outlook}"
+    return f"it is not proven whether more {machines} shorten the best schedule: {outlook}"
 
 
 def _assumed(result: Result) -> str:
@@ -100,4 +117,7 @@ def _assumed(result: Result) -> str:
     else:
         time = "a job takes as long wherever and whenever it runs"
     transfers = "as stated" if instance.transfer_range[1] else "0"
-    return f"{time}; it needs one core and waits only for its inputs; delays are {transfers}"
+    waits = "it needs one core and waits only for its inputs"
+    if instance.limits:
+        waits = "it holds its stated cores and resources throughout, and waits only for those and for its inputs"
+    return f"{time}; {waits}; delays are {transfers}"

@@ -3,16 +3,19 @@
 import heapq
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
 from dagcert.certify.documents import exact
+from dagcert.reporting.gauges import Gauge, make_gauges
 from dagcert.reporting.rows import Group, Row, make_groups, make_rows, takes_size_over_speed
+from dagcert.reporting.wings import Wing, make_wings
 from dagcert.results import Placement
-from dagcert.solver.model import Instance
+from dagcert.solver.model import Copy, Instance
 from dagcert.solver.network import ZERO
+from dagcert.solver.resources import CORES
 from dagcert.solver.timing import Clock, Supply, Ticks, Timeline
 from proofs_check import Violation
 
@@ -30,7 +33,7 @@ COPY_RULES = (
 
 
 class Bar(NamedTuple):
-    """A copy, with the numbers of the violations that it has a part in, counted from 1."""
+    """A copy, with the numbers of the violations that it has a part in, counted from 1, and its further cores."""
 
     job: str
     row: int
@@ -38,6 +41,7 @@ class Bar(NamedTuple):
     start: Fraction
     end: Fraction
     faults: tuple[int, ...] = ()
+    wings: Sequence[Wing] = ()
 
 
 class Input(NamedTuple):
@@ -76,6 +80,7 @@ class Chart:
     instance: Instance
     rows: tuple[Row, ...]
     bars: tuple[Bar, ...]
+    gauges: tuple[Gauge, ...] = ()
     highlighted: frozenset[str] = frozenset()
     highlight: str = "binds the lower bound"
     lines: tuple[Line, ...] = ()
@@ -102,6 +107,25 @@ class Chart:
         """The first and the last moment of any bar."""
         moments = [moment for bar in self.bars for moment in (bar.start, bar.end)] or [Fraction(0)]
         return min(moments), max(moments)
+
+    @cached_property
+    def row_of(self) -> dict[int, int]:
+        """The row of each machine that has one."""
+        return {row.machine: index for index, row in enumerate(self.rows) if row.machine is not None}
+
+    def place(self, gauge: Gauge) -> str:
+        """Whose capacity a gauge shows: a host's, a lone machine's under the name of its row, or else nobody's."""
+        if gauge.machine is None:
+            return ""
+        hosts = self.instance.hosts
+        return (hosts and hosts[gauge.machine]) or self.rows[self.row_of[gauge.machine]].name
+
+    def needs(self, bar: Bar) -> dict[str, Fraction]:
+        """What a copy's job needs, other than a single core."""
+        if not self.instance.limits or (job := self.jobs.get(bar.job)) is None:
+            return {}
+        cores = {CORES: self.instance.cores[job]} if job in self.instance.cores else {}
+        return cores | dict(self.instance.needs.get(job, {}))
 
     def duration(self, bar: Bar) -> Fraction | None:
         """What a copy really takes, whatever end is stated; None if it has an unknown name or a forbidden machine."""
@@ -160,16 +184,26 @@ def make_chart(
 ) -> Chart:
     """Lay copies out in rows. Those that overlap by more than `tolerance` get lanes of their own."""
     ordered = sorted(copies, key=lambda copy: (copy.start, copy.end))
-    rows = make_rows(instance, [copy.machine for copy in ordered])
+    wings = make_wings(instance, ordered)
+    held = [instance.machines[wing.machine] for own in wings for wing in own]
+    rows = make_rows(instance, [copy.machine for copy in ordered] + held)
     row_of = {row.name: index for index, row in enumerate(rows)}
     lanes = [_Lanes(tolerance) for _ in rows]
     bars = tuple(
-        Bar(copy.job, row_of[copy.machine], lanes[row_of[copy.machine]].place(copy), copy.start, copy.end, faults)
-        for copy, faults in zip(ordered, _faults(ordered, violations), strict=True)
+        Bar(copy.job, row_of[copy.machine], lanes[row_of[copy.machine]].place(copy), copy.start, copy.end, faults, own)
+        for copy, faults, own in zip(ordered, _faults(ordered, violations), wings, strict=True)
     )
-    return Chart(
+    chart = Chart(
         instance, tuple(row._replace(lanes=own.count or 1) for row, own in zip(rows, lanes, strict=True)), bars
     )
+    if not instance.limits:
+        return chart
+    known = [
+        Copy(chart.jobs[bar.job], machine, bar.start)
+        for bar in bars
+        if bar.job in chart.jobs and (machine := rows[bar.row].machine) is not None
+    ]
+    return replace(chart, gauges=tuple(make_gauges(instance, known, violations, tolerance)))
 
 
 class _Lanes:
@@ -192,12 +226,15 @@ class _Lanes:
 
 
 def _faults(copies: Sequence[Placement], violations: Sequence[Violation]) -> list[tuple[int, ...]]:
-    """For each copy, the violations that point at it. An overlap points at both of its copies."""
+    """For each copy, the violations that point at it. An overlap or an overload points at all of its copies."""
     named = defaultdict(list)
     for index, copy in enumerate(copies):
         named[copy.job, copy.machine].append(index)
     found: list[list[int]] = [[] for _ in copies]
     for number, violation in enumerate(violations, 1):
+        if violation.rule == "overload":
+            for index in {i for names in zip(violation.jobs, violation.machines, strict=True) for i in named[names]}:
+                found[index].append(number)
         if violation.rule not in (*START_RULES, *COPY_RULES):
             continue
         culprits = {index for machine in violation.machines for index in named[violation.jobs[0], machine]}

@@ -4,15 +4,20 @@ The picture and the page's script both draw from this. No printed figure comes f
 """
 
 import math
+from collections import defaultdict
 from fractions import Fraction
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from dagcert.reporting.chart import Bar, Chart
-from dagcert.reporting.wording import counted, fitted, text_width
+from dagcert.reporting.gauges import Gauge
+from dagcert.reporting.wording import about, counted, fitted, text_width
 
 MOST_LANES = 6  # in a row; further lanes are drawn over these
 LONGEST_NAME, LONGEST_KIND = 170, 100  # pixels
 HEADING = 26  # pixels above the rows of a host
+GAUGE, GAUGE_MARGIN = 40, 5  # pixels
+MOST_GAUGES = 8  # of one resource
 
 
 def exponent_of(value: Fraction) -> int:
@@ -35,6 +40,41 @@ class Heading(NamedTuple):
     text: str
     top: int
     height: int = HEADING
+
+
+class Block(NamedTuple):
+    """Further cores of a bar, on neighbouring rows. One that reaches behind the bar itself needs no name."""
+
+    start: Fraction
+    end: Fraction
+    top: int
+    height: int
+    is_apart: bool
+
+
+class GaugeBox(NamedTuple):
+    """A gauge's labels and its place. It is as high as its capacity, or as its peak if that is more."""
+
+    gauge: Gauge
+    name: str
+    traits: str
+    top: int
+    most: Fraction
+
+    @property
+    def base(self) -> int:
+        """The pixel of 0."""
+        return self.top + GAUGE - 1
+
+    def level(self, amount: Fraction) -> float:
+        """The pixel of an amount."""
+        return round(self.base - (GAUGE - GAUGE_MARGIN) * float(amount / (self.most or 1)), 1)
+
+    @property
+    def overloads(self) -> list[tuple[Fraction, Fraction, Fraction]]:
+        """From when until when too much is held, and how much."""
+        steps, capacity = self.gauge.steps, self.gauge.capacity
+        return [(step.moment, later.moment, step.held) for step, later in pairwise(steps) if step.held > capacity]
 
 
 class Key(NamedTuple):
@@ -78,7 +118,46 @@ class Layout:
                 )
                 self.rows.append(RowBox(name, traits, self.height, self.lane * lanes[index]))
                 self.height += self.rows[-1].height
-        self.gutter = math.ceil(max((text_width(row.name + row.traits) for row in self.rows), default=0)) + 30
+        self.rows_height = self.height
+        self.gauges: list[GaugeBox] = []
+        for _, gauges in groupby(chart.gauges, key=lambda gauge: gauge.resource):
+            self._add_gauges(list(gauges))
+        labels = [row.name + row.traits for row in self.rows] + [box.name + box.traits for box in self.gauges]
+        self.gutter = math.ceil(max(map(text_width, labels), default=0)) + 30
+
+    def _add_gauges(self, gauges: list[Gauge]) -> None:
+        """Those of one resource, under a heading. Of many hosts, those with the highest load stand for all."""
+        note = "shared by all machines" if gauges[0].machine is None else "on each host"
+        if len(gauges) > MOST_GAUGES:
+            note = f"on the {MOST_GAUGES} most loaded of {counted(len(gauges), 'host')}"
+            gauges = sorted(gauges, key=lambda gauge: gauge.load, reverse=True)[:MOST_GAUGES]
+        self.headings.append(Heading(f"{fitted(gauges[0].resource, LONGEST_NAME)} in use, {note}", self.height))
+        self.height += HEADING
+        for gauge in gauges:
+            name, peak = fitted(self.chart.place(gauge), LONGEST_NAME), gauge.peak
+            traits = f"peak {about(peak, 4)} of {about(gauge.capacity, 4)}"
+            self.gauges.append(GaugeBox(gauge, name, traits, self.height, max(peak, gauge.capacity)))
+            self.height += GAUGE
+
+    def blocks(self, bar: Bar) -> list[Block]:
+        """A bar's wings. Those on neighbouring rows and of the same time are one block, also with the bar's own row."""
+        if not bar.wings:
+            return []
+        spans: dict[tuple[Fraction, Fraction], dict[int, Fraction]] = defaultdict(dict)
+        spans[bar.start, bar.end][bar.row] = Fraction(1)
+        for machine, start, end, share in bar.wings:
+            spans[start, end][self.chart.row_of[machine]] = share
+        blocks, inset = [], (self.lane - self.bar_height) // 2
+        for (start, end), shares in spans.items():
+            for _, run in groupby(enumerate(sorted(shares)), key=lambda pair: pair[1] - pair[0]):
+                if (rows := [row for _, row in run]) != [bar.row]:
+                    lacking = {
+                        row: min(round(self.bar_height * (1 - shares[row])), self.bar_height - 3) for row in rows
+                    }
+                    top = self.rows[rows[0]].top + inset + (lacking[rows[0]] if len(rows) > 1 else 0)
+                    bottom = self.rows[rows[-1]].top + inset + self.bar_height - lacking[rows[-1]]
+                    blocks.append(Block(start, end, top, bottom - top, bar.row not in rows))
+        return blocks
 
     def position(self, time: Fraction) -> float:
         """A time in the unit of the axis."""
@@ -110,6 +189,9 @@ class Layout:
                 any(bar.start == bar.end and not chart.forbidden(bar) for bar in chart.bars),
                 Key("instant", "takes no time"),
             ),
+            (any(bar.wings for bar in chart.bars), Key("wing", "a job's further cores")),
+            (bool(self.gauges), Key("capacity", "capacity")),
+            (any(box.most > box.gauge.capacity for box in self.gauges), Key("excess", "overload")),
             (any(line.kind == "bound" for line in chart.lines), Key("bound", "lower bound")),
         )
         return [key for used, key in keys if used]

@@ -11,11 +11,11 @@ from markupsafe import Markup
 from dagcert.certify.documents import Document
 from dagcert.reporting.chart import Bar, Chart
 from dagcert.reporting.findings import Findings
-from dagcert.reporting.layout import Layout, badge
+from dagcert.reporting.layout import GaugeBox, Layout, badge
 from dagcert.reporting.reference import lemma_row, reference_chart
 from dagcert.reporting.svg import Drawing
 from dagcert.reporting.templating import TEMPLATES
-from dagcert.reporting.wording import about, visible
+from dagcert.reporting.wording import about, amounts, visible
 
 SCRIPTS = ("model.js", "view.js", "details.js", "controls.js")  # joined in this order into one module
 
@@ -47,6 +47,13 @@ def _data(layout: Layout) -> Document:
         size = chart.basis(bar)
         return text(size if isinstance(size, str) else f"size {about(size, layout.digits)}")
 
+    def gauge(box: GaugeBox) -> list[object]:
+        resource, _, capacity, steps = box.gauge
+        title = f"{resource} on {place}" if (place := chart.place(box.gauge)) else resource
+        levels = [(layout.position(at), box.level(held), held > capacity, time(at), time(held)) for at, held in steps]
+        return [box.name, box.traits, text(title), time(capacity), box.top, box.base, box.level(capacity), levels]
+
+    gauges = list(map(gauge, layout.gauges))
     bars = [
         [
             *(text(bar.job), bar.row, layout.top(bar), layout.kind(bar)),
@@ -54,6 +61,8 @@ def _data(layout: Layout) -> Document:
             *(time(bar.start), time(bar.end), time(chart.duration(bar)), basis(bar)),
             *(bar.faults, badge(bar)),
             [(text(job), source, time(arrival), time(transfer)) for job, source, arrival, transfer in inputs],
+            text(amounts(chart.needs(bar))),
+            [(layout.position(start), layout.position(end), *box) for start, end, *box in layout.blocks(bar)],
         ]
         for bar, inputs in zip(chart.bars, chart.inputs(), strict=True)
     ]
@@ -71,6 +80,7 @@ def _data(layout: Layout) -> Document:
             (kind, layout.position(start), layout.position(end), label) for kind, start, end, label in chart.bands
         ],
         "bars": bars,
+        "gauges": gauges,
         "texts": [visible(value) for value in texts],
     }
 

@@ -3,13 +3,14 @@
 import math
 import textwrap
 from collections.abc import Iterator
+from fractions import Fraction
 from typing import NamedTuple
 
 from dagcert.reporting.chart import Bar
 from dagcert.reporting.findings import Findings
-from dagcert.reporting.layout import Key, Layout, badge
+from dagcert.reporting.layout import GaugeBox, Key, Layout, badge
 from dagcert.reporting.templating import TEMPLATES
-from dagcert.reporting.wording import about, counted, fitted, text_width
+from dagcert.reporting.wording import about, amounts, counted, fitted, text_width
 
 WIDTH, MARGIN = 1040, 20
 LISTED = 20  # violations that are numbered on the chart and listed below it
@@ -27,6 +28,18 @@ class Box(NamedTuple):
     copied: bool
     instant: bool
     badge: str
+
+
+class WingBox(NamedTuple):
+    """A block of further cores in pixels."""
+
+    left: float
+    top: int
+    width: float
+    height: int
+    kind: str
+    label: str
+    tip: str
 
 
 class Drawing:
@@ -58,22 +71,42 @@ class Drawing:
         boxes = map(self._box, self.layout.chart.bars)
         return sorted(boxes, key=lambda box: (box.instant, ("plain", "key", "fault").index(box.kind)))
 
+    def span(self, start: Fraction, end: Fraction) -> tuple[float, float]:
+        """A left edge and a width. Wide shapes keep a gap between them, and none is too thin to see."""
+        left, right = sorted(self.x(self.layout.position(time)) for time in (start, end))
+        return left, max(right - left - (right - left > 4), 1.0)
+
+    def wings(self) -> Iterator[WingBox]:
+        """The further cores of all bars."""
+        for bar in self.layout.chart.bars:
+            for start, end, top, height, is_apart in self.layout.blocks(bar):
+                left, width = self.span(start, end)
+                label = fitted(bar.job, width - 4) if is_apart and height > 12 else ""
+                yield WingBox(left, top, width, height, self.layout.kind(bar), label, f"further cores of {bar.job}")
+
+    def outline(self, box: GaugeBox) -> str:
+        """The path around what a gauge holds."""
+        steps = (f"H{self.x(self.layout.position(moment)):.1f}V{box.level(held)}" for moment, held in box.gauge.steps)
+        return f"M{self.left} {box.base}{''.join(steps)}z"
+
     def _box(self, bar: Bar) -> Box:
         layout, chart = self.layout, self.layout.chart
-        left, right = sorted(self.x(layout.position(time)) for time in (bar.start, bar.end))
-        width = max(right - left - (right - left > 4), 1.0)
+        left, width = self.span(bar.start, bar.end)
         times = f"{about(bar.start, layout.digits)} to {about(bar.end, layout.digits)}"
         tip = f"{bar.job} on {chart.rows[bar.row].name}, {times}"
+        tip += f"; needs {amounts(needs)}" if (needs := chart.needs(bar)) else ""
         numbers = badge(bar) if bar.faults and bar.faults[0] <= LISTED else ""
         label = fitted(bar.job, width - 4 - 12 * bool(numbers))
         copied, instant = chart.copies[bar.job] > 1, bar.start == bar.end
         return Box(left, layout.top(bar), width, layout.kind(bar), label, tip, copied, instant, numbers)
 
-    def keys(self) -> Iterator[tuple[float, Key]]:
-        """The entries of the legend, side by side."""
-        left = float(MARGIN)
+    def keys(self) -> Iterator[tuple[float, int, Key]]:
+        """The entries of the legend, side by side, each with the number of its line."""
+        left, line = float(MARGIN), 0
         for key in self.layout.legend:
-            yield left, key
+            if left + 31 + text_width(key.meaning) > WIDTH:
+                left, line = MARGIN, line + 1
+            yield left, line, key
             left += 44 + text_width(key.meaning)
 
 

@@ -25,10 +25,11 @@ def render(findings: Findings) -> str:
     """The table. With no copy to list, one row holds the verdict alone."""
     chart, violations = findings.chart, findings.verdict.violations
     columns = COLUMNS + (PLATFORM_COLUMNS if chart and (chart.instance.hosts or chart.instance.kinds) else ())
+    needs = {f"needs_{_text(limit.name)}": limit.name for limit in chart.instance.limits} if chart else {}
     output = io.StringIO()
-    output.write(",".join(columns) + "\r\n")
+    output.write(",".join([*columns, *('"' + name.replace('"', '""') + '"' for name in needs)]) + "\r\n")
     # All is quoted, as some spreadsheets also split at semicolons.
-    writer = csv.DictWriter(output, columns, extrasaction="ignore", quoting=csv.QUOTE_ALL)
+    writer = csv.DictWriter(output, [*columns, *needs], extrasaction="ignore", quoting=csv.QUOTE_ALL)
     if chart is None or not chart.bars:
         writer.writerow({"verdict": findings.status, "violations": " ".join(sorted({v.rule for v in violations}))})
         return output.getvalue()
@@ -47,6 +48,11 @@ def render(findings: Findings) -> str:
             "violations": " ".join(sorted({violations[number - 1].rule for number in bar.faults})),
             "machine_host": _text(chart.rows[bar.row].host or ""),
             "machine_kind": _text(chart.rows[bar.row].kind or ""),
+            **{
+                column: nearest(chart.instance.need(chart.jobs[bar.job], name), DIGITS)
+                for column, name in needs.items()
+                if bar.job in chart.jobs
+            },
         }
         for bar in sorted(chart.bars, key=lambda bar: group_of[bar.row])
     )

@@ -1,6 +1,6 @@
 """The schedule in the Trace Event Format, which Perfetto opens.
 
-It has a process per host, a thread per machine, and a slice per copy.
+It has a process per host, a thread per machine, a slice per copy, and a counter per capacity.
 """
 
 from collections.abc import Iterator
@@ -15,6 +15,7 @@ from dagcert.reporting.layout import exponent_of
 from dagcert.reporting.wording import about, visible
 
 SHORTEST, LONGEST = Fraction(1, 10**9), 9 * 10**9  # seconds: Perfetto counts nanoseconds in 64 bits
+LARGEST = Fraction(10**308)  # a counter is a double
 
 
 class _Thread(NamedTuple):
@@ -70,10 +71,11 @@ def _thread(thread: _Thread, name: str) -> Iterator[Document]:
 def _schedule(findings: Findings, chart: Chart, clock: _Clock) -> Iterator[Document]:
     """Slices of one thread must not overlap in part, so each further lane of a row is a thread of its own."""
     threads: dict[tuple[int, int], _Thread] = {}
-    numbers = count(VERDICT_THREAD.number + 1)
+    numbers, processes = count(VERDICT_THREAD.number + 1), {}
     for group in chart.groups:
         process = next(numbers) if group.host else VERDICT_THREAD.process
         if group.host:
+            processes[group.host] = process
             name = visible(f"host {group.host}: {group.note}")
             yield _event("M", "process_name", _Thread(process, process), args={"name": name})
         for index in group.rows:
@@ -96,6 +98,17 @@ def _schedule(findings: Findings, chart: Chart, clock: _Clock) -> Iterator[Docum
         details = _details(findings, chart, bar, inputs)
         yield _event("X", bar.job, thread, cat="job", ts=start, dur=spans[-1][2], args=details)
     yield from _transfers(chart, spans, supplies)
+    yield from _counters(chart, clock, processes)
+
+
+def _counters(chart: Chart, clock: _Clock, processes: dict[str, int]) -> Iterator[Document]:
+    """A track for each capacity that is used, in its host's process if it has one."""
+    for gauge in chart.gauges:
+        place = chart.place(gauge)
+        process = processes.get(place, VERDICT_THREAD.process)
+        name = f"{gauge.resource}{place and f' on {place}'} (capacity {about(gauge.capacity)})"
+        for tick, held in {clock(moment): held for moment, held in gauge.steps}.items():
+            yield _event("C", name, _Thread(process, process), ts=tick, args={"in use": float(min(held, LARGEST))})
 
 
 def _input(chart: Chart, supply: Input) -> str:
@@ -110,6 +123,8 @@ def _details(findings: Findings, chart: Chart, bar: Bar, inputs: list[Input]) ->
     details: Document = {"start": exact(bar.start), "end": exact(bar.end), "copies": chart.copies[bar.job]}
     if chart.lines:
         details["binding"] = bar.job in chart.highlighted
+    if needs := chart.needs(bar):
+        details["needs"] = [visible(f"{name} {exact(amount)}") for name, amount in needs.items()]
     if inputs and not chart.instance.plain:
         details["inputs"] = [visible(_input(chart, supply)) for supply in inputs]
     if bar.faults:

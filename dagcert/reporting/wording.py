@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping
 from decimal import Context
 from fractions import Fraction
 
@@ -26,6 +27,11 @@ def about(value: Fraction, digits: int = 7) -> str:
     """A number that is no claim, such as a start: exact if a decimal of twelve digits says it, and else marked."""
     short = at_least(value, max(digits, 12))
     return short if short == at_most(value, max(digits, 12)) else f"≈{nearest(value, digits)}"
+
+
+def amounts(needs: Mapping[str, Fraction]) -> str:
+    """What a job needs."""
+    return ", ".join(f"{name} {about(amount)}" for name, amount in needs.items())
 
 
 def exactly(value: Fraction) -> str:

@@ -11,7 +11,9 @@ def outside_the_paper(instance: Instance) -> str | None:
     if instance.uses_only("kinds", "hosts", "links"):
         return None
     if "times" not in instance.features:
-        return "the paper assumes that a job holds one machine and nothing else, but here jobs need resources or cores"
+        return (
+            "the paper assumes that a job holds one machine and nothing else, but this instance has resources or cores"
+        )
     job = min(instance.times)
     barred = any(instance.duration(job, machine) is None for machine in range(len(instance.machines)))
     fault = "may not run on every machine" if barred else "has its own times per machine"

@@ -99,3 +99,20 @@ def cluster(hosts, cores, busy):
     graph["machines"] = [{"name": f"m{index}", "host": f"node{index // cores}"} for index in range(hosts * cores)]
     copies = [(f"job{index}", f"m{index}", 0) for index in range(busy)]
     return bare_certificate(graph, copies, 1) | {"format": "dagcert-certificate/2"}
+
+
+MEMORY = '=<b>"memory"</b>'
+
+
+def with_resources(link_start=4):
+    """`wide` and `link` take several cores, and `link` must wait for the memory of `wide`."""
+    graph = document({"wide": 4, "left": 2, "right": 2, "link": 3, "far": 5}, "", [1] * 6)
+    for index, machine in enumerate(graph["machines"]):
+        machine["host"] = "big" if index < 4 else "small"
+    memory = {"name": MEMORY, "capacity": 8, "per": "host", "hosts": {"big": 16}}
+    graph |= {"format": "dagcert-instance/3", "resources": [memory, {"name": "licence", "capacity": 2}]}
+    graph["jobs"][0] |= {"cores": 3, "needs": {MEMORY: 12}}
+    graph["jobs"][3] |= {"cores": "3/2", "needs": {MEMORY: 6, "licence": 1}}
+    graph["jobs"][4] |= {"needs": {MEMORY: 2, "licence": 1}}
+    copies = [("wide", "m0", 0), ("left", "m2", 0), ("right", "m3", 2), ("link", "m1", link_start), ("far", "m4", 0)]
+    return bare_certificate(graph, copies, link_start + 3) | {"format": "dagcert-certificate/3"}

@@ -218,3 +218,18 @@ def test_the_last_of_many_hosts_can_be_reached(show):
     page = show(cases.cluster(hosts=16, cores=64, busy=1024))
     find(page, "job961")
     assert "host node15: 64 machines" in labels(page, ".rows > text")
+
+
+def test_resources(show):
+    page = show(cases.with_resources(link_start=3), viewport={"width": 1280, "height": 1400})
+    assert f"{cases.MEMORY} in use, on each host" in labels(page, ".rows > text")
+    assert page.locator(".gauges .use").count() == 5
+    excess = page.locator(".gauges .excess").first
+    excess.hover(force=True)
+    assert page.inner_text(".tip") == f"{cases.MEMORY} on big: 18 of 16, from 3 to 4"
+    page.locator(".bars text.faint").first.hover(force=True)
+    assert f"needs cores 3, {cases.MEMORY} 12" in page.inner_text(".tip")
+    width = excess.bounding_box()["width"]
+    page.click("#schedule [name=in]")
+    page.evaluate(SETTLED)
+    assert excess.bounding_box()["width"] == pytest.approx(2 * width, abs=1)

@@ -129,6 +129,9 @@ def _run_figures(outcome: Audit) -> dict[str, Any]:
     if (found := outcome.bottleneck) is not None and (bound := outcome.lower_bound) is not None:
         figures |= {"unit": outcome.unit, "binds": found.binds(bound), "chain": found.chain}
         figures |= {"chain_time": exact(found.chain_time), "capacity_time": exact(found.capacity_time)}
+        if outcome.instance.resources:
+            times = {own.name: exact(own.time) for own in found.resources}
+            figures |= {"resource": found.binding_resource(bound), "resource_times": times}
         figures |= {"more_machines_help": outcome.more_machines_help, "idle_machines": outcome.idle_machines}
         figures["unhindered_time"] = None if outcome.unhindered_time is None else exact(outcome.unhindered_time)
     return figures

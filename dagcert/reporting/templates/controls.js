@@ -97,7 +97,7 @@ class Controls {
     };
   }
 
-  // The bar or the run of phases that an event points at, and its position in time.
+  // The bar, and the run of phases or the step of a gauge, that an event points at, and its position in time.
   pointed({ clientX, clientY }) {
     const { view } = this;
     const frame = view.rows.getBoundingClientRect();
@@ -105,7 +105,8 @@ class Controls {
     const position = Math.min(Math.max(view.position(x), view.from), view.to);
     if (x < view.left - 4) return { position };
     const bar = clientY > view.axis.getBoundingClientRect().bottom ? view.barAt(x, y) : null;
-    return { position, bar, band: this.model.bands.find((band) => band.from <= position && position <= band.to) };
+    const band = this.model.bands.find((band) => band.from <= position && position <= band.to);
+    return { position, bar, band: band ?? view.readingAt(x, y) };
   }
 
   hover(event) {

@@ -56,6 +56,7 @@ class View {
   position(x) { return this.from + ((x - this.left) / (this.right - this.left)) * this.span; }
   clamped(position) { return Math.min(Math.max(this.x(position), this.left), this.right); }
   shows(item) { return item.to >= this.from && item.from <= this.to; }
+  spans(item, x) { return this.x(item.from) <= x && x <= this.x(item.to); }
   labels(item) { return item.top >= this.upper && item.top <= this.lower; } // text is slow, so only where it is seen
 
   // Show `span` of time, with `position` at the given share of the width.
@@ -86,7 +87,15 @@ class View {
       const away = Math.max(this.clamped(bar.from) - x, x - this.clamped(bar.to), 0) - (bar.instant ? 4 : 0);
       if (away <= least) [best, least] = [bar, away];
     }
-    return best;
+    const covers = (wing) => y >= wing.top && y <= wing.top + wing.height && this.spans(wing, x);
+    return best ?? this.model.wings.find(covers)?.bar ?? null;
+  }
+
+  // What a gauge shows at a point of the rows, as a label.
+  readingAt(x, y) {
+    const gauge = this.model.gauges.find((gauge) => y >= gauge.top && y <= gauge.base);
+    const step = gauge?.steps.find((step) => this.spans(step, x));
+    return step && { label: `${gauge.title}: ${step.held} of ${gauge.capacity}, from ${step.start} to ${step.end}` };
   }
 
   draw() {
@@ -104,6 +113,7 @@ class View {
     this.drawBands();
     this.drawTicks();
     this.drawHeadings();
+    this.drawGauges(shape(rows, "g", "gauges"));
     const bars = model.rows.flatMap((row) => row.bars.filter((bar) => this.shows(bar)));
     const found = this.matches ? bars.filter((bar) => this.matches.has(bar.job)) : bars;
     const dimming = this.matches && !this.selected; // a selected job's surroundings should be readable
@@ -119,7 +129,7 @@ class View {
     const { model, rows } = this;
     const stripes = model.rows.filter((_, index) => index % 2 === 0);
     path(rows, "stripe", stripes.map((row) => box(0, row.top, this.width, row.height)));
-    for (const row of model.rows.filter((row) => this.labels(row))) {
+    for (const row of [...model.rows, ...model.gauges].filter((row) => this.labels(row))) {
       const y = row.top + row.height / 2 + 4;
       const note = this.left < model.gutter ? fitted(row.note.replace("speed ", "×"), this.left / 2) : row.note;
       const room = this.left - 22 - ruler.measureText(note).width;
@@ -132,6 +142,18 @@ class View {
     for (const { text, top, height } of this.model.headings.filter((heading) => this.labels(heading))) {
       path(this.rows, "heading", [box(0, top + 4, this.width, height - 6)]);
       label(this.rows, "strong", 6, top + height - 8, text);
+    }
+  }
+
+  drawGauges(group) {
+    for (const { steps, base, limit } of this.model.gauges) {
+      const shown = steps.filter((step) => this.shows(step));
+      const outline = shown.map((step) => `H${this.clamped(step.from).toFixed(1)}V${step.level}`).join("");
+      path(group, "grid", [`M${this.left} ${base}H${this.right}`]);
+      if (outline) path(group, "use", [`M${this.left} ${base}${outline}H${this.clamped(shown.at(-1).to)}V${base}z`]);
+      path(group, "excess", shown.filter((step) => step.over).map(({ from, to, level }) => (
+        box(this.clamped(from), level, Math.max(this.clamped(to) - this.clamped(from), 2), Math.max(limit - level, 3)))));
+      path(group, "capacity", [`M${this.left} ${limit}H${this.right}`]);
     }
   }
 
@@ -176,7 +198,8 @@ class View {
   drawBars(group, bars) {
     const tall = this.model.barHeight;
     const band = Math.floor(tall / 4);
-    const layers = ["plain thin", "plain", "key thin", "key", "fault thin", "fault", "copy"];
+    const wings = ["plain", "key", "fault"].flatMap((kind) => [`${kind} wing thin`, `${kind} wing`]);
+    const layers = [...wings, "plain thin", "plain", "key thin", "key", "fault thin", "fault", "copy"];
     const instants = ["instant plain", "instant key", "instant fault"];
     const parts = Object.fromEntries([...layers, ...instants].map((classes) => [classes, []]));
     const names = [];
@@ -186,6 +209,13 @@ class View {
       if (bar.instant) parts[`instant ${bar.kind}`].push(`M${x} ${bar.top}l4 ${tall / 2}l-4 ${tall / 2}l-4 ${-tall / 2}z`);
       else parts[width < 3 ? `${bar.kind} thin` : bar.kind].push(box(x, bar.top, width, tall));
       if (copied) parts.copy.push(box(x, bar.top + tall - band, width, band));
+      for (const wing of bar.wings.filter((wing) => this.shows(wing))) {
+        const [left, span] = this.extent(wing);
+        parts[`${bar.kind} wing${span < 3 ? " thin" : ""}`].push(box(left, wing.top, span, wing.height));
+        if (wing.apart && span > 10 && wing.height > 12 && this.labels(wing)) {
+          names.push(["middle faint", left + span / 2, wing.top + wing.height / 2 + 4, fitted(bar.job.name, span - 5)]);
+        }
+      }
       if (width > 10 && this.labels(bar)) {
         const indent = bar.badge ? 12 : 0;
         const y = bar.top + tall / 2 + 4 - (copied ? band / 2 - 0.5 : 0);
@@ -197,9 +227,9 @@ class View {
   }
 
   drawOutlines(classes, bars) {
-    const outlines = bars.filter((bar) => this.shows(bar)).map((bar) => {
-      const [x, width] = this.extent(bar);
-      return box(x - 2, bar.top - 2, width + 4, this.model.barHeight + 4);
+    const outlines = bars.flatMap((bar) => [bar, ...bar.wings]).filter((part) => this.shows(part)).map((part) => {
+      const [x, width] = this.extent(part);
+      return box(x - 2, part.top - 2, width + 4, (part.height ?? this.model.barHeight) + 4);
     });
     path(this.rows, "halo", outlines);
     path(this.rows, classes, outlines);
