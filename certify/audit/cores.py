@@ -10,8 +10,9 @@ import bisect
 import heapq
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
+from itertools import accumulate
 from typing import NamedTuple
 
 from dagcert.certify.audit.retiming import NamedCopy
@@ -19,7 +20,7 @@ from dagcert.certify.audit.usage import host_limits
 from dagcert.decimals import at_most
 from dagcert.errors import InputError, caution, listed
 from dagcert.solver.model import Instance
-from dagcert.solver.resources import Profile
+from dagcert.solver.resources import CORES, Profile
 from proofs_check import Violation
 
 ANYWHERE = ""  # the machine of a copy for which the run names none
@@ -54,6 +55,17 @@ def peak(copies: Iterable[NamedCopy]) -> Peak:
         heapq.heappush(running, end)
         most = Peak(len(running), start) if len(running) > most.cores else most
     return most
+
+
+def fewest_cores(copies: Sequence[NamedCopy], cores: Mapping[str, Fraction]) -> int:
+    """What a host needs for these copies: a machine for each, and room for the `cores` of those jobs that state any."""
+    changes = sorted(
+        change
+        for copy in copies
+        if cores and _end(copy) > copy.start
+        for change in ((copy.start, cores.get(copy.job, 1)), (_end(copy), -cores.get(copy.job, 1)))
+    )
+    return max(1, peak(copies).cores, math.ceil(max(accumulate(change for _, change in changes), default=0)))
 
 
 def by_machine(copies: Iterable[NamedCopy]) -> dict[str, list[NamedCopy]]:
@@ -91,7 +103,7 @@ def on_cores(
             placed += _assigned(part, cores, instance)
         if (most := peak(own)).cores > len(cores_of[host]):
             shortages.append(_shortage(host, own, most, cores_of[host], bool(instance.cores)))
-    return Dealt(placed, tuple(shortages), frozenset(limit.name for limit in guessed))
+    return Dealt(placed, tuple(shortages), frozenset([CORES, *(limit.name for limit in guessed)] if guessed else []))
 
 
 def _cores_by_name(
@@ -113,15 +125,21 @@ def _cores_by_name(
         speeds = dict(zip(instance.machines, instance.speeds, strict=True))
         unnamed = list(cores) == [f"h{index}" for index in range(len(cores))]
         if not unnamed or len(groups) > len(cores) or len({(len(own), speeds[own[0]]) for own in cores.values()}) > 1:
-            example = ",".join(f"{name}=CORES" for name in list(groups)[:2])
-            raise InputError(f"{source}: ran on {listed(groups)}; name these hosts, as in --hosts {example}")
+            raise _unnamed(groups, source)
         return dict(zip(groups, cores.values(), strict=False))
+    if on_hosts and len(groups) > 1 and instance.network.hosts == 1 and host_limits(instance):
+        raise _unnamed(groups, source)  # else they would share the capacities of one
     crowded = len(groups) > len(instance.machines) or any(peak(own).cores > 1 for own in groups.values())
     if not (on_hosts and crowded):
         return None
     if len(groups) > 1:
         caution(f"{source}: any job may take any of the machines; add --hosts to hold each host against its own cores")
     return everywhere
+
+
+def _unnamed(hosts: Collection[str], source: str) -> InputError:
+    example = ",".join(f"{name}=CORES" for name in list(hosts)[:2])
+    return InputError(f"{source}: ran on {listed(hosts)}; name these hosts, as in --hosts {example}")
 
 
 def _check_alike(instance: Instance, cores: Sequence[str], hosts: Mapping[str, str], source: str) -> None:

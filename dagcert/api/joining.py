@@ -5,12 +5,13 @@ run leave it, mapped tasks multiply, and a measured run gives it the jobs' times
 makes the run a plan. A record without starts gives only the run's length.
 """
 
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
 from dagcert.api.load import GraphSource, ScheduleSource, is_finished, read_draft
-from dagcert.certify.audit.cores import ANYWHERE, by_machine, on_cores, peak
+from dagcert.certify.audit.cores import ANYWHERE, by_machine, fewest_cores, on_cores
 from dagcert.certify.audit.retiming import NamedCopy, known_copies
 from dagcert.certify.audit.subject import Subject
 from dagcert.errors import InputError, caution, listed
@@ -164,11 +165,15 @@ def _with_cores_in_use(overrides: Overrides, draft: Draft, copies: Sequence[Name
     if draft.hosts(overrides):
         return overrides
     groups = by_machine(copies)
-    hosts = None
+    with warnings.catch_warnings():  # they are given when the instance is made
+        warnings.simplefilter("ignore")
+        stated = draft.needs.settled(jobs := list(draft.sizes), overrides, None, draft.source).cores
+    hosts, cores = None, {jobs[job]: count for job, count in stated.items()}
     if ANYWHERE in groups:
-        machines = numbered(max(1, peak(copies).cores))
+        machines = numbered(fewest_cores(copies, cores))
     else:
-        hosts = cores_as_machines({name: max(1, peak(own).cores * run.on_hosts) for name, own in groups.items()})
+        counts = {name: fewest_cores(own, cores) if run.on_hosts else 1 for name, own in groups.items()}
+        hosts = cores_as_machines(counts)
         machines = tuple(hosts)
     text = f"does not say how many cores there were, so the bound is for the {len(machines)} in use"
     caution(f"{run.source}: {text}; add --machines or --hosts if there were more")

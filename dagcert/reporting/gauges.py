@@ -1,6 +1,5 @@
 """The use of each resource against its capacity, for the chart and the trace."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import pairwise
@@ -38,18 +37,13 @@ def make_gauges(
     instance: Instance, copies: Sequence[Copy], violations: Sequence[Violation], tolerance: Fraction
 ) -> Iterator[Gauge]:
     """Each resource, host by host where it is a host's, and the cores if a job takes several."""
-    host, sizes = instance.network.host, Counter(instance.network.host)
-    examples = {number: machine for machine, number in enumerate(host)}
     for limit in (limit for limit in instance.limits if limit.name != CORES or limit in instance.contested):
-        used, resource = usage(instance, limit, copies), instance.resources.get(limit.name)
+        used, per_host = usage(instance, limit, copies), is_per_host(instance, limit)
         reported = {parse_exact(v.during[0]) for v in violations if v.during and v.resource == limit.name}
-        exceptions = dict(resource.hosts) if resource else {}
-        places: dict[int, int | None] = {**examples} if is_per_host(instance, limit) else {0: None}
-        for scope, machine in places.items():
-            capacity = resource.capacity if resource else Fraction(sizes[scope])
-            capacity = capacity if machine is None else exceptions.get(instance.host_name(machine), capacity)
+        for scope, machine in {scope: machine for machine, scope in enumerate(limit.scopes)}.items():
+            capacity = limit.capacities[scope] * limit.unit
             steps = _without_noise(used.get(scope, []), capacity, tolerance, reported)
-            yield Gauge(limit.name, machine, capacity, steps)
+            yield Gauge(limit.name, machine if per_host else None, capacity, steps)
 
 
 def _without_noise(steps: list[Step], capacity: Fraction, tolerance: Fraction, reported: set[Fraction]) -> list[Step]:

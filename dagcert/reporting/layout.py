@@ -16,7 +16,7 @@ from dagcert.reporting.wording import about, counted, fitted, text_width
 MOST_LANES = 6  # in a row; further lanes are drawn over these
 LONGEST_NAME, LONGEST_KIND = 170, 100  # pixels
 HEADING = 26  # pixels above the rows of a host
-GAUGE, GAUGE_MARGIN = 40, 5  # pixels
+GAUGE, GAUGE_MARGIN = 44, 10  # pixels
 MOST_GAUGES = 8  # of one resource
 
 

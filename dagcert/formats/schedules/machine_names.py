@@ -39,7 +39,8 @@ def schedule_names(instance: Instance, plan: Plan, from_option: bool) -> tuple[s
         return from_one
     if not used or set(used) & set(own) or not (unnamed or plan.numbers_machines):
         return own
-    alike = len(set(instance.models)) == instance.network.sites == 1 and not instance.network.has_shared_hosts
+    network = instance.network
+    alike = len(set(instance.models)) == network.sites == 1 and (network.hosts == 1 or not network.has_shared_hosts)
     alike = alike and all(len(set(limit.capacities)) == 1 for limit in instance.contested)
     trait = "speed" if instance.plain else "place on the platform"
     remedy = "name the machines as the schedule does, as in --machines " + ",".join(f"{n}=SPEED" for n in used[:2])
