@@ -175,7 +175,7 @@ def test_the_command_names_the_resource(tmp_path):
 
 @pytest.mark.parametrize("hosts", [("", ""), ("w1", "w1"), ("w1", "w2")])
 def test_a_measured_run_gets_the_cores_that_its_jobs_held(tmp_path, hosts):
-    (graph := tmp_path / "graph.csv").write_text("job,size,cores\na,1,4\nb,1,2\n")
+    (graph := tmp_path / "graph.csv").write_text("job,size,cores,predecessors\na,1,4,\nb,1,2,\n")
     (log := tmp_path / "run.csv").write_text("job,host,start,end\na,{},0,2\nb,{},1,3\n".format(*hosts))
     with pytest.warns(dagcert.InputWarning, match="the 6 in use"):
         assert dagcert.audit(log, instance=graph, measured=True, effort="quick").makespan == 3
@@ -188,5 +188,5 @@ def test_a_measured_run_gets_the_cores_that_its_jobs_held(tmp_path, hosts):
 
 
 def test_the_cores_of_one_host_may_have_any_names(tmp_path):
-    (graph := tmp_path / "graph.csv").write_text("job,size,cores\na,1,2\nb,1,2\n")
+    (graph := tmp_path / "graph.csv").write_text("job,size,cores,predecessors\na,1,2,\nb,1,2,\n")
     assert dagcert.audit([("a", "left", 0), ("b", "right", 0)], instance=graph, machines=4, effort="quick").ok
