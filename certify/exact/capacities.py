@@ -1,8 +1,9 @@
 """The clauses that forbid overloads, which join a formula while it is being solved.
 
-Of copies that need too much together, one must end before another starts. For the jobs' first copies that is a clause
-of separations, which holds at all times at once. No atom separates further copies on different machines. For those a
-clause says that one of them does not run at a certain moment.
+Of copies that need too much together, one must end before another starts. There are two ways to say so. One clause of
+separations holds at all times at once, however many digits they have. Or else a clause for each moment says that one
+of the copies does not run then. That propagates further, so it is better where jobs take few ticks. It is also the only
+way for a job's further copies, since no atom separates those on different machines.
 """
 
 from collections.abc import Iterable, Sequence
@@ -25,8 +26,9 @@ class Crowd(NamedTuple):
 class Capacities:
     """`crowds` are those that the formula forbids, and that the formula for another deadline may begin with."""
 
-    def __init__(self, encoding: Encoding, crowds: Iterable[Crowd]) -> None:
-        self.encoding, self.crowds = encoding, list[Crowd]()
+    def __init__(self, encoding: Encoding, by_moments: bool) -> None:
+        """For `by_moments`, each job must have one copy and each tick an atom."""
+        self.encoding, self.by_moments, self.crowds = encoding, by_moments, list[Crowd]()
         self._forbidden: set[object] = set()
         for number, limit in encoding.setting.limits.items():
             for job, copies in enumerate(encoding.copies):
@@ -34,26 +36,31 @@ class Capacities:
                     if encoding.setting.durations[job][machine] and limit.needs[job] > limit.capacity(machine):
                         reason = Reason("overload", (number, job, machine))
                         encoding.formula.add([encoding.absent(job, machine)], reason)
+
+    def recall(self, crowds: Iterable[Crowd]) -> None:
+        """Forbid those crowds of another formula that could meet in this one."""
         for crowd in crowds:
-            if all(encoding.may_meet(*pair) for pair in combinations(crowd.jobs, 2)):
-                self._separate(crowd)
+            if all(self.encoding.may_meet(*pair) for pair in combinations(crowd.jobs, 2)):
+                self._keep_apart(crowd)
+        self.encoding.formula.spell_out_new_rules()
 
     def forbid(self, overloads: Iterable[Overload], repeated: set[int]) -> None:
         """Rule out the overloads of a timing in which the `repeated` jobs have several copies."""
         for limit, scope, runs in overloads:
             jobs = frozenset(run.job for run in runs)
             if len(jobs) == len(runs):
-                self._separate(Crowd(limit, scope, jobs))
+                self._keep_apart(Crowd(limit, scope, jobs))
             if not repeated.isdisjoint(jobs):
-                self._not_at_once(limit, runs)
+                self._keep_copies_apart(limit, runs)
+        self.encoding.formula.spell_out_new_rules()
 
     def _is_new(self, key: object) -> bool:
         is_new = key not in self._forbidden
         self._forbidden.add(key)
         return is_new
 
-    def _separate(self, crowd: Crowd) -> None:
-        """One of the jobs ends before another starts, or has a copy that takes nothing from this capacity."""
+    def _keep_apart(self, crowd: Crowd) -> None:
+        """The jobs' first copies do not all run at once, unless some copy takes nothing from this capacity."""
         encoding, jobs = self.encoding, sorted(crowd.jobs)
         scopes, durations = encoding.setting.limits[crowd.limit].scopes, encoding.setting.durations
         elsewhere = [
@@ -62,13 +69,25 @@ class Capacities:
             for machine in encoding.copies[job]
             if scopes[machine] != crowd.scope or not durations[job][machine]
         ]
-        if self._is_new((crowd.jobs, *elsewhere)):
-            self.crowds.append(crowd)
-            subjects = (crowd.limit, *(subject for job in jobs for subject in (job, ANYWHERE)))
-            guards = [encoding.before(*pair) for pair in permutations(jobs, 2)]
-            encoding.choose(elsewhere, guards, Reason("overload", subjects))
+        if not self._is_new((crowd.jobs, *elsewhere)):
+            return
+        self.crowds.append(crowd)
+        reason = Reason("overload", (crowd.limit, *(subject for job in jobs for subject in (job, ANYWHERE))))
+        if self.by_moments:
+            self._at_no_moment(jobs, elsewhere, reason)
+        else:
+            encoding.choose(elsewhere, [encoding.before(*pair) for pair in permutations(jobs, 2)], reason)
 
-    def _not_at_once(self, limit: int, runs: Sequence[Run]) -> None:
+    def _at_no_moment(self, jobs: Sequence[int], unless: list[int], reason: Reason) -> None:
+        """For each time, one of the jobs starts then or later, or has ended before."""
+        starts, ends = [self.encoding.starts[job] for job in jobs], [self.encoding.ends[job] for job in jobs]
+        reason = reason._replace(facts=tuple(fact for start in starts for fact in start.ceiling))
+        for time in range(max(start.low for start in starts) + 1, min(end.top + offset for end, offset in ends)):
+            late = [start.atoms[time - start.low - 1] for start in starts if time < start.top]
+            early = [-end.atoms[time - offset - end.low - 1] for end, offset in ends if time - offset > end.low]
+            self.encoding.formula.add(unless + late + early, reason)
+
+    def _keep_copies_apart(self, limit: int, runs: Sequence[Run]) -> None:
         """One of the copies is over before the first of them has ended here, or does not start until then."""
         encoding, formula, end = self.encoding, self.encoding.formula, min(run.end for run in runs)
         places = sorted((run.job, run.machine) for run in runs)

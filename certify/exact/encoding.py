@@ -36,8 +36,10 @@ class Encoding:
             self._job(job)
         for job in setting.jobs:
             (self._only_copy if setting.one_copy else self._first_copy)(job)
-        for edge in setting.transfers:
-            self._edge(*edge)
+        for source, target in setting.transfers:
+            others = setting.instance.predecessors[target] if setting.equal_cores else ()
+            if not any(source in setting.ancestors[other] for other in others):  # a longer path says more
+                self._edge(source, target)
         if setting.equal_cores:
             return
         for pair in combinations(setting.jobs, 2):

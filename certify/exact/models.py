@@ -2,10 +2,12 @@
 
 The formula has atoms for some times only, so a model may cheat by rounding. Its placement and order are therefore timed
 without rounding. If they still meet the deadline they are a schedule. If not, the times that the model skipped get
-atoms, which rules this model out.
+atoms, which rules this model out. A timing may also overload a resource. Then the copies are tried in the same order,
+each waiting for room.
 """
 
 import heapq
+from collections.abc import Callable
 from typing import NamedTuple
 
 from dagcert.certify.exact.encoding import Encoding
@@ -64,13 +66,21 @@ def exact_timing(encoding: Encoding, model: set[int]) -> Timing:
                     heapq.heappush(pending, (turns[reader], reader))
     if pending or not fits:
         return Timing([], list(missing))
+    return Timing(_runs(encoding, model, lambda start: values.get(start, start.low)), list(missing))
+
+
+def own_timing(encoding: Encoding, model: set[int]) -> Timing:
+    """The times that the model states, which are exact if every tick has an atom."""
+    return Timing(_runs(encoding, model, lambda start: start.value(model)), [])
+
+
+def _runs(encoding: Encoding, model: set[int], value: Callable[[Quantity], int]) -> list[Run]:
     setting, runs = encoding.setting, []
     for job in setting.instance.order:
-        for machine in [i for i, copy in encoding.copies[job].items() if copy not in absent] or [0]:
-            first = encoding.starts[job] if setting.one_copy else encoding.copies[job][machine]
-            start = values.get(first, first.low)
+        for machine in [i for i in encoding.copies[job] if encoding.absent(job, i) not in model] or [0]:
+            start = value(encoding.starts[job] if setting.one_copy else encoding.copies[job][machine])
             runs.append(Run(start, start + setting.durations[job][machine], job, machine))
-    return Timing(sorted(runs, key=lambda run: run.start), list(missing))
+    return sorted(runs, key=lambda run: run.start)
 
 
 def valid_schedule(setting: Setting, runs: list[Run], deadline: int) -> Schedule | None:

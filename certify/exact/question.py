@@ -7,10 +7,10 @@ from dagcert.certify.documents import Document
 from dagcert.certify.exact.capacities import Capacities, Crowd
 from dagcert.certify.exact.encoding import Encoding
 from dagcert.certify.exact.evidence import clause_evidence
-from dagcert.certify.exact.models import exact_timing, valid_schedule
+from dagcert.certify.exact.models import exact_timing, own_timing, valid_schedule
 from dagcert.certify.exact.overloads import overloads
 from dagcert.certify.exact.sat import Solver
-from dagcert.certify.exact.setting import Setting
+from dagcert.certify.exact.setting import Setting, has_short_jobs
 from dagcert.solver.budget import Budget
 from dagcert.solver.model import Schedule
 
@@ -20,7 +20,7 @@ COPY_WORK = 100  # for each copy of a model and each limit
 CONFLICTS_AT_ONCE = 200  # between two looks at the budget
 FINE_TIMES = 250  # per rule, on average: up to this many, every tick gets an atom
 COARSE_TIMES = 40  # and else this many do, to begin with
-MOST_HINTS = 600_000  # in a proof at normal effort; each takes about 6 bytes
+MOST_HINTS, MOST_HINTS_BY_MOMENTS = 600_000, 1_400_000  # in a proof at normal effort; each takes 6 to 7 bytes
 
 
 class Question:
@@ -29,11 +29,12 @@ class Question:
     def __init__(self, setting: Setting, deadline: int, building: float, crowds: Iterable[Crowd] = ()) -> None:
         """`building` is the work that the first clauses may take. `crowds` are those that earlier questions met."""
         self.deadline, self.encoding = deadline, Encoding(setting, deadline)
-        self.capacities = Capacities(self.encoding, crowds)
         rules, most = self.encoding.formula.rules, max(1, int(building / CLAUSE_WORK))
         ticks = sum(rule.span for rule in rules) + sum(max(0, own.stop - own.start) for _, own in self.encoding.timed)
         fine = ticks <= min(most, FINE_TIMES * len(rules))
         self.encoding.spell_out(1 if fine else -(-ticks // max(1, min(most, COARSE_TIMES * len(rules)))))
+        self.capacities = Capacities(self.encoding, fine and setting.one_copy and has_short_jobs(setting.instance))
+        self.capacities.recall(crowds)
         self.solver, self._model_work = Solver(), 0
 
     @property
@@ -50,7 +51,8 @@ class Question:
             satisfiable = self.solver.satisfiable(CONFLICTS_AT_ONCE)
             if satisfiable is False:
                 derivation = self.solver.derivation()
-                if derivation is None or derivation.hints > MOST_HINTS * max(1, budget.effort):
+                most = MOST_HINTS_BY_MOMENTS if self.capacities.by_moments else MOST_HINTS
+                if derivation is None or derivation.hints > most * max(1, budget.effort):
                     break
                 return clause_evidence(self.encoding, derivation)
             if satisfiable and (schedule := self._schedule_or_clauses(self.solver.model())):
@@ -61,7 +63,7 @@ class Question:
         """The model's schedule. If there is none, the formula gets the clauses or the times that it lacked."""
         formula, setting = self.encoding.formula, self.encoding.setting
         self._model_work += MODEL_WORK_PER_RULE * len(formula.rules)
-        runs, missing = exact_timing(self.encoding, model)
+        runs, missing = (own_timing if self.capacities.by_moments else exact_timing)(self.encoding, model)
         known = len(formula.clauses)
         if runs:
             if schedule := valid_schedule(setting, runs, self.deadline):
@@ -69,7 +71,6 @@ class Question:
             self._model_work += COPY_WORK * len(runs) * len(setting.limits)
             repeated = {job for job, copies in Counter(run.job for run in runs).items() if copies > 1}
             self.capacities.forbid(overloads(setting, runs), repeated)
-            formula.spell_out_new_rules()
         if len(formula.clauses) == known:
             formula.refine(missing)
         return None

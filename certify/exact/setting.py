@@ -7,6 +7,8 @@ from dagcert.solver.model import Instance
 from dagcert.solver.resources import CORES
 from dagcert.solver.timing import Clock
 
+FEW_TICKS = 12
+
 
 def single_jobs(instance: Instance, duplication: bool) -> list[bool]:
     """The jobs that need just one copy: a sink does, and so does a job whose only successor does."""
@@ -24,6 +26,12 @@ def has_equal_cores(instance: Instance) -> bool:
     """
     are_equal = instance.network.hosts == 1 and not any(instance.models)
     return bool(instance.limits) and are_equal and all(cores >= 1 for cores in instance.cores.values())
+
+
+def has_short_jobs(instance: Instance) -> bool:
+    """Whether jobs wait for resources on equal cores, and take few ticks each, as in a project planned by days."""
+    is_short = not instance.times and sum(instance.work) <= FEW_TICKS * len(instance.jobs)
+    return is_short and bool(instance.contested) and has_equal_cores(instance)
 
 
 class Setting:

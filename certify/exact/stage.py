@@ -11,12 +11,13 @@ from dagcert.certify.bounds.prover import Prover
 from dagcert.certify.documents import Document, Proof
 from dagcert.certify.exact.capacities import Crowd
 from dagcert.certify.exact.question import Question
-from dagcert.certify.exact.setting import Setting, has_equal_cores, single_jobs
+from dagcert.certify.exact.setting import Setting, has_equal_cores, has_short_jobs, single_jobs
 from dagcert.solver.budget import Budget
 from dagcert.solver.model import Instance, Schedule
 from dagcert.solver.timing import earliest_schedule, in_time_order, without_useless_copies
 
 WORK = 1.25e7  # at normal effort; a unit is about one propagation
+SHORT_JOBS_WORK = 4.5e7  # clauses by moments keep gaining from more
 WORK_PER_RULE = 2000  # with less than this there is no hope
 MOST_RULES = 30_000  # at any effort
 BUILDING_SHARE = 0.3  # of the work that a question may have, for its first clauses
@@ -38,9 +39,13 @@ def formula_size(instance: Instance, duplication: bool) -> int:
     return rules + jobs**2 * machines
 
 
+def _allowed_work(instance: Instance, budget: Budget) -> float:
+    return (SHORT_JOBS_WORK if has_short_jobs(instance) else WORK) * budget.effort
+
+
 def has_hope(instance: Instance, duplication: bool, budget: Budget) -> bool:
     """Whether the budget allows enough work for each of the formula's rules."""
-    return formula_size(instance, duplication) <= min(MOST_RULES, WORK * budget.effort / WORK_PER_RULE)
+    return formula_size(instance, duplication) <= min(MOST_RULES, _allowed_work(instance, budget) / WORK_PER_RULE)
 
 
 class ExactStage:
@@ -54,7 +59,7 @@ class ExactStage:
         windows, self._margins = prover.strongest()
         self.setting = Setting(windows, duplication)
         self.proof: Proof | None = None
-        self._work, self._spent = WORK * budget.effort, 0
+        self._work, self._spent = _allowed_work(self.setting.instance, budget), 0
         self._question: Question | None = None
         self._crowds: list[Crowd] = []
         paths = self.setting.paths
