@@ -37,6 +37,7 @@ class Solver:
             pysolvers.cadical195_set(self._handle, name, value)
         self._stream = pysolvers.cadical195_tracepr(self._handle, self._log)
         self._added = 0
+        self._empty: int | None = None  # the place of a clause without literals, on which the log is silent
 
     def close(self) -> None:
         """Free the solver and its log."""
@@ -45,7 +46,9 @@ class Solver:
 
     def catch_up(self, clauses: Sequence[Sequence[int]]) -> None:
         """Add those at the end of the list that are new."""
-        for clause in clauses[self._added :]:
+        for place, clause in enumerate(clauses[self._added :], self._added):
+            if not clause:
+                self._empty = place
             pysolvers.cadical195_add_cl(self._handle, clause)
         self._added = len(clauses)
 
@@ -66,6 +69,8 @@ class Solver:
 
     def derivation(self) -> Derivation | None:
         """What leads to the empty clause, after the answer no. None if the log is cut short, as on a full disk."""
+        if self._empty is not None:
+            return Derivation({1: self._empty}, {})
         pysolvers.flushpr(self._stream)
         self._log.seek(0)
         parts = (line.partition(b" ") for line in self._log if line.endswith(b"0\n"))
