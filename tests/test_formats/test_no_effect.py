@@ -150,8 +150,8 @@ def test_a_matrix_of_latencies_is_not_silently_one_of_bandwidths(read, tmp_path)
 
 
 def test_a_column_of_something_else_is_not_silently_a_machine(read, tmp_path):
-    (times := tmp_path / "times.csv").write_text("job,cpu,gpu,memory\na,2,3,400\nb,5,6,700\n")
-    with pytest.warns(InputWarning, match="read as machines: 'memory';"):
+    (times := tmp_path / "times.csv").write_text("job,cpu,gpu,price\na,2,3,400\nb,5,6,700\n")
+    with pytest.warns(InputWarning, match="read as machines: 'price';"):
         read(dot(), times=times)
     with pytest.raises(InputError, match="these are unknown: 'p', 'q', 'delay'"):
         read("task,p,q,delay,after\na,1,2,0,\nb,1,2,4,a", delay=1)

@@ -11,6 +11,7 @@ from dagcert.gates.baseline import fingerprint
 from dagcert.solver import derived
 from dagcert.solver.model import FEATURES, Edge, Instance
 from dagcert.solver.network import Link
+from dagcert.solver.resources import Resource
 from tests.support import document
 
 ONE, TWO = Fraction(1), Fraction(2)
@@ -18,11 +19,14 @@ PLAIN = Instance(("a", "b", "c"), (ONE, ONE, TWO), ("x", "y", "z"), (ONE, ONE, T
 FULL = replace(
     PLAIN,
     kinds=("cpu", "cpu", "gpu"),
-    hosts=("box", "box", None),
+    hosts=("box", "box", "rack"),
     times={0: {"gpu": Fraction(7)}},
     data={(0, 1): ONE},
     links={("x", "z"): Link(latency=TWO)},
     default_link=Link(ONE, ONE),
+    resources={"tape": Resource(ONE), "disk": Resource(TWO, True, (("box", Fraction(3)),))},
+    needs={0: {"tape": ONE}, 2: {"disk": TWO}},
+    cores={1: Fraction(1, 2)},
 )
 OTHER = {
     "jobs": ("a", "b", "d"),
@@ -36,6 +40,9 @@ OTHER = {
     "data": {(0, 1): TWO},
     "links": {("x", "z"): Link(latency=Fraction(3))},
     "default_link": Link(TWO, ONE),
+    "resources": {"tape": Resource(ONE), "disk": Resource(TWO, True, (("box", Fraction(4)),))},
+    "needs": {0: {"tape": ONE}, 2: {"disk": ONE}},
+    "cores": {1: TWO},
 }
 NAMES = [field.name for field in fields(Instance)]
 

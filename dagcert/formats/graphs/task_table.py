@@ -26,7 +26,7 @@ from dagcert.formats.text.csv_syntax import (
 )
 from dagcert.formats.text.named_values import is_quantity
 from dagcert.formats.text.names import speller
-from dagcert.formats.text.quantity_names import may_be_machine
+from dagcert.formats.text.quantity_names import may_be_machine, sounds_like_size
 
 _BEFORE = ("predecessors", "predecessor", "preds", "parents", "dependencies", "deps", "dependson", "after")
 _AFTER = ("successors", "successor", "succs", "succ", "children", "dependents", "followedby", "next")
@@ -121,12 +121,13 @@ def _account_for_columns(
                 " lists those that come after; only if no job waits for another, add an empty column 'predecessors'"
             )
         raise InputError(f"{place}: no column is headed {field}, and these are unknown: {unknown}; {remedy}")
-    numeric = any(
-        column not in table.columns["job"] and all(is_quantity(cell(row, column) or 0) for row in table.rows)
+    numeric = [
+        table.header.cells[column]
         for column in unused
-    )
-    remedies = [NEED_REMEDY] if "chosen" in table.columns else [REMEDY, NEED_REMEDY]
-    table.leave_others(*used, remark="".join(f"; {remedy}" for remedy in remedies if numeric))
+        if column not in table.columns["job"] and all(is_quantity(cell(row, column) or 0) for row in table.rows)
+    ]
+    remark = f"; {REMEDY}" if numeric and "chosen" not in table.columns else ""
+    table.leave_others(*used, remark=remark + ("" if all(map(sounds_like_size, numeric)) else f"; {NEED_REMEDY}"))
     if machines:
         caution(f"{place}: no column is headed 'size', so {listed(machines)} are read as machines; {REMEDY}")
     if not links:

@@ -15,7 +15,7 @@ _TELLING: dict[Part, str] = {  # matched against a name's letters
     "graph": r"bandwidths?|latenc(y|ies)|links|hosts|speeds|kinds|delays|jobs|.*constraints|deadline|period|resources",
     "job": r"(preds?|predecessors?|succs?|successors?|parents|children|deps|dependencies|dependson|after|requires)"
     r"|(up|down)stream.*|(in|out)putfiles|files|times|durations|costs|release(time|date)?|deadline|earliest.*"
-    r"|notbefore|affinity|pinned.*|(allowed|eligible).*|delay|comm(unication)?(cost|time|delay)",
+    r"|needs|notbefore|affinity|pinned.*|(allowed|eligible).*|delay|comm(unication)?(cost|time|delay)",
     "edge": r".*(delay|latency|bandwidth|transfer|bytes|volume).*|comm(unication)?(cost|time|size|weight)?"
     r"|(min|max|time)?lag|time|duration|weight|cost|(data|message|msg)?size|data",
     "machine": r"host|kind|bandwidth|latency|count",

@@ -10,8 +10,9 @@ from dagcert.errors import InputError, caution, listed
 from dagcert.formats.options import Capacity, Overrides, read_resource_name
 from dagcert.formats.text import limits
 from dagcert.formats.text.amounts import Amount, named_unit, read_quantity, subject
+from dagcert.formats.text.csv_syntax import NOTHING
 from dagcert.formats.text.json_syntax import suggestion
-from dagcert.formats.text.named_values import Attributes, is_given
+from dagcert.formats.text.named_values import Attributes, is_quantity
 from dagcert.formats.text.names import read_name
 from dagcert.solver.model import Instance
 from dagcert.solver.resources import CORES, Resource
@@ -75,10 +76,7 @@ class Needs:
     def offer(self, job: str, attributes: Attributes, place: str, read: Collection[str] = ()) -> None:
         """Note a job's attributes, of which any may be named after a resource, unless it is `read` (in lower case)."""
         for key, value in attributes.items():
-            if key == "needs" and isinstance(value, Mapping):
-                for name, need in value.items():
-                    self.add(job, str(name), need, place)
-            elif is_given(value) and str(key).lower() not in read:
+            if str(key).lower() not in read and str(value).lower() not in NOTHING:
                 self.add(job, str(key), value, place, certain=False)
 
     def share(self, task: str, jobs: Iterable[str]) -> None:
@@ -125,6 +123,9 @@ class Needs:
                 held = [need for need in needs.values() if str(need.value) != "0"]
                 if held and _USUAL_NEEDS.fullmatch(subject(name)):
                     caution(f"{held[0].place}: {name!r} is not read, since it has no capacity; add {_option_for(name)}")
+                continue
+            if resource == CORES and needs and not certain and not any(is_quantity(n.value) for n in needs.values()):
+                caution(f"{next(iter(needs.values())).place}: {name!r} holds no numbers, so it is not read as cores")
                 continue
             known = amounts.setdefault(resource, {})
             for job, (value, place, _) in needs.items():

@@ -10,7 +10,7 @@ from fractions import Fraction
 from dagcert.errors import InputError, caution, listed
 from dagcert.formats.platforms.machine_columns import MachineColumns, columns_of_times
 from dagcert.formats.platforms.matching import matched
-from dagcert.formats.platforms.need_columns import NeedColumns
+from dagcert.formats.platforms.need_columns import NEED_REMEDY, NeedColumns
 from dagcert.formats.platforms.needs import Needs
 from dagcert.formats.runs.columns import COLUMNS, column_of, run_layout, tool_of
 from dagcert.formats.runs.record import Run
@@ -59,20 +59,23 @@ def read_times(
     naming = table.columns.get("job", [0])
     if needs.columns and not needs.rest.unused(*naming):
         stated = StatedTimes(source, {}, only_needs=True)
-        places = {job: row.place for job, row in _rows_of(table, source, jobs, positional)[1].items()}
+        places = {job: row.place for job, row in _rows_of(table, source, jobs, positional).items()}
     else:
         stated = _times(needs.rest, source, jobs, labels, positional)
-        places = stated.places
+        key = _job_column(table, jobs)  # a row may have needs and no time
+        places = {job: row.place for row in table.rows if (job := cell(row, key)) in jobs} | stated.places
     for job, place in places.items():
         needs.read(job, place, stated.needs)
     return stated
 
 
-def _rows_of(table: Table, source: str, jobs: Collection[str], positional: bool) -> tuple[int, dict[str, Row]]:
-    """The column that names the jobs, and each job's row."""
-    key = max(table.columns.get("job", [0]), key=lambda column: sum(cell(row, column) in jobs for row in table.rows))
-    named = named_rows(table.rows, key)
-    return key, {job: named[name] for name, job in matched(named, jobs, "job", source, positional).items()}
+def _job_column(table: Table, jobs: Collection[str]) -> int:
+    return max(table.columns.get("job", [0]), key=lambda column: sum(cell(row, column) in jobs for row in table.rows))
+
+
+def _rows_of(table: Table, source: str, jobs: Collection[str], positional: bool) -> dict[str, Row]:
+    named = named_rows(table.rows, _job_column(table, jobs))
+    return {job: named[name] for name, job in matched(named, jobs, "job", source, positional).items()}
 
 
 def _times(table: Table, source: str, jobs: Collection[str], labels: Collection[str], positional: bool) -> StatedTimes:
@@ -83,7 +86,7 @@ def _times(table: Table, source: str, jobs: Collection[str], labels: Collection[
     has_durations = "duration" in fields or {"start", "end"} <= fields or tool_of(table) is not None
     if not any(table.header.cells[column] in labels for column in numeric) and (has_durations or len(numeric) == 1):
         return times_of_run(_measured(table, source, jobs, None if has_durations else numeric[0]), jobs, positional)
-    key, rows = _rows_of(table, source, jobs, positional)
+    key, rows = _job_column(table, jobs), _rows_of(table, source, jobs, positional)
     if not numeric:
         raise InputError(f"{table.header.place}: no column holds times; write {_SHAPES}, and numbers below it")
     table.leave_others(key, *numeric)
@@ -92,7 +95,7 @@ def _times(table: Table, source: str, jobs: Collection[str], labels: Collection[
         meant = matched(columns, labels, "machine or kind", table.header.place, positional)
         columns = {label: columns[name] for name, label in meant.items()}
     elif doubtful := [name for name in columns if not may_be_machine(name)]:
-        remedy = "if they hold something else, remove them, or name the machines with --machines"
+        remedy = f"if they hold something else, remove them, or name the machines with --machines; {NEED_REMEDY}"
         caution(f"{table.header.place}: these columns are read as machines: {listed(doubtful)}; {remedy}")
     reader, places = MachineColumns(table, columns), {job: row.place for job, row in rows.items()}
     return StatedTimes(source, places, {}, {job: reader.times(row) for job, row in rows.items()}, tuple(columns))
@@ -115,7 +118,7 @@ def _measured(table: Table, source: str, jobs: Collection[str], lone: int | None
     if layout.length is None and None in (layout.start, layout.end):
         remedy = "add the field realtime" if layout.tool == "Nextflow" else "add the ends or the durations"
         raise InputError(f"{table.header.place}: no column says how long each task ran; {remedy}")
-    run = read_run(table, layout, source, jobs, timing=True)
+    run = read_run(table, layout, source, jobs, timing=True, remark=f"; {NEED_REMEDY}")
     for attempt in run.attempts.values():
         if not attempt.state and attempt.duration is None and (attempt.start, attempt.end) != (None, None):
             raise InputError(f"{attempt.place}: the {'end' if attempt.end is None else 'start'} is empty; fill it in")

@@ -22,15 +22,22 @@ def without_frame(table: Table) -> Table:
     return replace(table, rows=[row for row in table.rows if not _FRAME.fullmatch("".join(row.cells))])
 
 
-def read_run(table: Table, layout: Layout, source: str, jobs: Collection[str], timing: bool = False) -> Run:
-    """The run of a graph's jobs. If it is read only for `timing` them, a cached task has the time that it once took."""
+def read_run(
+    table: Table, layout: Layout, source: str, jobs: Collection[str], timing: bool = False, remark: str = ""
+) -> Run:
+    """The run of a graph's jobs. If it is read only for `timing` them, a cached task has the time that it once took.
+
+    `remark` ends the warning of columns that are not read.
+    """
     nextflow, details = layout.tool == "Nextflow", layout.details
     submit = details.get("submit") if layout.start is None and not timing else None
     stay = None if submit is None else details.get("duration")
     style = TimeStyle(table, (layout.start, layout.end, submit), (layout.length, stay), _UNITS.get(layout.tool or ""))
     key = max(layout.names, key=lambda column: sum(cell(row, column) in jobs for row in table.rows))
     if layout.tool is None:
-        table.leave_others(key, layout.machine, layout.start, layout.end, layout.length, *details.values())
+        table.leave_others(
+            key, layout.machine, layout.start, layout.end, layout.length, *details.values(), remark=remark
+        )
     spelled, attempts = speller(jobs), []
     for row in table.rows:
         names = _nextflow_names(row, details) if nextflow else [filled(row, key, "name of the job")]
