@@ -10,13 +10,14 @@ from itertools import pairwise
 from dagcert.certify.bounds.grid import CLOSED, Grid
 from dagcert.formal.refutations import refutation_term
 from dagcert.formal.statement import Fields, Statement
-from dagcert.formal.terms import Script, rational, whole
+from dagcert.formal.terms import Script, optional, rational, whole
 from dagcert.formal.values import Malformed, Value
 from dagcert.solver.model import Instance
 
 RULES = {"critical": "", "energy": "", "prices": "times prices"}
 RULES_SINCE_2 = {"cases": "proof", "clauses": "atoms steps"}
 CLAIMS = {"cluster": "", "window": "", "prices": "times prices"}
+WEIGHTED = ("energy", "window", "prices")  # the rules that may name a weighting
 MOST_DEPTH = 32
 
 
@@ -26,7 +27,21 @@ def _ticks(node: Value, grid: Grid) -> int:
     return ticks.numerator
 
 
-def _layout(grid: Grid, script: Script) -> str:
+def _weighting(node: Value, names: Statement, script: Script) -> str:
+    fields = node.fields("resources", "weights")
+    limits = fields["resources"].places_in(names.limits)
+    if "weights" not in fields:
+        if len(limits) > 1:
+            fields["resources"].refuse("just one, or 'weights' beside it")
+        return f"ByNeeds {limits[0]}"
+    stated = fields["weights"].members().items()
+    weights = {Value(job, weight.place).place_in(names.jobs): weight.number(least=0) for job, weight in stated}
+    scale = math.lcm(*{weight.denominator for weight in weights.values()})
+    by_job = (int(weights.get(job, 0) * scale) for job in names.jobs.values())
+    return f"ByWeights {script.numbers('N', limits)} {script.numbers('Z', by_job)}"
+
+
+def _layout(grid: Grid, weightings: Sequence[str], script: Script) -> str:
     instance, roads = grid.instance, len(grid.links)
     pool = {machine: number for number, machines in enumerate(grid.pools) for machine in machines}
     routes = ([roads if route == CLOSED else route - 2 for route in row] for row in zip(*grid.inward, strict=True))
@@ -39,12 +54,13 @@ def _layout(grid: Grid, script: Script) -> str:
         script.listing("list N", (script.numbers("N", row) for row in routes)),
         *(script.listing("Z * Z", (f"({whole(a)}, {whole(b)})" for a, b in own)) for own in (grid.links, grid.cargoes)),
         f"{script.numbers('N', instance.cargoes[1])} {script.numbers('N', instance.order)}",
+        script.listing("stated_weighting", weightings),
     ]
     return script.define(f"layout_{len(script.lines)}", "\n ".join(["Layout", *parts]))
 
 
 class Entry:
-    """One entry, whose `term` has the type `entry`."""
+    """One entry. `parts` has the terms of its layout, frame, ticks and argument."""
 
     def __init__(self, node: Value, instance: Instance, names: Statement, version: int, script: Script) -> None:
         self._instance, self._names, self._script = instance, names, script
@@ -53,8 +69,11 @@ class Entry:
             node.member("rule").one_of(rules),
             "pools" if version > 1 and "pools" in node.members() else "speeds",
         )
-        optional = "tails" + " head_lags tail_lags" * (version > 1)
-        fields = node.fields(f"rule value {key} jobs heads {rules[self.rule]}", optional)
+        allowed = "tails" + " head_lags tail_lags" * (version > 1)
+        allowed += (" weightings" + " weighting" * (self.rule in WEIGHTED)) * (version > 2)
+        fields = node.fields(f"rule value {key} jobs heads {rules[self.rule]}", allowed)
+        stated = fields["weightings"].items(1) if "weightings" in fields else ()
+        weightings = self._weightings = [_weighting(item, names, script) for item in stated]
         self.value, self._pool_key = fields["value"].number(), key[:-1]
         grid = self._grid = self._in_pools(fields[key]) if key == "pools" else self._in_classes(fields[key])
         jobs = fields["jobs"].places_in(names.jobs)
@@ -63,11 +82,11 @@ class Entry:
             proof = refutation_term(
                 fields, jobs, names, self._grid.tick / grid.tick, lambda at: _ticks(at, grid), script
             )
-            argument = f"OnMachines {_layout(grid, script)} {proof}"
+            argument = f"OnMachines {_layout(grid, [], script)} {proof}"
         else:
             argument = f"OnPools {self._in_order(jobs)} ({self._rule(fields)})"
         ticks = whole(_ticks(fields["value"], grid))
-        self.term = f"Entry {_layout(self._grid, script)} {self._frame(fields)} {ticks} ({argument})"
+        self.parts = f"{_layout(self._grid, weightings, script)} {self._frame(fields)} {ticks} ({argument})"
 
     def _in_pools(self, node: Value) -> Grid:
         pools = [item.places_in(self._names.machines) for item in node.items(1)]
@@ -86,9 +105,14 @@ class Entry:
         return self._script.numbers("N", sorted(jobs, key=self._instance.rank.__getitem__, reverse=backward))
 
     def _rule(self, fields: Fields) -> str:
-        if self.rule == "prices":
-            return f"Prices {self._prices(fields)}"
-        return f"Cases {self._tree(fields['proof'])}" if self.rule == "cases" else self.rule.capitalize()
+        if self.rule == "cases":
+            return f"Cases {self._tree(fields['proof'])}"
+        return self._weighted(self.rule, fields) + (f" {self._prices(fields)}" if self.rule == "prices" else "")
+
+    def _weighted(self, rule: str, fields: Fields) -> str:
+        """A rule's name in Coq and, if it can have one, its weighting."""
+        place = f"{fields['weighting'].index_below(len(self._weightings))}%N" if "weighting" in fields else None
+        return rule.capitalize() + f" {optional(place)}" * (rule in WEIGHTED)
 
     def _prices(self, fields: Fields) -> str:
         moments = [_ticks(item, self._grid) for item in fields["times"].items(1)]
@@ -121,9 +145,9 @@ class Entry:
 
     def _head(self, node: Value) -> str:
         rule = node.member("rule").one_of(CLAIMS)
-        fields = node.fields(f"job {self._pool_key} start rule since {CLAIMS[rule]}")
+        fields = node.fields(f"job {self._pool_key} start rule since {CLAIMS[rule]}", "weighting" * (rule in WEIGHTED))
         since, prices = whole(_ticks(fields["since"], self._grid)), f" {self._prices(fields)}" if CLAIMS[rule] else ""
-        return self._claim(fields, f"By{rule.capitalize()} {since}{prices}")
+        return self._claim(fields, f"By{self._weighted(rule, fields)} {since}{prices}")
 
     def _lag(self, node: Value, backward: bool) -> str:
         fields = node.fields(f"job {self._pool_key} start jobs proof")

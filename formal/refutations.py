@@ -22,6 +22,7 @@ SCHEMAS = {
     "transfer": "Transfer job job",
     "arrival": "Arrival job job machine",
     "overlap": "Overlap job job machine",
+    "overload": "Overbooked limit job place",  # and a further job and place for each further copy
     "load": "Loading load load",
     "capacity": "Capacity load",
     "ordering": "Ordering machine machine",
@@ -48,9 +49,14 @@ def _step(node: Value, subjects: Mapping[str, Mapping[str, str]], script: Script
     atoms = (subjects["literal"][Value(word, node.place).one_of(subjects["literal"])] for word in literals.split())
     clause = script.listing("Z", atoms)
     law, *sorts = SCHEMAS[words.pop(0)].split() if words and words[0] in SCHEMAS else ["", *["step"] * len(words)]
+    if law == "Overbooked":
+        sorts += sorts[1:] * (len(words) // 2 - 1)
     terms = [subjects[sort][word] for word, sort in zip(words, sorts, strict=False) if word in subjects[sort]]
     if not len(terms) == len(words) == len(sorts):
         return f"Chain {clause} []"
+    if law == "Overbooked":
+        copies = (f"({job}%N, {place})" for job, place in zip(terms[1::2], terms[2::2], strict=True))
+        terms[1:] = [script.listing("participant", copies)]
     return f"Premise {clause} ({law} {' '.join(terms)})" if law else f"Chain {clause} {script.listing('N', terms)}"
 
 
@@ -75,6 +81,7 @@ def refutation_term(
         "literal": {str(atom): whole(atom) for atom in range(-len(atoms), len(atoms) + 1) if atom},
         "job": {str(job): str(job) for job in names.jobs.values()},
         "machine": machines,
+        "limit": {str(limit): str(limit) for limit in names.limits.values()},
         "place": {machine: f"(Some {machine}%N)" for machine in machines} | {"*": "None"},
         "load": loads,
         "step": {},

@@ -1,6 +1,6 @@
 """The trusted part of the translation: a certificate's instance and schedule as terms of Spec.v, key by key."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import TypeVar
 
 from dagcert.formal.terms import Script, optional, rational
@@ -31,20 +31,28 @@ def _bandwidth(fields: Fields) -> str | None:
 
 
 class Statement:
-    """Defines `the_instance` and `the_schedule` in a script. `jobs` and `machines` have the numbers of their names."""
+    """Defines `the_instance` and `the_schedule` in a script.
+
+    `jobs`, `machines` and `limits` have the numbers of their names. The limits are the resources, and then the cores.
+    """
 
     def __init__(self, instance: Value, schedule: Value, version: int, script: Script) -> None:
-        self._script, self._is_plain = script, instance.version("instance", version) == 1
-        top = self._fields(instance, "format machines jobs", "", "edges delay", "links bandwidth latency")
-        machines, links, jobs, edges = (
+        self._script, self._version = script, instance.version("instance", version)
+        top = self._fields(instance, "format machines jobs", "", "edges delay", "links bandwidth latency", "resources")
+        machines, links, jobs, edges, resources = (
             [self._fields(item, *keys) for item in top[key].items(key in ("machines", "jobs"))] if key in top else []
             for key, *keys in (
-                ("machines", "name", "speed", "", "kind host"),
-                ("links", "from to", "", "", "bandwidth latency"),
-                ("jobs", "name", "size", "", "times"),
-                ("edges", "from to", "", "delay", "data"),
+                ("machines", "name", "speed", "", "kind host", ""),
+                ("links", "from to", "", "", "bandwidth latency", ""),
+                ("jobs", "name", "size", "", "times", "cores needs"),
+                ("edges", "from to", "", "delay", "data", ""),
+                ("resources", "name capacity", "", "", "", "per hosts"),
             )
         )
+        self._resources = [own["name"].text() for own in resources]
+        is_limited = bool(resources) or any("cores" in own for own in jobs)
+        self.limits = _numbered([*self._resources, *["cores"] * is_limited], top.get("resources", instance))
+        self._hosts = {own.get("host", own["name"]).text() for own in machines}
         self.machines = _numbered((own["name"].text() for own in machines), top["machines"])
         self.jobs = _numbered((own["name"].text() for own in jobs), top["jobs"])
         self._labels = {*self.machines, *(own["kind"].text() for own in machines if "kind" in own)}
@@ -56,6 +64,7 @@ class Statement:
             script.listing("edge", self._edges(edges, _amount(top, "delay"), instance), ROWS),
             script.listing("link", map(self._link, links), ROWS),
             f"{_amount(top, 'latency') or ZERO} {_bandwidth(top) or 'Unlimited'}",
+            script.listing("resource", map(self._resource, resources), ROWS),
         ]
         script.define("the_instance", "\n ".join(["Instance", *lists]))
         schedule.version("schedule", 1)
@@ -64,11 +73,28 @@ class Statement:
         ]
         script.define("the_schedule : schedule", script.listing("copy", map(self.copy, self.copies), ROWS))
 
-    def _fields(self, node: Value, required: str, until_2: str, allowed: str, since_2: str) -> Fields:
-        """Version 2 requires fewer keys, and allows more."""
-        if self._is_plain:
+    def _fields(self, node: Value, required: str, until_2: str, allowed: str, since_2: str, since_3: str) -> Fields:
+        """Later versions require fewer keys, and allow more."""
+        if self._version == 1:
             return node.fields(f"{required} {until_2}", allowed)
-        return node.fields(required, f"{until_2} {allowed} {since_2}")
+        return node.fields(required, f"{until_2} {allowed} {since_2}" + f" {since_3}" * (self._version > 2))
+
+    def _amounts(self, fields: Fields, key: str, known: Collection[str]) -> str:
+        """An object with an amount for some of the known names."""
+        stated = fields[key].members() if key in fields else {}
+        pairs = (
+            f"({self._script.string(Value(name, amount.place).one_of(known))}, {_amount(stated, name)})"
+            for name, amount in stated.items()
+        )
+        return self._script.listing("string * Q", pairs)
+
+    def _resource(self, own: Fields) -> str:
+        if "per" in own:
+            own["per"].one_of(["host"])
+        elif "hosts" in own:
+            own["hosts"].refuse('"per": "host" beside it')
+        name, exceptions = self._script.string(own["name"].text()), self._amounts(own, "hosts", self._hosts)
+        return f"Resource {name} {_amount(own, 'capacity')} {str('per' in own).lower()} {exceptions}"
 
     def _machine(self, own: Fields) -> str:
         if "kind" in own and own["kind"].text() != own["name"].text() and own["kind"].text() in self.machines:
@@ -85,11 +111,12 @@ class Statement:
             for key, time in stated.items()
         )
         title, size = self._script.string(own["name"].text()), optional(_amount(own, "size"))
-        return f"Task {title} {size} {self._script.listing('string * option Q', times)}"
+        held = f"{optional(_amount(own, 'cores'))} {self._amounts(own, 'needs', self._resources)}"
+        return f"Task {title} {size} {self._script.listing('string * option Q', times)} {held}"
 
     def _edges(self, edges: Sequence[Fields], usual: str | None, instance: Value) -> Iterable[str]:
         for own in edges:
-            if (delay := _amount(own, "delay") or usual) is None and self._is_plain:
+            if (delay := _amount(own, "delay") or usual) is None and self._version == 1:
                 instance.refuse("a delay for every edge")
             ends = f"{own['from'].place_in(self.jobs)} {own['to'].place_in(self.jobs)}"
             yield f"Edge {ends} {delay or ZERO} {_amount(own, 'data') or ZERO}"

@@ -38,7 +38,7 @@ class Translation:
     def __init__(self, document: Any) -> None:
         root, script = Value(document, "certificate"), Script()
         fields = root.fields("format instance schedule duplication makespan lower_bound bounds", "theorem conversion")
-        version, self.duplication = root.version("certificate", 2), fields["duplication"].json
+        version, self.duplication = root.version("certificate", 3), fields["duplication"].json
         if not isinstance(self.duplication, bool):
             fields["duplication"].refuse("true or false")
         names = Statement(fields["instance"], fields["schedule"], version, script)
@@ -49,18 +49,22 @@ class Translation:
         if any(instance.data.values()) and any(link.slowness is None for link in links):
             fields["instance"].refuse("a bandwidth between any two hosts, since an edge has data")
         nodes = [item for item in fields["bounds"].items() if not _is_dual(item)]
+        is_free = self.duplication and version > 2 and instance.has_free_transfers
         for node in nodes:
-            if self.duplication and "head_lags" in node.members():
+            if self.duplication and not is_free and "head_lags" in node.members():
                 node.refuse("lags only without duplication")
         entries = [Entry(node, instance, names, version, script) for node in nodes]
         self.places = [f"{node.place} ({entry.rule})" for node, entry in zip(nodes, entries, strict=True)]
         duals = _dual_values(fields)
         self.left_out = [key for key in ("theorem", "conversion") if key in fields] + ["lp-dual"] * bool(duals)
+        if self.left_out and names.limits:
+            root.refuse(f"no {self.left_out[0]} with resources or cores")
         self.makespan, self.stated_bound = fields["makespan"].number(), fields["lower_bound"].number()
         best = max([Fraction(0), *(entry.value for entry in entries)])
         self.bound = min(best, self.stated_bound) if self.stated_bound in duals else self.stated_bound
         ends = (f"({names.copy(own)}, {rational(own['end'].number())})" for own in names.copies if "end" in own)
-        lists = script.listing("copy * Q", ends), script.listing("entry", (entry.term for entry in entries))
+        terms = (f"Entry {str(is_free).lower()} {entry.parts}" for entry in entries)
+        lists = script.listing("copy * Q", ends), script.listing("entry", terms)
         script.define("the_evidence", f"Evidence {' '.join(lists)}")
         self._definitions = OPENING + "\n".join(script.lines)
         figures = f"{rational(self.makespan)} {rational(self.bound)}"

@@ -86,6 +86,12 @@ class Value(NamedTuple):
             self.refuse(f"at least {least}" if above is None else f"more than {above}")
         return number
 
+    def index_below(self, count: int) -> int:
+        """A place in a list of so many entries."""
+        if (number := self.number(least=0)).denominator != 1 or number >= count:
+            self.refuse(f"a place in a list of {count}")
+        return number.numerator
+
     def place_in(self, known: Mapping[str, int]) -> int:
         """The number of a known name."""
         return known[self.one_of(known)]

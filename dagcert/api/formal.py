@@ -41,9 +41,9 @@ def _document(certificate: Result | StrPath | Mapping[str, Any]) -> Any:
         document = parse(text)
     except (ValueError, ArithmeticError, RecursionError) as error:
         raise InputError(f"{name}: is not JSON ({error}); is it cut short, or another file?") from None
-    known = [f"dagcert-certificate/{version}" for version in (1, 2)]
+    known = [f"dagcert-certificate/{version}" for version in (1, 2, 3)]
     if not isinstance(document, dict) or document.get("format") not in known:
-        raise InputError(f"{name}: its format is neither {' nor '.join(known)}; check the file, or upgrade")
+        raise InputError(f"{name}: its format is none of {', '.join(known)}; check the file, or upgrade")
     return document
 
 

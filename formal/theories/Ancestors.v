@@ -21,10 +21,15 @@ Definition least_transfers (g : grid) : N -> Z :=
   memo (pools g) (fun own => Z.max 0 (lowest cheapest (routes own))).
 
 (** They end by [latest] on the own host, and a transfer earlier elsewhere. *)
-Definition window_rule (g : grid) (K : knowledge) (transfer : Z) (l : list N) (own : N) (latest : Z) : bool :=
-  let heads := map (fun u => head_in (about K u)) l in
-  overloaded g (zones_around g own) l (work g)
-    (fun z => lowest (fun row => row (fst z)) heads) (fun z => if N.eqb (snd z) 0 then latest - transfer else latest).
+Definition window_rule (g : grid) (weighted : option N) (K : knowledge) (transfer : Z) (l : list N) (own : N)
+    (latest : Z) : bool :=
+  let heads := map (fun u => head_in (about K u)) l in let zs := zones_around g own in
+  let low (z : zone) := lowest (fun row => row (fst z)) heads in
+  let high (z : zone) := if N.eqb (snd z) 0 then latest - transfer else latest in
+  match weighted with
+  | Some k => outweighed g k l (lowest low (map fst zs)) (highest high (map fst zs))
+  | None => overloaded g zs l (work g) low high
+  end.
 
 Definition tail_windows (K : knowledge) (t : table way) (latest : Z) (u : N) : list window :=
   match get t u with
@@ -33,13 +38,13 @@ Definition tail_windows (K : knowledge) (t : table way) (latest : Z) (u : N) : l
   end.
 
 (** Tails are measured to the start of [v] in its own zone. *)
-Definition price_rule (g : grid) (K : knowledge) (v : N) (candidates : list N) (own : N) (latest : Z)
-    (moments : list Z) (rates : list (list Z)) : bool :=
+Definition price_rule (g : grid) (weighted : option N) (K : knowledge) (v : N) (candidates : list N) (own : N)
+    (latest : Z) (moments : list Z) (rates : list (list Z)) : bool :=
   let zs := zones_around g own in
   let goal := map (fun z => (z, (if same_zone z (own, 1%N) then 0 else never g) - time g v (fst z))) (map fst zs) in
   let t := chosen_tails g (map fst zs) false candidates (put nothing v (Way goal None)) in
   let l := filter (fun u => if get t u then true else false) candidates in
-  overpaid g zs 1 l (memo l (tail_windows K t latest)) moments rates.
+  by_prices g weighted zs 1 l (memo l (tail_windows K t latest)) moments rates.
 
 Section Ancestors.
 Context {g : grid} {p : plan} {H : Z} (G : sane g) (Feasible : feasible g p H).
@@ -78,18 +83,26 @@ Qed.
 
 Let around := zones_around_cover g j G (machine_below _ _ _ Feasible _ _ Has).
 
-Lemma window_rule_sound K candidates : truthful g p K ->
-  window_rule g K (least_transfers g (pool g j)) (ancestors g v candidates) (pool g j) latest <> true.
+Lemma window_rule_sound weighted K candidates : truthful g p K ->
+  window_rule g weighted K (least_transfers g (pool g j)) (ancestors g v candidates) (pool g j) latest <> true.
 Proof.
-  intro T. eapply (overloaded_sound G Feasible); [exact around|]. intros u M.
-  destruct (ancestors_end _ _ M) as (i & Hu & ? & ?). exists i. repeat split; auto using (work_takes G Feasible).
-  - eapply Z.le_trans; [|apply (T u i Hu)].
-    now apply (lowest_le (fun row : N -> Z => row (pool g i))), (in_map (fun u => head_in (about K u))).
-  - unfold zone_of, singled. simpl. destruct (N.eqb_spec (home g i) (home g j)); simpl; auto.
+  intro T. cbv beta delta [window_rule]. set (l := ancestors _ _ _). cbv zeta.
+  set (low := fun z : zone => lowest _ _). set (high := fun z : zone => if N.eqb _ _ then _ else _).
+  set (zone_at := zone_of g (singled unlabelled 0 (home g j))).
+  assert (W : forall u, In u l -> exists i, has p u i = true /\
+    low (zone_at i) <= begins p u i /\ ends g p u i <= high (zone_at i)).
+  { intros u M. destruct (ancestors_end _ _ M) as (i & Hu & ? & ?). exists i. repeat split; auto.
+    - eapply Z.le_trans; [|apply (T u i Hu)].
+      now apply (lowest_le (fun row : N -> Z => row (pool g i))), (in_map (fun u => head_in (about K u))).
+    - unfold high, zone_at, zone_of, singled. simpl. destruct (N.eqb_spec (home g i) (home g j)); simpl; auto. }
+  destruct weighted; [apply (outweighed_sound G Feasible) | eapply (overloaded_sound G Feasible); [exact around|]];
+    intros u (i & Hu & ? & ?)%W; exists i; [|auto using (work_takes G Feasible)].
+  pose proof (zone_listed _ _ _ _ around i (machine_below _ _ _ Feasible _ _ Hu)) as M. fold zone_at in M.
+  pose proof (lowest_le low _ _ M). pose proof (highest_ge high _ _ M). repeat split; auto; lia.
 Qed.
 
-Lemma price_rule_sound K candidates moments rates : truthful g p K ->
-  price_rule g K v candidates (pool g j) latest moments rates <> true.
+Lemma price_rule_sound weighted K candidates moments rates : truthful g p K ->
+  price_rule g weighted K v candidates (pool g j) latest moments rates <> true.
 Proof.
   intro T. unfold price_rule. cbv zeta. set (t := chosen_tails _ _ _ _ _).
   set (label := singled unlabelled 0 (home g j)).
@@ -100,7 +113,8 @@ Proof.
     eexists. split; [apply in_map_iff; eexists; split; [reflexivity|]; apply (zone_listed _ _ _ _ around);
       eauto using machine_below|].
     unfold zone_of, label, singled. rewrite N.eqb_refl, same_zone_refl. unfold ends, takes. simpl. lia. }
-  destruct C as [place C]. eapply overpaid_sound; eauto. intros u [_ E]%filter_In. rewrite memo_eq. unfold tail_windows.
+  destruct C as [place C]. eapply by_prices_sound; eauto. intros u [_ E]%filter_In. rewrite memo_eq.
+  unfold tail_windows.
   destruct (get t u) as [k|] eqn:Found; [|easy]. destruct (C _ _ Found) as (Hu & (x & M & ?) & _).
   exists (place u). split; auto. eexists. split; [apply in_map, M|]. simpl. repeat split; [now apply T | lia].
 Qed.

@@ -121,15 +121,33 @@ Definition key_of (g : grid) (q : quantity) : N :=
   | Separation u v place => code 2%N u v place | Load _ _ => 3%N
   end.
 
+(** One machine for each value of [sort]. *)
+Definition one_of_each (sort : N -> list Z) : list N -> list N :=
+  fold_right (fun i kept =>
+    let own := sort i in if some (fun j => if list_eq_dec Z.eq_dec own (sort j) then true else false) kept then kept
+    else i :: kept) [].
+
+Lemma one_of_each_has sort l i : In i l -> exists j, In j (one_of_each sort l) /\ sort i = sort j.
+Proof.
+  induction l as [|a l IH]; [easy|]. simpl. destruct (some _ _) eqn:E; intros [<-|(j & ? & ?)%IH]; simpl; eauto.
+  apply some_true in E as (j & ? & E). destruct (list_eq_dec _ _ _); [eauto | easy].
+Qed.
+
 Definition setting_of (coarse g : grid) (duplication : bool) (m : margins) (r : refutation) (value : Z) : setting :=
   let by_machine f := memo2 (range (job_count g)) (range (machine_count g)) f in
   let up := rounded_up (fst (coarse_tick r)) (snd (coarse_tick r)) in
   let numbers := fold_left (fun t '(k, q) =>
     put t (key_of g q) k) (combine (range (count (quantities r))) (quantities r)) nothing in
-  Setting g value (single_jobs g duplication) (machine_order r)
-    (by_machine (fun v i => up (head_of m v (pool coarse i))))
-    (by_machine (fun v i => value - 1 - up (tail_of m v (pool coarse i))))
-    (listed (Load [] 0) (quantities r)) (fun q => get_or 0%N numbers (key_of g q)).
+  let soonest := by_machine (fun v i => up (head_of m v (pool coarse i))) in
+  let due := by_machine (fun v i => value - 1 - up (tail_of m v (pool coarse i))) in
+  let meaning := listed (Load [] 0) (quantities r) in let number_of q := get_or 0%N numbers (key_of g q) in
+  let is_named v i := let q := Start v (Some i) in if quantity_dec (meaning (number_of q)) q then true else false in
+  let by_job f := memo (range (job_count g)) (fun v => f v (range (machine_count g))) in
+  Setting g value (single_jobs g duplication) (machine_order r) soonest due
+    (by_job (fun v => filter (is_named v)))
+    (by_job (fun v all => one_of_each (fun i => [Z.of_N (home g i); takes g v i; soonest v i; due v i])
+      (filter (fun i => negb (is_named v i)) all)))
+    meaning number_of.
 
 (** No plan on [g] ends before [value]. The margins are on the pools of [coarse]. *)
 Definition by_clauses (coarse g : grid) (duplication : bool) (m : margins) (r : refutation) (value : Z) : bool :=
@@ -139,15 +157,19 @@ Definition by_clauses (coarse g : grid) (duplication : bool) (m : margins) (r : 
           AtLeast (fst a) (snd a)) (atoms r))) nothing nothing 0 (steps r).
 
 Theorem by_clauses_sound coarse g p duplication f m r value : sane coarse -> sane g -> feasible g p (value - 1) ->
-  obeys duplication p -> proven_margins coarse duplication f = Some m ->
+  stocked coarse = stocked g -> obeys duplication p -> proven_margins coarse duplication f = Some m ->
     by_clauses coarse g duplication m r value <> true.
 Proof.
-  intros Coarse G F O M [C R]%both. destruct (thinning _ _ _ _ G F O) as (q & F' & Thin).
+  intros Coarse G F Limits O M [C R]%both. destruct (thinning _ _ _ _ G F O) as (q & F' & Thin).
   revert q F' Thin. apply (sorting _ _ _ (machine_order r)). clear p F O. intros p F Thin Sorted.
   assert (O : obeys duplication p) by (intros -> v; now apply Thin).
-  destruct (margins_hold Coarse F O C _ _ M) as [Heads Tails].
+  destruct (margins_hold Coarse G F O C Limits _ _ M) as [Heads Tails].
   assert (A : assumed (setting_of coarse g duplication m r value) p).
   { split; auto; simpl.
+    - intros v i B%In_range. rewrite !memo_eq, filter_In. destruct (quantity_dec _ _) eqn:E; [now left | right].
+      edestruct one_of_each_has as (j & Kept & Sort); [|exists j; split; [exact Kept|]].
+      + apply filter_In. split; [exact B|]. cbv beta. now rewrite E.
+      + injection Sort as ?%N2Z.inj. now repeat split.
     - intros. rewrite memo2_eq. auto.
     - intros v (i & ? & ?)%Tails. exists i. rewrite memo2_eq. split; auto. lia. }
   revert R. apply (refutes_sound _ _ A); [intros k d; now rewrite get_nothing | now apply nothing_true].

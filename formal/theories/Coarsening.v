@@ -5,12 +5,13 @@ Local Open Scope Z_scope.
 
 Definition coarser (coarse fine : grid) (above below latest : Z) : bool :=
   let every_machine := range (machine_count fine) in
-  (0 <? above) &&& (0 <? below)
+  let pairs := distant coarse in
+  every (fun i => N.eqb (home coarse i) (home fine i)) every_machine &&& (0 <? above) &&& (0 <? below)
   &&& N.eqb (job_count coarse) (job_count fine) &&& N.eqb (machine_count coarse) (machine_count fine)
   &&& every (fun u =>
     every (fun i => (latest <? takes fine u i) ||| (takes coarse u i * above <=? takes fine u i * below)) every_machine
-    &&& every (fun '(c, v) => some (fun '(c', v') => N.eqb v v' &&& every (fun i => every (fun j =>
-          travel coarse c i j * above <=? travel fine c' i j * below) every_machine) every_machine)
+    &&& every (fun '(c, v) => some (fun '(c', v') => N.eqb v v' &&& every (fun '(i, j) =>
+          travel coarse c i j * above <=? travel fine c' i j * below) pairs)
         (flat (outputs fine u))) (flat (outputs coarse u))) (range (job_count fine)).
 
 Definition rounded_up (above below x : Z) : Z := - (- x * above / below).
@@ -19,6 +20,13 @@ Section Coarsening.
 Context {coarse fine : grid} {p : plan} {above below latest : Z} {duplication : bool}.
 Hypotheses (Coarse : sane coarse) (Fine : sane fine) (Feasible : feasible fine p latest) (Obeys : obeys duplication p).
 Hypothesis Coarser : coarser coarse fine above below latest = true.
+Hypothesis Limits : stocked coarse = stocked fine.
+
+Lemma same_homes i : (i < machine_count fine)%N -> home coarse i = home fine i.
+Proof.
+  intro B.
+  apply both in Coarser as [[[[[Homes _]%both _]%both _]%both _]%both _]. apply N.eqb_eq, (every_below _ _ Homes i B).
+Qed.
 
 Lemma coarser_true : 0 < above /\ 0 < below /\
   job_count coarse = job_count fine /\ machine_count coarse = machine_count fine /\
@@ -32,7 +40,9 @@ Proof.
     destruct (either _ _ (every_below _ _ T i (machine_below _ _ _ Feasible _ _ Has))); passed; lia.
   - intros u v c J. destruct (both _ _ (every_below _ _ All u ltac:(apply (joins_below _ Coarse) in J; lia))) as [_ T].
     apply (every_true _ _ T), some_true in J as ([c' v'] & ? & [<-%N.eqb_eq E]%both). exists c'. split; auto.
-    intros i j Bi%(every_below _ _ E) ?%(every_below _ _ Bi). now passed.
+    intros i j Bi Bj. destruct (N.eqb_spec (home coarse i) (home coarse j)) as [Same|Other].
+    + pose proof (travel_nonneg fine c' i j Fine). unfold travel at 1. rewrite Same, N.eqb_refl. nia.
+    + apply In_distant, (every_true _ _ E) in Other; [now passed | lia ..].
 Qed.
 
 (** Any clock that keeps distances, and any starts that keep each copy within its old stretch. *)
@@ -46,7 +56,10 @@ Proof.
   assert (Rising : forall x y, x <= y -> clock x <= clock y) by (intros x y ?; specialize (Keeps x 0 y); nia).
   split; try unfold ends at 1; simpl; rewrite ?Jobs, ?Machines; try apply Feasible.
   - intros v i Has. destruct (in_time _ _ _ Feasible _ _ Has) as [?%Rising ?%Rising]. apply Within in Has. simpl. lia.
-  - apply (uncrowded_in_place _ _ (has_room _ _ _ Feasible)). intros u i v j (Hu & Hv & ?).
+  - unfold site_of. rewrite Machines, Limits.
+    apply (uncrowded_image (fun i => i) _ _ _ _ _ _ (has_room _ _ _ Feasible)); [easy | |].
+    2: { intros i Bi. repeat split; auto. intros v j [Bj%(machine_below _ _ _ Feasible) _]. now rewrite !same_homes. }
+    intros u i v j (Hu & Hv & ?).
     destruct (Within u i Hu), (Within v j Hv). repeat split; auto; apply Z.nle_gt; intros ?%Rising;
       unfold ends in *; simpl in *; lia.
   - intros u v c j (c' & J & T)%Transfers Hv. destruct (supplied _ _ _ Feasible _ _ _ _ J Hv) as (i & Hu & ?).

@@ -16,13 +16,21 @@ Record setting := Setting {
   fine : grid; horizon : Z; single : N -> bool; sorted_by : list N;
   soonest : N -> N -> Z;  (* no copy starts before *)
   due : N -> N -> Z;  (* the chosen copy ends by then *)
+  named : N -> list N;  (* by job: the machines that an atom puts it on *)
+  samples : N -> list N;  (* and of the others, one of each sort *)
   meaning : N -> quantity; number_of : quantity -> N }.
+
+(** The two machines are on one host, and the job can run on both in the same way. *)
+Definition same_sort (S : setting) (v i j : N) : Prop := home (fine S) i = home (fine S) j /\
+  takes (fine S) v i = takes (fine S) v j /\ soonest S v i = soonest S v j /\ due S v i = due S v j.
 
 Record assumed (S : setting) (p : plan) : Prop := {
   fine_sane : sane (fine S);
   short : feasible (fine S) p (horizon S - 1);
   singles : forall v, single S v = true -> runs_once p v;
   machines_sorted : in_order (fine S) (sorted_by S) p;
+  all_sampled : forall v i, (i < machine_count (fine S))%N ->
+    In i (named S v) \/ exists j, In j (samples S v) /\ same_sort S v i j;
   not_sooner : forall v i, has p v i = true -> soonest S v i <= begins p v i;
   one_is_due : forall v, (v < job_count (fine S))%N -> exists i, has p v i = true /\ ends (fine S) p v i <= due S v i }.
 
@@ -59,15 +67,26 @@ Definition true_of (S : setting) (p : plan) (f : facts) : Prop :=
 Definition runs (S : setting) (f : facts) (v i : N) : bool := at_most S f (Start v (Some i)) <? horizon S.
 Definition closing (S : setting) (v i : N) : Z := if single S v then due S v i else horizon S - 1.
 
-(** Whether a machine may have a copy of the job, and a time before which that copy does not start. *)
-Definition earliest (S : setting) (f : facts) (v : N) : list (N * Z) :=
-  let every_machine := range (machine_count (fine S)) in
+(** Those of some machines that may have a copy of the job, each with a time before which that copy does not start.
+    The [others] stand for their sorts, so what is known of just them is not used. *)
+Definition earliest_among (S : setting) (f : facts) (v : N) (own others : list N) : list (N * Z) :=
   let start := at_least S f (Start v None) in let finish := at_least S f (Finish v None) in
-  let candidates := match (if single S v then find (runs S f v) every_machine else None) with Some i => [i] | None =>
-    every_machine end in
-  filter (fun a => snd a + takes (fine S) v (fst a) <=? closing S v (fst a)) (map (fun i =>
-    (i, Z.max (Z.max (soonest S v i) start) (Z.max (finish - takes (fine S) v i) (at_least S f (Start v (Some i))))))
-      candidates).
+  let rough i := Z.max (Z.max (soonest S v i) start) (finish - takes (fine S) v i) in
+  let sharp i := (i, Z.max (rough i) (at_least S f (Start v (Some i)))) in
+  filter (fun a => snd a + takes (fine S) v (fst a) <=? closing S v (fst a))
+    match (if single S v then find (runs S f v) (named S v) else None) with
+    | Some i => [sharp i]
+    | None => map sharp own ++ map (fun i => (i, rough i)) others
+    end.
+
+Definition earliest (S : setting) (f : facts) (v : N) := earliest_among S f v (range (machine_count (fine S))) [].
+
+(** The same for one place, at a cost that does not grow with the machines. *)
+Definition earliest_in (S : setting) (f : facts) (v : N) (place : option N) : list (N * Z) :=
+  match place with
+  | Some i => filter (fun a => N.eqb (fst a) i) (earliest_among S f v [i] [])
+  | None => earliest_among S f v (named S v) (samples S v)
+  end.
 
 Section Assumed.
 Context {S : setting} {p : plan} (A : assumed S p).
@@ -134,22 +153,45 @@ Proof.
   destruct (first_in_is (begins p v) v (Some i)) as [?|(j & ? & ->%N.eqb_eq & _)]; [lia | easy].
 Qed.
 
+Lemma earliest_among_has v i own others : has p v i = true ->
+  In i own \/ (exists j, In j others /\ same_sort S v i j) ->
+  exists j t, In (j, t) (earliest_among S f v own others) /\ t <= begins p v i /\ same_sort S v i j /\
+    (j = i \/ In j others).
+Proof.
+  intros Has Listed. unfold earliest_among. cbv zeta.
+  set (all := match (if single S v then _ else _) with Some _ => _ | _ => _ end).
+  enough (exists j t, In (j, t) all /\ t <= begins p v i /\ same_sort S v i j /\ (j = i \/ In j others))
+    as (j & t & M & ? & Sort & ?).
+  { exists j, t. split; auto. apply filter_In. split; auto. apply Z.leb_le. apply closes_by in Has.
+    destruct Sort as (_ & ? & _ & ?). unfold ends, closing in *. simpl. destruct (single S v); lia. }
+  pose proof (not_sooner _ _ A _ _ Has). pose proof (bounded (Start v None)) as [Started _].
+  pose proof (bounded (Finish v None)) as [Ended _]. pose proof (bounded (Start v (Some i))) as [Own _].
+  pose proof (first_in_le (begins p v) v None i Has eq_refl).
+  pose proof (first_in_le (ends (fine S) p v) v None i Has eq_refl).
+  pose proof (first_in_le (begins p v) v (Some i) i Has (N.eqb_refl i)). simpl in Started, Ended, Own.
+  assert (ends (fine S) p v i = begins p v i + takes (fine S) v i) by easy. unfold all.
+  destruct (if single S v then _ else _) as [j|] eqn:Found; [|destruct Listed as [M|(j & M & Sort)]].
+  - destruct (single S v) eqn:E; [|easy]. apply find_some in Found as [_ Hj%runs_has].
+    rewrite (singles _ _ A v E j i Hj Has). eexists i, _. split; [now left|]. repeat split; auto. lia.
+  - eexists i, _. split; [apply in_or_app; left; apply in_map_iff; now exists i|]. repeat split; auto. lia.
+  - eexists j, _. split; [apply in_or_app; right; apply in_map_iff; now exists j|]. split; auto.
+    destruct Sort as (_ & ? & ? & _). lia.
+Qed.
+
 Lemma earliest_has v i : has p v i = true -> exists t, In (i, t) (earliest S f v) /\ t <= begins p v i.
 Proof.
-  intro Has. unfold earliest. cbv zeta.
-  set (t := Z.max (Z.max (soonest S v i) (at_least S f (Start v None)))
-    (Z.max (at_least S f (Finish v None) - takes (fine S) v i) (at_least S f (Start v (Some i))))).
-  assert (t <= begins p v i).
-  { pose proof (not_sooner _ _ A _ _ Has). pose proof (bounded (Start v None)). pose proof (bounded (Finish v None)).
-    pose proof (bounded (Start v (Some i))). pose proof (first_in_le (begins p v) v None i Has eq_refl).
-    pose proof (first_in_le (ends (fine S) p v) v None i Has eq_refl).
-    pose proof (first_in_le (begins p v) v (Some i) i Has (N.eqb_refl i)). unfold t. simpl in *.
-    assert (ends (fine S) p v i = begins p v i + takes (fine S) v i) by easy. lia. }
-  exists t. split; auto. apply filter_In.
-  split; [|apply Z.leb_le; apply closes_by in Has; unfold ends in Has; simpl; lia].
-  apply in_map_iff. exists i. split; [easy|]. destruct (single S v) eqn:E; [destruct (find _ _) as [j|] eqn:Found|];
-    try (apply In_range; eauto using machine_below).
-  apply find_some in Found as [_ ?%runs_has]. left. now apply (singles _ _ A v).
+  intro Has. destruct (earliest_among_has v i (range (machine_count (fine S))) [] Has) as (j & t & ? & ? & _ & [->|[]]);
+    [left; apply In_range|]; eauto using machine_below.
+Qed.
+
+Lemma earliest_in_has v i place : has p v i = true -> is_in place i = true ->
+  exists j t, In (j, t) (earliest_in S f v place) /\ t <= begins p v i /\ same_sort S v i j.
+Proof.
+  intros Has Inside. destruct place as [k|]; simpl in *.
+  - passed. subst k. destruct (earliest_among_has v i [i] [] Has) as (j & t & ? & ? & ? & [->|[]]); [now do 2 left|].
+    exists i, t. now rewrite filter_In, N.eqb_eq.
+  - destruct (earliest_among_has v i (named S v) (samples S v) Has) as (j & t & ? & ? & ? & _); eauto.
+    apply (all_sampled _ _ A); eauto using machine_below.
 Qed.
 
 End Assumed.

@@ -5,8 +5,8 @@ Local Open Scope Z_scope.
 
 Inductive grounds :=
   | ByCluster (since : Z)
-  | ByWindow (since : Z)
-  | ByPrices (since : Z) (moments : list Z) (rates : list (list Z))
+  | ByWindow (weighted : option N) (since : Z)
+  | ByPrices (weighted : option N) (since : Z) (moments : list Z) (rates : list (list Z))
   | ByLag (l : list N) (proof : tree).  (* the job's ancestors in topological order, and then the job *)
 
 Record claim := Claim { claimed_job : N; claimed_pool : N; claimed_start : Z; claimed_by : grounds }.
@@ -31,8 +31,8 @@ Variables (g : grid) (duplication : bool) (transfers : N -> Z).
 Definition too_early (K : knowledge) (earlier : list N) (v own : N) (latest : Z) (why : grounds) : bool :=
   match why with
   | ByCluster since => cluster g K own latest v (since_then K since earlier)
-  | ByWindow since => window_rule g K (transfers own) (ancestors g v (since_then K since earlier)) own latest
-  | ByPrices since moments rates => price_rule g K v (since_then K since earlier) own latest moments rates
+  | ByWindow k since => window_rule g k K (transfers own) (ancestors g v (since_then K since earlier)) own latest
+  | ByPrices k since moments rates => price_rule g k K v (since_then K since earlier) own latest moments rates
   | ByLag l proof => negb duplication &&& lag_rule g K v own latest l proof
   end.
 

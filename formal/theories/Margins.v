@@ -27,7 +27,9 @@ Definition proven_margins (g : grid) (duplication : bool) (f : frame) : option m
       else None
   end end.
 
-Inductive rule := Critical | Energy | Prices (moments : list Z) (rates : list (list Z)) | Cases (proof : tree).
+Inductive rule :=
+  | Critical | Energy (weighted : option N) | Prices (weighted : option N) (moments : list Z) (rates : list (list Z))
+  | Cases (proof : tree).
 
 (** No plan ends by [latest]. The jobs of a proof by cases are in topological order. *)
 Definition rules_out (g : grid) (m : margins) (l : list N) (why : rule) (latest : Z) : bool :=
@@ -35,8 +37,9 @@ Definition rules_out (g : grid) (m : margins) (l : list N) (why : rule) (latest 
   every (fun v => N.ltb v (job_count g)) l &&&
   match why with
   | Critical => critical g l windows
-  | Energy => energy g (whole_pools g) l (work g) windows
-  | Prices moments rates => overpaid g (whole_pools g) 0 l windows moments rates
+  | Energy (Some k) => weighted_energy g k l windows
+  | Energy None => energy g (whole_pools g) l (work g) windows
+  | Prices k moments rates => by_prices g k (whole_pools g) 0 l windows moments rates
   | Cases proof => let next :=
     edges_among g l (tight m) in refute g l next MAX_DEPTH (first_case g l next windows) proof
   end.
@@ -94,11 +97,12 @@ Proof.
   { intros v [Has ?]%(every_true _ _ B)%N.ltb_lt%T. unfold windows. rewrite memo_eq. split; auto.
     eexists. split; [apply in_map, (pool_listed g G (place v)); eauto using machine_below|].
     repeat split; simpl; [eapply heads_hold; eauto | lia]. }
-  destruct why.
+  destruct why as [|[k|]| |].
   - eapply critical_sound; eauto.
+  - eapply (weighted_energy_sound G Feasible); eauto.
   - eapply (energy_sound G Feasible); eauto. intros u M%K. exists (place u). split; auto.
     apply (work_takes G Feasible), M.
-  - eapply overpaid_sound; eauto.
+  - eapply by_prices_sound; eauto.
   - eapply (refute_sound G Feasible _ _ _ Supplies), (first_case_lies G Feasible _ _ _ Supplies), K.
 Qed.
 

@@ -48,6 +48,36 @@ Proof.
     unfold joins. rewrite Out. intros w' c' j' [[= <- <-]|[]] ?. now rewrite (Once w E j' j).
 Qed.
 
+Definition free_transfers (g : grid) : bool :=
+  let cargoes := range (cargo_count g) in
+  every (fun '(i, j) => every (fun c => travel g c i j =? 0) cargoes) (distant g).
+
+(** Where no transfer takes time, duplication cannot help: the copy that ends first can supply all. *)
+Theorem copies_needless g p H : sane g -> free_transfers g = true -> feasible g p H ->
+  exists q, feasible g q H /\ obeys false q.
+Proof.
+  intros G Free F.
+  enough (forall l, exists q, feasible g q H /\ forall v, In v l -> (v < job_count g)%N -> runs_once q v) as All.
+  { destruct (All (range (job_count g))) as (q & F' & Once). exists q. split; auto. intros _ v i j Has.
+    pose proof (job_below _ _ _ F' _ _ Has). apply (Once v); auto. now apply In_range. }
+  induction l as [|v l IH]; [now exists p|]. clear p F. destruct IH as (p & F & Once).
+  destruct (N.lt_ge_cases v (job_count g)) as [[k Hk]%(complete _ _ _ F)|?].
+  2: { exists p. split; auto. intros u [<-|?] ?; [lia | auto]. }
+  set (copies := filter (has p v) (range (machine_count g))).
+  assert (exists i, has p v i = true /\ ends g p v i = lowest_from (ends g p v k) (ends g p v) copies) as (i & Hi & E).
+  { destruct (lowest_from_is (ends g p v k) (ends g p v) copies) as [?|(i & [_ ?]%filter_In & ?)]; eauto. }
+  exists (keeping p v i). split.
+  - apply keeping_feasible; auto. intros w c j J Hw. destruct (supplied _ _ _ F _ _ _ _ J Hw) as (x & Hx & ?).
+    assert (ends g p v i <= ends g p v x) by (rewrite E; apply lowest_from_le, filter_In; rewrite In_range;
+      eauto using machine_below).
+    pose proof (travel_nonneg g c x j G). enough (travel g c i j = 0) by lia.
+    destruct (N.eqb_spec (home g i) (home g j)) as [Same|Other]; [unfold travel; now rewrite Same, N.eqb_refl|].
+    apply In_distant, (every_true _ _ Free) in Other; eauto using machine_below.
+    apply Z.eqb_eq, (every_below _ _ Other), (joins_below g G _ _ _ J).
+  - intros u M B a b [? ?]%keeping_has [? ?]%keeping_has.
+    destruct M as [<-|M]; [intuition congruence | now apply (Once u)].
+Qed.
+
 Definition swap (a b i : N) : N := if N.eqb i a then b else if N.eqb i b then a else i.
 
 Lemma swap_swap a b i : swap a b (swap a b i) = i.
@@ -60,10 +90,10 @@ Definition same_way (g : grid) (i j k l : N) : bool :=
   if N.eqb (home g i) (home g j) then N.eqb (home g k) (home g l)
   else negb (N.eqb (home g k) (home g l)) &&& N.eqb (route g (pool g i) (pool g j)) (route g (pool g k) (pool g l)).
 
-(** Swapping the two machines changes no job's time, and no route between any two machines. *)
+(** Swapping the two machines changes no job's time, no stock, and no route between any two machines. *)
 Definition interchangeable (g : grid) (a b : N) : bool :=
   let every_machine := range (machine_count g) in
-  N.ltb a b &&& N.ltb b (machine_count g)
+  N.ltb a b &&& N.ltb b (machine_count g) &&& every (fun r => stock r a =? stock r b) (stocked g)
   &&& every (fun v => takes g v a =? takes g v b) (range (job_count g))
   &&& every (fun i => every (fun j => same_way g i j (swap a b i) (swap a b j)) every_machine) every_machine.
 
@@ -72,7 +102,7 @@ Definition swapped (p : plan) (a b : N) : plan :=
 
 Lemma swapped_feasible g p H a b : interchangeable g a b = true -> feasible g p H -> feasible g (swapped p a b) H.
 Proof.
-  intros [[? Times]%both Ways]%both F. passed.
+  intros [[[? Stocks]%both Times]%both Ways]%both F. passed.
   assert (Below : forall v i, has p v (swap a b i) = true -> (i < machine_count g)%N).
   { intros v i B%(machine_below _ _ _ F). unfold swap in B. destruct (N.eqb_spec i a), (N.eqb_spec i b); lia. }
   assert (Takes : forall v i, has p v (swap a b i) = true -> takes g v i = takes g v (swap a b i)).
@@ -81,9 +111,15 @@ Proof.
   split; unfold ends; simpl; eauto using job_below.
   - intros v i Has. rewrite (Takes _ _ Has). now apply F.
   - intros v [i ?]%(complete _ _ _ F). exists (swap a b i). now rewrite swap_swap.
-  - apply (uncrowded_image (swap a b) _ _ (has_room _ _ _ F)).
+  - apply (uncrowded_image (swap a b) _ _ _ _ _ _ (has_room _ _ _ F)).
     + intros i j E. now rewrite <- (swap_swap a b i), E, swap_swap.
     + intros u i v j (Hu & Hv & M). unfold meet, ends in *. now rewrite <- (Takes _ _ Hu), <- (Takes _ _ Hv).
+    + intros i B. repeat split.
+      * unfold swap. destruct (N.eqb i a), (N.eqb i b); lia.
+      * intros r ?%(every_true _ _ Stocks)%Z.eqb_eq. unfold swap.
+        destruct (N.eqb_spec i a), (N.eqb_spec i b); congruence.
+      * intros v j [W%Below%(every_below _ _ (every_below _ _ Ways i B)) _] Same%N.eqb_eq. unfold same_way in W.
+        rewrite Same in W. now passed.
   - intros u v c j J Hv. destruct (supplied _ _ _ F _ _ _ _ J Hv) as (i & Hu & S).
     rewrite <- (swap_swap a b i) in Hu, S.
     exists (swap a b i). split; auto. rewrite (Takes _ _ Hu).

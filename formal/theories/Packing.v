@@ -1,4 +1,4 @@
-(** Copies on one machine do not overlap, so each machine has only so much room. *)
+(** Copies on one machine do not overlap, so each machine has only so much room. So has a weighting. *)
 
 From Dagcert Require Export Zones.
 Local Open Scope Z_scope.
@@ -28,6 +28,33 @@ Proof.
     destruct (apart _ _ _ Feasible u a i Hu Ha) as [?|?]; try (congruence || lia); unfold F', ends in *.
     + rewrite !Z.min_l, !Z.max_r by lia. lia.
     + rewrite !Z.min_r, !Z.max_l by lia. lia.
+Qed.
+
+(** The same for a weighting, tick by tick. *)
+Lemma one_weighting k place low high l : NoDup l -> low <= high ->
+  (forall u, In u l -> has p u (place u) = true /\ low <= begins p u (place u) /\ ends g p u (place u) <= high) ->
+  forall F, rising F -> sum (fun u => weight (weighing g k) u * (F (ends g p u (place u)) - F (begins p u (place u)))) l
+    <= allowance (weighing g k) * (F high - F low).
+Proof.
+  intros D L W F R. destruct (weighing_bears g G k) as [_ Bears]. set (w := weighing g k) in *.
+  set (paid t u := weight w u * (F (Z.min (ends g p u (place u)) t) - F (Z.min (begins p u (place u)) t))).
+  assert (Forward : forall u, begins p u (place u) <= ends g p u (place u))
+    by (intro u; pose proof (takes_nonneg g u (place u) G); unfold ends; lia).
+  rewrite (sum_ext _ (paid high)) by (intros u ?%W; specialize (Forward u); unfold paid; now rewrite !Z.min_l by lia).
+  generalize high L. apply Z.le_ind; [now intros ? ? -> | |].
+  - rewrite (sum_ext _ (fun _ => 0)), sum_zero; [lia|]. intros u ?%W. specialize (Forward u). unfold paid.
+    rewrite !Z.min_r; lia.
+  - intros t _ IH. set (running u := (begins p u (place u) <=? t) &&& (t <? ends g p u (place u))).
+    assert (sum (weight w) (filter running l) <= allowance w) as Now.
+    { apply (Bears _ place _ (has_room _ _ _ Feasible)). split; [now apply NoDup_filter|].
+      intros u [[Hu _]%W Ru]%filter_In. split; [simpl; eauto using job_below, machine_below|].
+      intros v [[Hv _]%W Rv]%filter_In. unfold running in *. passed. repeat split; auto; lia. }
+    rewrite (sum_ext _ (fun u => paid t u + (if running u then weight w u else 0) * (F (Z.succ t) - F t))).
+    + rewrite sum_add, sum_mul, <- sum_filter. specialize (R t (Z.succ t)). nia.
+    + intros u _. specialize (Forward u). unfold paid, running.
+      destruct (Z.leb_spec (begins p u (place u)) t), (Z.ltb_spec t (ends g p u (place u)));
+        repeat match goal with |- context [Z.min ?a ?b] => (rewrite (Z.min_l a b) by lia) || (rewrite (Z.min_r a b) by lia) end;
+        lia.
 Qed.
 
 Lemma machine_time i low high l : NoDup l ->

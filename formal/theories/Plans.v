@@ -2,7 +2,7 @@
 
     Every rule shows that no [plan] is [feasible] on a [grid] by some deadline. *)
 
-From Dagcert Require Export Crowds.
+From Dagcert Require Export Weightings.
 Local Open Scope Z_scope.
 
 (** A job's neighbours, by the cargo of the edge to them. *)
@@ -31,9 +31,14 @@ Record grid := Grid {
   cores : N -> Z;  (* and its most machines in all *)
   route : N -> N -> N;  (* from one pool to another *)
   inputs : N -> bundles; outputs : N -> bundles;
+  stocked : list limit; weighing : N -> weighting;
   topological : list N  (* the jobs; no proof needs their order to be right *) }.
 
 Definition pools (g : grid) := range (pool_count g).
+Definition site_of (g : grid) := Site (machine_count g) (home g) (stocked g).
+Definition distant (g : grid) : list (N * N) :=
+  let every_machine := range (machine_count g) in
+  flat_map (fun i => map (pair i) (filter (fun j => negb (N.eqb (home g i) (home g j))) every_machine)) every_machine.
 Definition joins (g : grid) (u v cargo : N) : Prop := In (cargo, v) (flat (outputs g u)).
 Definition on_host (g : grid) (h : N) (i : N) : bool := N.eqb (home g i) h.
 
@@ -51,7 +56,15 @@ Record sane (g : grid) : Prop := {
     <= tally (fun j => on_host g (home g i) j &&& N.eqb (pool g j) k) (range (machine_count g)) <= most g (pool g i) k;
   near_listed : forall own k, In k (pools g) -> 0 < most g own k -> In k (near g own);
   cores_counted : forall i, (i < machine_count g)%N ->
-    tally (on_host g (home g i)) (range (machine_count g)) <= cores g (pool g i) }.
+    tally (on_host g (home g i)) (range (machine_count g)) <= cores g (pool g i);
+  weighing_bears : forall k, bears (site_of g) (job_count g) (weighing g k) }.
+
+Lemma In_distant g i j : (i < machine_count g)%N -> (j < machine_count g)%N -> home g i <> home g j ->
+  In (i, j) (distant g).
+Proof.
+  intros ?%In_range ?%In_range D%N.eqb_neq. apply in_flat_map. exists i. split; auto. apply in_map, filter_In.
+  now rewrite D.
+Qed.
 
 Lemma mates_most g i j : sane g -> (i < machine_count g)%N -> (j < machine_count g)%N -> home g j = home g i ->
   0 < most g (pool g i) (pool g j).
@@ -85,7 +98,7 @@ Record feasible (g : grid) (p : plan) (deadline : Z) : Prop := {
   machine_below : forall v i, has p v i = true -> (i < machine_count g)%N;
   in_time : forall v i, has p v i = true -> 0 <= begins p v i /\ ends g p v i <= deadline;
   complete : forall v, (v < job_count g)%N -> exists i, has p v i = true;
-  has_room : uncrowded (meet g p);
+  has_room : uncrowded (site_of g) (meet g p);
   supplied : forall u v c j, joins g u v c -> has p v j = true ->
     exists i, has p u i = true /\ ends g p u i + travel g c i j <= begins p v j }.
 
@@ -97,7 +110,7 @@ Proof.
     + repeat constructor; simpl; intuition congruence.
     + intros ? ? ? ? [[= <- <-]|[[= <- <-]|[]]] [[= <- <-]|[[= <- <-]|[]]]; unfold meet, ends in *;
         repeat split; auto; lia.
-  - intros Fit%(has_room _ _ _ F). apply Other, (Fit u v i); simpl; auto.
+  - intros [Fit _]%(has_room _ _ _ F). apply Other, (Fit u v i); simpl; auto.
 Qed.
 
 Definition runs_once (p : plan) (v : N) : Prop := forall i j, has p v i = true -> has p v j = true -> i = j.
@@ -113,7 +126,7 @@ Proof. intros F O J Hu Hv. destruct (supplied _ _ _ F _ _ _ _ J Hv) as (k & Hk &
 Definition mirror (g : grid) : grid :=
   Grid (job_count g) (machine_count g) (pool_count g) (cargo_count g) (pool g) (home g) (time g) (work g) (pace g)
     (cost g) (never g) (fewest g) (most g) (near g) (cores g)
-    (fun k c => route g c k) (outputs g) (inputs g) (rev' (topological g)).
+    (fun k c => route g c k) (outputs g) (inputs g) (stocked g) (weighing g) (rev' (topological g)).
 
 Definition backward (g : grid) (p : plan) (deadline : Z) : plan := Plan (has p) (fun v i => deadline - ends g p v i).
 

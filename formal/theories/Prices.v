@@ -103,6 +103,13 @@ Proof.
     replace (s - 1 + length) with (s + length - 1) by lia. replace (s + 1 + length) with (s + length + 1) by lia. lia.
 Qed.
 
+Lemma until_rising moments rates a b : a <= b -> let tariff := stretches moments rates in
+  0 <= until tariff a <= until tariff b /\ until tariff b <= sum whole tariff.
+Proof.
+  intros. repeat split; [apply sum_nonneg | apply sum_le ..]; intros s [? _]%stretches_proper; eapply charged_rising;
+    eauto.
+Qed.
+
 Definition row_for (zs : zoning) (rates : list (list Z)) (z : zone) : list Z :=
   match find (fun a => same_zone (fst a) z) (combine (map fst zs) rates) with Some a => snd a | None => [] end.
 
@@ -122,11 +129,7 @@ Proof.
   set (row := row_for zs rates).
   intros [[_ D%distinct_NoDup]%both [O|O%Z.ltb_lt]%either]%both; [exact (critical_sound _ _ _ _ _ K O)|].
   apply choice in K as [place K]. apply Z.lt_nge in O. apply O.
-  assert (Rising : forall z a b, a <= b -> let tariff := stretches moments (row z) in
-    0 <= until tariff a <= until tariff b /\ until tariff b <= sum whole tariff).
-  { intros. repeat split; [apply sum_nonneg | apply sum_le ..]; intros s [? _]%stretches_proper; eapply charged_rising;
-    eauto. }
-  simpl in Rising. eapply Z.le_trans;
+  pose proof (fun z => until_rising moments (row z)) as Rising. simpl in Rising. eapply Z.le_trans;
     [|apply (by_zones label top zs (fun z => sum whole (fst (zone_memo (map fst zs) top
     (fun z => priced moments (row z)) z))) C)].
   2: intro z; rewrite zone_memo_eq; specialize (Rising z 0 0); simpl; lia.
@@ -141,4 +144,49 @@ Proof.
   - lia.
   - intros u [[Has _]%K <-]%In_placed_on. pose proof (in_time _ _ _ Feasible _ _ Has). intuition lia.
   - intros a b ?. now apply Rising.
+Qed.
+
+(** With a weighting, one row of rates serves all zones, and each job pays by its weight. *)
+Definition weighted_prices (g : grid) (k : N) (l : list N) (windows : N -> list window)
+    (moments rates : list Z) : bool :=
+  let prices := priced moments rates in let w := weighing g k in
+  let pays v := lowest (fun own => cheapest prices (time g v (fst (where_ own))) own) (filter (fits g v) (windows v)) in
+  distinct l &&& (critical g l windows
+    ||| (allowance w * sum whole (fst prices) <? sum (fun v => weight w v * pays v) l)).
+
+Lemma weighted_prices_sound g p H label k l windows moments rates : sane g -> feasible g p H ->
+  (forall v, In v l -> exists i, keeps g p label v i (windows v)) ->
+    weighted_prices g k l windows moments rates <> true.
+Proof.
+  intros G Feasible K [D%distinct_NoDup [O|O%Z.ltb_lt%Z.lt_nge]%either]%both; [exact (critical_sound _ _ _ _ _ K O)|].
+  apply choice in K as [place K]. apply O. pose proof (until_rising moments rates) as Rising. simpl in Rising.
+  set (F := until (stretches moments rates)) in *. destruct (weighing_bears g G k) as [Weights Bears].
+  assert (0 <= allowance (weighing g k)) by (apply (Bears _ place [] (has_room _ _ _ Feasible)); split;
+    now try constructor).
+  transitivity (allowance (weighing g k) * (F (Z.max 0 H) - F 0)).
+  2: apply Z.mul_le_mono_nonneg_l; auto; specialize (Rising 0 (Z.max 0 H)); simpl; lia.
+  eapply Z.le_trans; [|apply (one_weighting G Feasible k place 0 (Z.max 0 H) l D) with (F := F)].
+  - apply sum_le. intros u (_ & w & M & E & ? & ?)%K%keeps_fitting. apply Z.mul_le_mono_nonneg_l; auto.
+    eapply Z.le_trans; [apply lowest_le, M|]. cbv beta. rewrite E. now apply cheapest_le.
+  - lia.
+  - intros u [Has _]%K. pose proof (in_time _ _ _ Feasible _ _ Has). intuition lia.
+  - intros a b ?. now apply Rising.
+Qed.
+
+(** The rule with the given weighting, or else with the machines. *)
+Definition by_prices (g : grid) (weighted : option N) (zs : zoning) (top : N) (l : list N) (windows : N -> list window)
+    (moments : list Z) (rates : list (list Z)) : bool :=
+  match weighted, rates with
+  | None, _ => overpaid g zs top l windows moments rates
+  | Some k, [row] => weighted_prices g k l windows moments row
+  | Some _, _ => false
+  end.
+
+Lemma by_prices_sound g p H weighted label top zs l windows moments rates : sane g -> feasible g p H ->
+  covers g label top zs -> (forall v, In v l -> exists i, keeps g p label v i (windows v)) ->
+  by_prices g weighted zs top l windows moments rates <> true.
+Proof.
+  intros. destruct weighted; [destruct rates as [|? [|]]|]; try easy;
+    [eapply weighted_prices_sound | eapply overpaid_sound];
+    eauto.
 Qed.

@@ -1,7 +1,7 @@
 (** Shorter times keep a schedule valid, and so does rounding every start down to a tick. *)
 
 From Coq Require Import QArith Qround Qminmax Lqa.
-From Dagcert Require Import Spec Validity.
+From Dagcert Require Import Spec Overloads Validity.
 From Dagcert Require Export Ticks.
 Local Open Scope Q_scope.
 
@@ -54,10 +54,42 @@ Definition really_meet (I : instance) (s : schedule) : meetings := fun u i v j =
   | _, _ => False
   end.
 
-(** Here the specification's limits on what runs at once become those of a plan. *)
-Lemma valid_uncrowded I duplication s : valid I duplication s -> uncrowded (really_meet I s).
+(** A crowd all runs at its latest start. *)
+Lemma crowd_moment I duplication s copies : valid I duplication s -> crowd (really_meet I s) copies -> exists t,
+  forall v i, In (v, i) copies -> exists c, copy_of s v i = Some c /\ start c <= t < finish I c.
 Proof.
-  intros V copies [_ Meet] u v i Mu Mv. destruct (N.eq_dec u v); [easy | exfalso].
+  intros V [_ Meet].
+  assert (Own : forall v i, In (v, i) copies -> exists c, copy_of s v i = Some c /\ start c < finish I c).
+  { intros v i M. specialize (Meet _ _ _ _ M M). unfold really_meet in Meet. destruct (copy_of s v i) as [c|]; [|easy].
+    now exists c. }
+  enough (forall part, incl part copies -> exists t, forall v i c, In (v, i) copies -> copy_of s v i = Some c ->
+    t < finish I c /\ (In (v, i) part -> start c <= t)) as Part.
+  { destruct (Part copies (incl_refl _)) as [t T]. exists t. intros v i M. destruct (Own v i M) as (c & E & _).
+    exists c. specialize (T v i c). tauto. }
+  induction part as [|[u j] part IH].
+  - exists 0. intros v i c (? & E & ?)%Own C. split; [|easy]. rewrite C in E. injection E as <-.
+    apply copy_of_some in C as [[_ ?]%(copies_may_run _ _ _ V) _]. lra.
+  - intros [Mu [t T]%IH]%incl_cons_inv. destruct (Own u j Mu) as (d & D & _). exists (Qmax t (start d)).
+    intros v i c M C. destruct (T v i c M C) as [? Started]. specialize (Meet _ _ _ _ Mu M). unfold really_meet in Meet.
+    rewrite C, D in Meet. split; [now apply Q.max_lub_lt|]. rewrite Q.max_le_iff.
+    intros [[= -> ->]|?]; auto. right. replace c with d by congruence. lra.
+Qed.
+
+(** Here the specification's limits on what runs at once become those of a plan. *)
+Lemma valid_uncrowded I L g duplication s : tested_grid I L = Some g -> valid I duplication s ->
+  uncrowded (site_of g) (really_meet I s).
+Proof.
+  intros T V copies Crowd. pose proof Crowd as [Once Meet]. split; cycle 1.
+  { destruct (tested_limits _ _ _ T) as (Needs & Limits & Hosts), (tested_no_longer _ _ _ T) as (_ & _ & Machines & _).
+    destruct (crowd_moment _ _ _ _ V Crowd) as [t Running]. cbn [site_of site_limits site_size].
+    rewrite Limits. rewrite Machines in *. intros r i (l & <- & M)%in_map_iff B Draw.
+    eapply within_stock; [easy | | | apply (no_overload _ _ _ V l i t M), item_below, B].
+    - intro c. unfold held_at. destruct (_ && _); [now apply need_nonneg | easy].
+    - intros [v j] Mv. destruct (Running v j Mv) as (c & (Mc & <- & <-)%copy_of_some & ? & ?). exists c. repeat split.
+      + apply filter_In. split; auto. unfold shares. destruct (is_per_host l) eqn:Local; [|easy].
+        apply Hosts; [easy | | now apply (Draw _ _ Mv)]. now apply (duration_below I (job c)), (copies_may_run _ _ _ V).
+      + unfold held_at. destruct (Qle_bool_spec (start c) t), (Qle_bool_spec (finish I c) t); easy || lra. }
+  intros u v i Mu Mv. destruct (N.eq_dec u v); [easy | exfalso].
   generalize (Meet _ _ _ _ Mu Mu), (Meet _ _ _ _ Mv Mv), (Meet _ _ _ _ Mu Mv). unfold really_meet.
   destruct (copy_of s u i) as [c|] eqn:C, (copy_of s v i) as [d|] eqn:D; try easy. intros.
   apply copy_of_some in C as (? & ? & ?), D as (? & ? & ?).
@@ -68,7 +100,8 @@ Theorem rounded_feasible I L g duplication s value : tested_grid I L = Some g ->
   makespan I s < inject_Z value * tick L ->
   feasible g (rounded (tick L) s) (value - 1) /\ obeys duplication (rounded (tick L) s).
 Proof.
-  intros (Tick & Jobs & Machines & Times & Transfers)%tested_no_longer V Short. set (p := rounded _ _).
+  intros T V Short. destruct (tested_no_longer _ _ _ T) as (Tick & Jobs & Machines & Times & Transfers).
+  set (p := rounded _ _).
   assert (Copy : forall v i, has p v i = true -> exists c, In c s /\ job c = v /\ machine c = i).
   { intros v i. simpl. destruct (copy_of s v i) eqn:E; [eauto using copy_of_some | easy]. }
   assert (Rounded : forall c, In c s -> has p (job c) (machine c) = true /\
@@ -87,7 +120,7 @@ Proof.
       pose proof (ticks_in_le _ (start c) Tick). pose proof (finish_le I s c M). lra.
   - intros v. rewrite Jobs. intros (c & M & <-)%item_below%(every_job_runs _ _ _ V). exists (machine c).
     now apply Rounded.
-  - apply (uncrowded_in_place _ _ (valid_uncrowded _ _ _ V)).
+  - apply (uncrowded_in_place _ _ (valid_uncrowded _ _ _ _ _ T V)).
     intros u i v j ((c & Mc & <- & <-)%Copy & (d & Md & <- & <-)%Copy & Meet). revert Meet. unfold really_meet, ends.
     rewrite !(copy_of_own _ _ _ _ V) by easy.
     destruct (Rounded c Mc) as (_ & -> & ? & _), (Rounded d Md) as (_ & -> & ? & _).

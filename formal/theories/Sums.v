@@ -1,5 +1,6 @@
 (** Sums, least and largest values, and common divisors over lists. *)
 
+From Coq Require Import Permutation.
 From Dagcert Require Export Tables.
 Local Open Scope Z_scope.
 
@@ -34,6 +35,9 @@ Qed.
 Lemma sum_filter {A} (f : A -> Z) keep l : sum f (filter keep l) = sum (fun a => if keep a then f a else 0) l.
 Proof. induction l; simpl; [|destruct (keep a); simpl]; lia. Qed.
 
+Lemma sum_map {A B} (f : B -> Z) (h : A -> B) l : sum f (map h l) = sum (fun a => f (h a)) l.
+Proof. induction l; simpl; lia. Qed.
+
 Lemma sum_swap {A B} (f : A -> B -> Z) l r : sum (fun a => sum (f a) r) l = sum (fun b => sum (fun a => f a b) l) r.
 Proof. induction l; simpl; [now rewrite sum_zero | rewrite sum_add; lia]. Qed.
 
@@ -49,6 +53,13 @@ Lemma sum_by_key {A} (f : A -> Z) key l keys : NoDup keys -> (forall a, In a l -
 Proof.
   intros D H. rewrite (sum_ext _ _ keys (fun k _ => sum_filter _ _ l)), sum_swap.
   apply sum_ext. intros. now rewrite sum_point by auto.
+Qed.
+
+Lemma sum_members f l all : NoDup l -> NoDup all -> incl l all -> sum f (filter (fun v => member v l) all) = sum f l.
+Proof.
+  intros D D' Sub. assert (P : Permutation (filter (fun v => member v l) all) l).
+  { apply NoDup_Permutation; auto using NoDup_filter. intro v. rewrite filter_In, member_In. intuition. }
+  revert P. generalize (filter (fun v => member v l) all). clear. induction 1; simpl; lia.
 Qed.
 
 Lemma tally_pos {A} (f : A -> bool) l a : In a l -> f a = true -> 0 < tally f l.

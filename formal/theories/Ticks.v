@@ -1,8 +1,8 @@
 (** From an instance to a grid. A [layout] proposes the numbers, and they are tested against the instance. *)
 
 From Coq Require Import QArith Qround Qminmax Lqa.
-From Dagcert Require Import Spec Validity.
-From Dagcert Require Export Plans.
+From Dagcert Require Import Spec Overloads Validity.
+From Dagcert Require Export Plans Amounts.
 Local Open Scope Z_scope.
 
 Record layout := Layout {
@@ -13,7 +13,7 @@ Record layout := Layout {
   route_rows : list (list N);  (* by sending and receiving pool: a place in [road_list], or beyond it for none *)
   road_list : list (Z * Z);  (* latency, and time per unit of data *)
   cargo_list : list (Z * Z);  (* delay and data *)
-  edge_cargoes : list N; job_order : list N }.
+  edge_cargoes : list N; job_order : list N; weighting_list : list stated_weighting }.
 
 Definition bundled (l : list (N * N)) : bundles :=
   map (fun c => (c, map snd (filter (fun a => N.eqb (fst a) c) l))) (nodup N.eq_dec (map fst l)).
@@ -59,9 +59,11 @@ Definition grid_of : grid :=
   let works := listed 0 (work_list L) in let paces := listed 1 (pace_list L) in
   let road := road_at in let cargo := cargo_at in
   let members := grouped pool every_machine in
-  let mates := memo2 (map home every_machine) all
+  let mates := memo2 (nodup N.eq_dec (map home every_machine)) all
     (fun h k => tally (fun j => N.eqb (home j) h &&& N.eqb (pool j) k) every_machine) in
   let most := memo2 all all (fun own k => highest (fun i => mates (home i) k) (members own)) in
+  let stocked := map (limit_of I) (limits I) in
+  let stated := listed None (map Some (weighting_list L)) in
   Grid n m (count (pace_list L)) (count (cargo_list L)) pool home
     (memo2 (range n) all (fun v k => Z.max 0 (times k v)))
     (fun v => Z.max 0 (works v)) (fun k => Z.max 1 (paces k))
@@ -72,10 +74,13 @@ Definition grid_of : grid :=
     (memo all (fun own => filter (fun k => 0 <? most own k) all))
     (memo all (fun own => highest (fun i => tally (fun j => N.eqb (home j) (home i)) every_machine) (members own)))
     (listed (fun _ => 0%N) (map (listed 0%N) (route_rows L)))
-    (neighbours target source) (neighbours source target) (job_order L).
+    (neighbours target source) (neighbours source target) stocked
+    (memo (range (count (weighting_list L))) (fun k =>
+      match stated k with Some own => weighting_of (Site m home stocked) n own | None => weightless end))
+    (job_order L).
 
 Definition in_shape (g : grid) : bool :=
-  N.ltb 0 (job_count g)
+  needs_nonneg I &&& N.ltb 0 (job_count g)
   &&& every (fun i => N.ltb (pool g i) (pool_count g)) (range (machine_count g))
   &&& every (fun v => every (fun k => work g v * pace g k <=? time g v k) (pools g)) (range (job_count g))
   &&& every (fun a => N.ltb (source (fst a)) (job_count g) &&& N.ltb (target (fst a)) (job_count g)
@@ -83,7 +88,7 @@ Definition in_shape (g : grid) : bool :=
 
 Lemma grid_sane : in_shape grid_of = true -> sane grid_of.
 Proof.
-  intros [[[J P]%both W]%both E]%both.
+  intros [[[[Needs J]%both P]%both W]%both E]%both.
   assert (Member : forall i, (i < machine_count grid_of)%N ->
     In i (grouped (pool grid_of) (range (machine_count grid_of)) (pool grid_of i))).
   { intros. now rewrite In_grouped, In_range. }
@@ -102,6 +107,8 @@ Proof.
     + eapply Z.le_trans; [|apply highest_ge, M]. cbv beta. now rewrite memo2_eq.
   - intros own k M ?%Z.ltb_lt. simpl. rewrite memo_eq. now apply filter_In.
   - intros i M%Member. cbn [grid_of cores]. rewrite memo_eq. eapply Z.le_trans; [|apply highest_ge, M]. reflexivity.
+  - intro k. cbn [grid_of weighing]. rewrite memo_eq. destruct (listed None _ k); [|apply weightless_bears].
+    apply weighting_bears. intros r v (l & <- & ?)%in_map_iff. now apply demand_nonneg, need_nonneg.
 Qed.
 
 (** So many units are not negative, and no more than an amount. *)
@@ -136,6 +143,16 @@ Definition tested_grid : option grid := let g := grid_of in if in_shape g &&& no
 
 Lemma tested_sane g : tested_grid = Some g -> sane g.
 Proof. unfold tested_grid. cbv zeta. test_both E; [|easy]. intros [= <-]. passed. now apply grid_sane. Qed.
+
+Lemma tested_limits g : tested_grid = Some g -> needs_nonneg I = true /\ stocked g = map (limit_of I) (limits I) /\
+  forall i j, (i < machine_count g)%N -> (j < machine_count g)%N -> home g i = home g j -> same_host I i j = true.
+Proof.
+  unfold tested_grid. cbv zeta. test_both E; [|easy]. intros [= <-].
+  apply both in E as [[[[[? _]%both _]%both _]%both _]%both [_ Roads]%both]. repeat split; auto.
+  intros i j Bi Bj Same%N.eqb_eq. pose proof (every_below _ _ (every_below _ _ Roads i Bi) j Bj) as R. cbv beta in R.
+  rewrite Same in R. apply item_below in Bi, Bj. unfold connection in R.
+  destruct (item (machines I) i), (item (machines I) j); try easy. now destruct (same_host I i j).
+Qed.
 
 Local Open Scope Q_scope.
 

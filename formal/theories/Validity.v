@@ -1,7 +1,7 @@
 (** A test that a schedule is valid. *)
 
 From Coq Require Import QArith Lqa.
-From Dagcert Require Import Spec Tables.
+From Dagcert Require Import Spec Tables Overloads.
 Local Open Scope Q_scope.
 
 Definition timed := (copy * Q)%type.
@@ -45,17 +45,15 @@ Definition is_valid (I : instance) (duplication : bool) (s : schedule) : bool :=
   &&& distinct (map (fun place => fst place * width + snd place)%N (map (fun c => (job c, machine c)) s))
   &&& (duplication ||| distinct (map job s))
   &&& every (fun i => one_at_a_time (on_machine i)) (range width)
+  &&& every (never_overloaded I s) (limits I)
   &&& every (fun e => every (fun c => some (supplies I e (fst c)) (of_job (source e))) (of_job (target e))) (edges I).
-
-Lemma item_below {A} (l : list A) k : item l k <> None <-> (k < count l)%N.
-Proof. unfold item, count. rewrite nth_error_Some. lia. Qed.
 
 Lemma duration_below I v i : duration I v i <> None -> (v < count (jobs I) /\ i < count (machines I))%N.
 Proof. rewrite <- !item_below. unfold duration. now destruct (item (jobs I) v), (item (machines I) i). Qed.
 
 Theorem is_valid_sound I duplication s : is_valid I duplication s = true -> valid I duplication s.
 Proof.
-  unfold is_valid. intros [[[[[R J]%both O]%both S]%both T]%both E]%both.
+  unfold is_valid. intros [[[[[[R J]%both O]%both S]%both T]%both L]%both E]%both.
   assert (G : forall key c, In c s ->
     In (c, finish I c) (grouped key (map (fun c => (c, finish I c)) s) (key (c, finish I c)))).
   { intros. apply In_grouped. split; auto. now apply (in_map (fun c => (c, finish I c))). }
@@ -74,6 +72,8 @@ Proof.
       now apply (G (fun a : timed => machine (fst a))).
     + intro a. now rewrite In_sorted, filter_In, takes_time_true.
     + rewrite In_sorted, filter_In, takes_time_true. split; auto. now apply (G (fun a : timed => machine (fst a))).
+  - intros l i t M%(every_true _ _ L) B%item_below. apply never_overloaded_sound; auto.
+    now intros c [[_ ?]%duration_below _]%R'.
   - intros e c A%(every_true _ _ E) M%(G (fun a : timed => job (fst a))) Same. simpl in M. rewrite Same in M.
     apply (every_true _ _ A), some_true in M as (a & [(d & <- & ?)%in_map_iff ?]%In_grouped & ?%Qle_bool_iff). eauto.
 Qed.

@@ -39,6 +39,14 @@ Definition energy (g : grid) (zs : zoning) (l : list N) (amount : N -> Z) (windo
   let inside z := filter (fun w => same_zone (where_ w) z) all in
   overloaded g zs l amount (fun z => lowest opens (inside z)) (fun z => highest closes (inside z)).
 
+(** The jobs' weights times their least times exceed what a weighting allows from [low] to [high]. *)
+Definition outweighed (g : grid) (k : N) (l : list N) (low high : Z) : bool :=
+  let w := weighing g k in let all := pools g in
+  distinct l &&& (allowance w * Z.max 0 (high - low) <? sum (fun v => weight w v * lowest (time g v) all) l).
+
+Definition weighted_energy (g : grid) (k : N) (l : list N) (windows : N -> list window) : bool :=
+  let all := flat_map windows l in outweighed g k l (lowest opens all) (highest closes all).
+
 Section Energy.
 Context {g : grid} {p : plan} {H : Z} (G : sane g) (Feasible : feasible g p H).
 
@@ -63,6 +71,26 @@ Proof.
   destruct (K u M) as (i & (Has & w & Mw & E & ? & ?) & ?). exists i.
   assert (W : In w (filter (fun w => same_zone (where_ w) (zone_of g label i)) (flat_map windows l))).
   { apply filter_In. rewrite E, same_zone_refl, in_flat_map. eauto. }
+  pose proof (lowest_le opens _ _ W). pose proof (highest_ge closes _ _ W). repeat split; auto; lia.
+Qed.
+
+Lemma outweighed_sound k l low high :
+  (forall u, In u l -> exists i, has p u i = true /\ low <= begins p u i /\ ends g p u i <= high) ->
+  outweighed g k l low high <> true.
+Proof.
+  intros [place P]%choice [D%distinct_NoDup O%Z.ltb_lt%Z.lt_nge]%both. apply O.
+  replace (Z.max 0 (high - low)) with (Z.max low high - low) by lia.
+  eapply Z.le_trans; [|apply (one_weighting G Feasible k place low (Z.max low high) l D) with (F := fun t => t)];
+    [| lia | intros u ?%P; intuition lia | easy].
+  apply sum_le. intros u [Has _]%P. apply Z.mul_le_mono_nonneg_l; [now apply weighing_bears|].
+  unfold ends. rewrite Z.add_simpl_l. apply (lowest_le (time g u)), pool_listed; eauto using machine_below.
+Qed.
+
+Lemma weighted_energy_sound label k l windows : (forall u, In u l -> exists i, keeps g p label u i (windows u)) ->
+  weighted_energy g k l windows <> true.
+Proof.
+  intro K. apply outweighed_sound. intros u M. destruct (K u M) as (i & Has & w & Mw & _ & ? & ?). exists i.
+  assert (W : In w (flat_map windows l)) by (apply in_flat_map; eauto).
   pose proof (lowest_le opens _ _ W). pose proof (highest_ge closes _ _ W). repeat split; auto; lia.
 Qed.
 
