@@ -87,3 +87,7 @@ def test_a_bound_that_needs_no_new_rule_stays_in_version_1():
 def test_the_stored_sample_still_opens():
     verdict = dagcert.check(ROOT / "tests" / "samples" / "certificate-3-weightings.json")
     assert (verdict.lower_bound, "capacity of memory" in verdict.binding) == (15, True)
+
+
+def test_a_certificate_of_version_3_can_be_audited():
+    assert dagcert.audit(ROOT / "tests" / "samples" / "certificate-3-weightings.json", effort="quick").optimum == 15

@@ -15,7 +15,7 @@ from dagcert.formats.schedules.records import Plan, Record, RunRecord, StatedCop
 from dagcert.formats.text.files import StrPath
 from dagcert.formats.text.json_syntax import foreign_record, parse_json
 
-_CERTIFICATES = ("dagcert-certificate/1", "dagcert-certificate/2")
+_CERTIFICATES = ("dagcert-certificate/1", "dagcert-certificate/2", "dagcert-certificate/3")
 
 
 def read_record(source: object, format: Format | None, encoding: str | None, measured: bool = False) -> Record:
