@@ -371,3 +371,122 @@ def copies_everywhere(n: int, delay: str) -> Document:
     side = math.isqrt(n) + 1
     copies = [(job, machine, job) for job in range(2 * side) for machine in range(2 * side)]
     return _frame(2 * side, _layers(2 * side, side), delay, [1] * (2 * side), schedule=_schedule(copies))
+
+
+def _with_resources(document: Document, resources: Sequence[Document], needs: Callable[[int], Document]) -> Document:
+    jobs = [
+        job | {"needs": own} if (own := needs(index)) else job for index, job in enumerate(document["instance"]["jobs"])
+    ]
+    instance = document["instance"] | {"format": "dagcert-instance/3", "resources": resources, "jobs": jobs}
+    return document | {"format": "dagcert-certificate/3", "instance": instance}
+
+
+def _resources(count: int, capacity: object, **keys: object) -> list[Document]:
+    return [{"name": name, "capacity": capacity, **keys} for name in _names(count)]
+
+
+@shape
+def resources_on_hosts(n: int, delay: str) -> Document:
+    resources = [*_resources(n, 1, per="host"), {"name": "long", "capacity": delay, "per": "host"}]
+    return _with_resources(_frame(1, [], "1", [1] * n), resources[::-1], lambda _: {})
+
+
+@shape
+def resource_denominators(n: int, delay: str) -> Document:
+    return _with_resources(_frame(n, [], "1"), _resources(1, delay), lambda job: {"0": f"1/{10**30 + job}"})
+
+
+@shape
+def resource_overloads(n: int, delay: str) -> Document:
+    """Each copy of one job overloads every resource."""
+    document = _frame(2, [(0, 1)], delay, schedule=_schedule((0, 0, f"{start}/{n}") for start in range(n)))
+    return _with_resources(document, _resources(n, 1), lambda job: dict.fromkeys(_names(n * (1 - job)), 2))
+
+
+@shape
+def resource_overloads_on_hosts(n: int, delay: str) -> Document:
+    document = _frame(1, [], delay, [1] * n, schedule=_schedule((0, host, 0) for host in range(n)))
+    return _with_resources(document, _resources(20, 1, per="host"), lambda _: dict.fromkeys(_names(20), 2))
+
+
+def _weighted(jobs: int, hosts: int, resources: int, weights: Callable[[int], object], repeats: int = 1) -> Document:
+    weighting = {
+        "resources": _names(resources),
+        "weights": {name: weights(job) for job, name in enumerate(_names(jobs))},
+    }
+    return _frame(jobs, [], "1", [1] * hosts, bounds=[_entry(weightings=[weighting] * repeats)])
+
+
+@shape
+def resource_packings(n: int, delay: str) -> Document:
+    """Each choice of the first jobs leaves another room."""
+    document = _weighted(n, 1, 1, lambda job: 1 if job else delay)
+    return _with_resources(document, _resources(1, 2**99), lambda job: {"0": 2 ** min(job, 60)})
+
+
+@shape
+def resource_packings_in_many_ways(n: int, delay: str) -> Document:
+    resources = [*_resources(n, 10**9), {"name": f"{n:x}", "capacity": delay}]
+    return _with_resources(_weighted(40, 1, n + 1, lambda _: 1), resources, lambda job: {"0": 2**job // 999, "1": job})
+
+
+@shape
+def resource_packings_on_hosts(n: int, delay: str) -> Document:
+    """Each host has a capacity of its own, and no job fits any."""
+    resources = _resources(1, 0, per="host", hosts={name: host for host, name in enumerate(_names(n))})
+    return _with_resources(_weighted(n, n, 1, lambda job: 1 if job else delay), resources, lambda job: {"0": n + job})
+
+
+@shape
+def resource_weightings(n: int, delay: str) -> Document:
+    document = _frame(2, [(0, 1)], delay, [1] * n, bounds=[_entry(weightings=[{"resources": ["0"]}] * n)])
+    return _with_resources(document, [*_resources(1, delay, per="host"), *_resources(n, 1)[1:]], lambda _: {})
+
+
+def _weighted_claims(n: int, delay: str, rule: str, **evidence: object) -> Document:
+    document = _claims(n, 1, delay, rule, weighting=0, **evidence)
+    document["bounds"][0]["weightings"] = [{"resources": ["0"]}]
+    return _with_resources(document, _resources(1, 1), lambda job: {"0": 1 if job else delay})
+
+
+@shape
+def resource_windows(n: int, delay: str) -> Document:
+    return _weighted_claims(n, delay, "window")
+
+
+@shape
+def resource_prices(n: int, delay: str) -> Document:
+    return _weighted_claims(n, delay, "prices", times=[0, 1], prices=[[1]])
+
+
+def _overload_premises(n: int, delay: str, members: int, machines: int) -> Document:
+    """Jobs that all start at 0, on machines that each are a host, and so a sample."""
+    atoms = [_atoms("start", [name], [1]) for name in _names(members)]
+    step = " ".join([*map(str, range(1, members + 1)), ": overload 0", *(f"{job} *" for job in range(members))])
+    document = _clauses(members, machines, delay, atoms, [step] * (n // members + 1))
+    document["instance"]["edges"] = []
+    document["bounds"][0]["value"] = "9" * 9 + delay.partition("/")[0]
+    return _with_resources(document, _resources(1, 1), lambda _: {"0": 1})
+
+
+@shape
+def resource_long_premises(n: int, delay: str) -> Document:
+    return _overload_premises(n, delay, 600, 1)
+
+
+@shape
+def resource_short_premises(n: int, delay: str) -> Document:
+    return _overload_premises(n, delay, 2, 1)
+
+
+@shape
+def resource_samples(n: int, delay: str) -> Document:
+    return _overload_premises(n, delay, 20, 150)
+
+
+@shape
+def resource_orderings(n: int, delay: str) -> Document:
+    atoms = [_atoms("start", ["0"], [delay], machine=machine) for machine in "01"]
+    document = _clauses(2, 2, delay, atoms, ["-1 2: ordering 0 1"] * n)
+    document["instance"]["jobs"][0]["size"] = document["instance"]["jobs"][1]["size"] = 0
+    return _with_resources(document, _resources(n, 1, per="host"), lambda _: {})

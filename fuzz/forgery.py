@@ -11,7 +11,7 @@ from fractions import Fraction
 from itertools import product
 from random import Random
 
-from dagcert.certify.documents import Document, exact, stated_instance
+from dagcert.certify.documents import Document, exact, parse_number, stated_instance
 from dagcert.fuzz.definitions import transfer
 from dagcert.fuzz.forged_cases import completed
 from dagcert.fuzz.optimum import is_tiny
@@ -35,6 +35,14 @@ def copies_count(certificate: Document) -> bool:
     machines = range(len(instance.machines))
     is_free = not any(transfer(instance, *route) for route in product(instance.edges, machines, machines))
     return bool(certificate["duplication"]) and not (is_free and certificate["format"] >= "dagcert-certificate/3")
+
+
+def despite_copies(certificate: Document) -> Iterator[Document]:
+    """A bound without duplication, claimed with it if that is false: also in the version that may drop duplication."""
+    instance = stated_instance(certificate["instance"])
+    if is_tiny(instance) and parse_number(certificate["lower_bound"]) > true_optimum(instance, True):
+        for version in dict.fromkeys((certificate["format"], "dagcert-certificate/3")):
+            yield certificate | {"duplication": True, "format": version}
 
 
 def can_forge(certificate: Document) -> bool:
@@ -124,9 +132,8 @@ class Forger:
             )
             yield self._certificate(weighted | {"rule": "energy"})
             yield self._certificate(weighted | {"rule": "prices", **self._prices([Fraction(1)], best)})
-        if (shorter := true_optimum(self.instance, True)) < best:
-            copied = self._certificate(false | {"value": self._above(shorter)}) | {"duplication": True}
-            yield from (copied, copied | {"format": "dagcert-certificate/3"})
+        shorter = true_optimum(self.instance, True)
+        yield from despite_copies(self._certificate(false | {"value": self._above(shorter)})) if shorter < best else ()
 
     def cases(self) -> Iterator[Document]:
         """The same false bound by cases, and without duplication a lag one tick above a job's earliest start."""

@@ -12,8 +12,9 @@ from random import Random
 import proofs_check
 from dagcert.certify.bounds.grid import Grid
 from dagcert.certify.documents import Document, exact, parse_number, stated_instance
-from dagcert.fuzz.definitions import Runs, overloads, run_time, supplies, transfer, usable
+from dagcert.fuzz.definitions import Runs, run_time, supplies, transfer
 from dagcert.fuzz.forgery import MARGINS, copies_count, newest_format
+from dagcert.fuzz.schedules import random_runs
 from dagcert.solver.model import Instance
 
 Quantity = tuple[str, tuple[int, ...], int | None]
@@ -31,37 +32,6 @@ SUBJECTS = {
 }
 # True steps about the atom "the first job starts at 0 or later", and an end that does not follow from them.
 IDLE_STEPS = (["1 -1 :"], ["1 -1 :", ": 0"], ["1 1 : first 0 *", "-1 1 :", ": 1 0"])
-
-
-def _is_single(instance: Instance, job: int) -> bool:
-    """Whether the way from a job to a sink has no fork."""
-    successors = instance.successors[job]
-    return not successors or (len(successors) == 1 and _is_single(instance, successors[0]))
-
-
-def _random_runs(instance: Instance, duplication: bool, rng: Random) -> Runs:
-    """A valid schedule without needless waits, whose further copies may be of no use."""
-    runs: dict[tuple[int, int], tuple[Fraction, Fraction]] = {}
-    waiting: list[tuple[int, int]] = []
-    for job in instance.order:
-        machines = usable(instance, job)
-        count = rng.randint(1, len(machines)) if duplication and not _is_single(instance, job) else 1
-        waiting += [(job, machine) for machine in rng.sample(machines, count)]
-    while waiting:
-        begun = {job for job, _ in runs}
-        job, machine = rng.choice([pair for pair in waiting if begun.issuperset(instance.predecessors[pair[0]])])
-        waiting.remove((job, machine))
-        time = run_time(instance, job, machine) or Fraction(0)
-        waits = [end for (_, own), (start, end) in runs.items() if own == machine and time and end > start]
-        for edge in (edge for edge in instance.edges if edge.target == job):
-            sources = [(sender, end) for (source, sender), (_, end) in runs.items() if source == edge.source]
-            waits.append(min(end + transfer(instance, edge, sender, machine) for sender, end in sources))
-        ready = max(waits, default=Fraction(0))
-        for start in sorted({ready, *(end for _, end in runs.values() if end > ready)}):
-            runs[job, machine] = start, start + time
-            if not overloads(instance, runs):
-                break
-    return runs
 
 
 def _interchangeable(instance: Instance, first: int, second: int) -> bool:
@@ -95,7 +65,7 @@ class Witness:
         self.rng, self.instance = rng, stated_instance(certificate["instance"])
         instance, machines = self.instance, range(len(self.instance.machines))
         order = rng.sample(instance.order, len(instance.jobs))
-        self.runs = _sorted_runs(instance, _random_runs(instance, copies_count(certificate), rng), order)
+        self.runs = _sorted_runs(instance, random_runs(instance, copies_count(certificate), rng), order)
         self.tick = Grid(instance, [[machine] for machine in machines]).tick
         self.horizon = max(end for _, end in self.runs.values()) + self.tick
         places = [None, *machines]

@@ -15,11 +15,12 @@ from dagcert.certify.exact.stage import ExactStage
 from dagcert.certify.pipeline import certificate_for, solve_instance
 from dagcert.fuzz.definitions import usable
 from dagcert.fuzz.exact_lp import lp_optimum
-from dagcert.fuzz.forgery import Forger, can_forge
+from dagcert.fuzz.forgery import Forger, can_forge, despite_copies
 from dagcert.fuzz.long_numbers import FEWEST_JOBS
 from dagcert.fuzz.optimum import is_tiny
 from dagcert.fuzz.premises import Witness, is_stopped, overstated
 from dagcert.fuzz.reasons import false_figures
+from dagcert.fuzz.schedules import crowded
 from dagcert.fuzz.symmetries import renamed, scaled
 from dagcert.fuzz.tampering import restated, tampered
 from dagcert.fuzz.trials import GAP, Example, Finding, Trial
@@ -83,6 +84,14 @@ class SolvedExample:
             if verdict := restated(changed := tampered(self.certificate, rng)):
                 self.true("tampering", changed, verdict)
 
+    def crowding(self, rng: Random) -> None:
+        """The checker names just the resources of which a schedule needs more than there is."""
+        for _ in range(3):
+            certificate, exceeded = crowded(self.certificate, rng)
+            named = {own.resource or own.rule for own in proofs_check.check(certificate, max_listed=None).violations}
+            if named != exceeded:
+                raise Failed("crowding", f"the checker finds {sorted(named)}, not {sorted(exceeded)}", certificate)
+
     def forgery(self, rng: Random, certificate: Document | None = None) -> None:
         """No rule proves a bound or a head that is one tick too high."""
         forger = Forger(certificate or self.certificate, rng)
@@ -124,6 +133,8 @@ class SolvedExample:
         for forged in overstated(certificate) if certificate["bounds"] and verdict.ratio == 1 else ():
             if proofs_check.check(forged):
                 raise Failed("clauses", "the checker accepts a bound above the makespan", forged)
+        for forged in filter(proofs_check.check, despite_copies(certificate)):
+            raise Failed("clauses", "the checker accepts a bound that duplication beats", forged)
         if verdict := restated(changed := tampered(certificate, rng)):
             self.true("clauses", changed, verdict)
 
@@ -154,6 +165,8 @@ class SolvedExample:
             "tampering": (self.tampering, 0.1),
             "clauses": (self.clauses, 0.2 if is_tiny(instance) else 0.03),
         }
+        if "resources" in instance.features and len(instance.jobs) < FEWEST_JOBS:
+            probes["crowding"] = self.crowding, 0.3
         if can_forge(self.certificate):
             probes |= {"forgery": (self.forgery, 0.3), "reasons": (self.reasons, 0.2), "prices": (self.prices, 0.05)}
             probes["premises"] = self.premises, 0.03

@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 import time
+from collections import defaultdict
 from graphlib import TopologicalSorter
 from itertools import permutations
 from statistics import fmean
@@ -97,6 +98,46 @@ def ignores_null(instance):
 
 def reads_links_backward(instance):
     return by_tables(instance, transfer=lambda edge, sender, receiver: edge["transfers"][receiver][sender])
+
+
+def with_resources(instance, counts=lambda name: True, held=lambda start, end: end):
+    """Each job waits until all that it needs is free for good."""
+    jobs = {job["name"]: job for job in instance["jobs"]}
+    inputs = {job: [edge for edge in instance["edges"] if edge["to"] == job] for job in jobs}
+    hosts = {machine["name"]: machine.get("host", machine["name"]) for machine in instance["machines"]}
+    free, holders, placed, copies = dict.fromkeys(hosts, 0.0), defaultdict(list), {}, []
+
+    def claims(job, host):
+        yield holders["cores", host], job["cores"], list(hosts.values()).count(host)
+        for own in instance["resources"]:
+            if counts(name := own["name"]):
+                capacity = own.get("hosts", {}).get(host, own["capacity"])
+                yield holders[name, "per" in own and host], job["needs"].get(name, 0), capacity
+
+    for job in TopologicalSorter({job: [edge["from"] for edge in inputs[job]] for job in jobs}).static_order():
+        options = []
+        for name, duration in jobs[job]["durations"].items():
+            own = list(claims(jobs[job], hosts[name])) if duration else []
+            if duration is None or any(need > capacity for _, need, capacity in own):
+                continue
+            waits = [placed[edge["from"]][1] + edge["transfers"][placed[edge["from"]][0]][name] for edge in inputs[job]]
+            for others, need, capacity in own:
+                waits += [end for end, _ in others if need + sum(n for e, n in others if e >= end) > capacity]
+            options.append(((start := max([free[name], *waits])) + duration, start, name, own))
+        end, start, name, own = min(options)
+        for others, need, _ in own:
+            others.append((held(start, end), need))
+        free[name], placed[job] = end, (name, end)
+        copies.append({"job": job, "machine": name, "start": start})
+    return {"copies": copies}
+
+
+def ignores_memory(instance):
+    return with_resources(instance, counts=lambda name: name != "memory")
+
+
+def releases_early(instance):
+    return with_resources(instance, held=lambda start, end: end - (end - start) / 10)
 
 
 def moody(instance):
