@@ -41,7 +41,7 @@ def random_runs(instance: Instance, duplication: bool, rng: Random) -> Runs:
 
 
 def crowded(certificate: Document, rng: Random) -> tuple[Document, set[str]]:
-    """A certificate without bounds whose schedule heeds only some capacities, and the names of those that it exceeds."""
+    """A certificate without bounds whose schedule heeds just some capacities, and the names of those it exceeds."""
     instance = stated_instance(certificate["instance"])
     heeded = {name: own for name, own in instance.resources.items() if rng.random() < 0.3}
     runs = random_runs(replace(instance, resources=heeded, cores={}), certificate["duplication"], rng)
