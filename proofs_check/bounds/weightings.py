@@ -36,7 +36,7 @@ def heaviest(items: Sequence[tuple[Amounts, int]], capacities: Amounts) -> int:
     choices, longest = [(capacities, 0)], max(*capacities, sum(weight for _, weight in items))
     for (needs, weight), repeats in groupby(items):
         for _ in repeats:
-            charge_kept((1 + len(needs)) * len(choices), longest)
+            charge_kept((3 + len(needs)) * (len(choices) + 1), longest)
             more = [(tuple(map(sub, room, needs)), own + weight) for room, own in choices if all(map(le, needs, room))]
             before, choices = choices, [max(same) for _, same in groupby(sorted(choices + more), key=lambda c: c[0])]
             if choices == before:  # and so it will be for the further items of this sort

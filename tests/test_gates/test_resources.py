@@ -117,7 +117,7 @@ def test_a_correct_scheduler_passes():
 def test_a_fault_is_caught_within_300_examples_and_shrunk(function):
     judge, space = replace(judge_of(function), version=3), Space(6, 4, platform=("resources",))
     tallies = (explore(judge, Batch(space, 30, seed, True)) for seed in range(10))
-    failure = smallest(judge, space, next(tally.failures["overload"] for tally in tallies if tally.failures))
+    failure = smallest(judge, space, next(tally.failures["overload"] for tally in tallies if tally.failed["overload"]))
     graph = failure.example.instance
     assert len(graph.jobs) <= 3
     assert len(graph.machines) <= 3
