@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 
 from dagcert.fuzz.definitions import hosts_of, is_sound, supplies, usable
 from dagcert.fuzz.space import Space, values
-from dagcert.solver.derived import simplest
 from dagcert.solver.model import ELSEWHERE, Instance
 from dagcert.solver.network import Link
 from dagcert.solver.resources import Resource
@@ -128,4 +127,4 @@ def on_platform(draw: st.DrawFn, instance: Instance, space: Space) -> Instance:
         instance = replace(instance, kinds=_labels(draw, instance, ("cpu", "gpu"), ("cpu", "gpu", "dsp", None)))
     for feature in chosen:
         instance = _DRAWERS[feature](draw, instance, space)
-    return found if space.holds(found := simplest(instance)) else simplest(replace(instance, data={}))
+    return found if space.holds(found := space.settled(instance)) else space.settled(replace(instance, data={}))

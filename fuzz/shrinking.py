@@ -12,7 +12,7 @@ from typing import TypeVar
 
 from dagcert.fuzz.definitions import hosts_of, is_sound
 from dagcert.fuzz.space import Space
-from dagcert.solver.derived import simplest, with_jobs, with_machine_names
+from dagcert.solver.derived import with_jobs, with_machine_names
 from dagcert.solver.model import ELSEWHERE, Edge, Instance
 from dagcert.solver.network import Link
 from dagcert.solver.resources import Resource
@@ -199,7 +199,7 @@ def _smaller(instance: Instance, space: Space) -> Iterator[Instance]:
         _plainer_numbers(instance, space),
     )
     for candidate in map(_tidied, chain(*steps, [_with_jobs(instance, instance.order)])):
-        if (candidate.plain or is_sound(candidate)) and space.holds(candidate := simplest(candidate)):
+        if (candidate.plain or is_sound(candidate)) and space.holds(candidate := space.settled(candidate)):
             yield candidate
 
 

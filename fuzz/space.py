@@ -6,6 +6,7 @@ from functools import cache
 
 from hypothesis import strategies as st
 
+from dagcert.solver.derived import as_plain, simplest
 from dagcert.solver.model import Instance
 
 WITHOUT_RESOURCES = ("links", "hosts", "times")
@@ -28,6 +29,11 @@ class Space:
     def version(self) -> int:
         """The version of the native format that can state every instance."""
         return 3 if "resources" in self.platform else 2 if self.platform else 1
+
+    def settled(self, instance: Instance) -> Instance:
+        """The simplest form. A host that holds all machines stays only where there may be resources for it."""
+        instance = simplest(instance)
+        return instance if "resources" in self.platform else as_plain(instance) or instance
 
     def holds(self, instance: Instance) -> bool:
         """Whether the delays are as promised. Where all links are alike, data becomes part of its edge's delay."""
