@@ -15,15 +15,19 @@ from dagcert.solver.arrays import Ints
 from dagcert.solver.reduction import essential
 from dagcert.solver.search.encoding import Encoding
 from dagcert.solver.search.first import first_sequence
+from dagcert.solver.search.graph import has_transfers
 from dagcert.solver.search.packing.first import first_packing
 from dagcert.solver.threads import ThreadPool
 
 HEAD_START_SECONDS = 0.5  # of the first heads over loading numba, with which they would take turns
 ROUNDING = 1 + 1e-13  # of a makespan in floats
+LONG_ROUND = 2  # under capacities, this round and the later ones are one run, which pays only if it is finished
 
 
 class Search:
-    """Improves an incumbent in rounds: the list schedules are the first, and the others are those of annealing."""
+    """Improves an incumbent in rounds: the list schedules are the first, and the others are those of annealing, or
+    under capacities of evolution.
+    """
 
     def __init__(
         self, incumbent: Incumbent, duplication: bool, seed: int, threads: ThreadPool, notes: set[str]
@@ -60,15 +64,15 @@ class Search:
         from dagcert.solver.search.packing.portfolio import PackingPortfolio
         from dagcert.solver.search.portfolio import Portfolio
 
-        encoding, settings = self._encoding, (self._duplication, self._seed, target, self._threads)
-        is_packing = bool(encoding.instance.contested)
-        first = None
+        graph, settings = self._encoding.graph, (self._duplication, self._seed, target, self._threads)
+        is_packing, first = bool(self._incumbent.instance.contested), None
         with compiling_within(budget, self._notes):
+            if not is_packing or has_transfers(graph):
+                compile_side_by_side(budget, is_packing)
             if is_packing:
-                leaders = PackingPortfolio(encoding.problem, *settings).leaders()
+                leaders = PackingPortfolio(graph, self._encoding.problem, *settings).leaders()
             else:
-                leaders = Portfolio(encoding.graph, *settings).leaders()
-                compile_side_by_side(budget)
+                leaders = Portfolio(graph, *settings).leaders()
             first = next(leaders)
         if first:
             yield first
@@ -78,7 +82,8 @@ class Search:
         """Take the best schedule after so many rounds in all, or after fewer if it is short enough before the next."""
         incumbent, scaled = self._incumbent, self._encoding.scaled
         makespan, codes = scaled(incumbent.makespan) if incumbent.schedule else math.inf, None
-        while self._round < rounds and makespan > scaled(enough(self._round)) * ROUNDING:
+        last = LONG_ROUND if incumbent.instance.contested else rounds
+        while self._round < rounds and makespan > scaled(enough(min(self._round, last))) * ROUNDING:
             if (leader := next(self._leaders, None)) is None:
                 break
             self._round += 1

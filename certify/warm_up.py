@@ -18,7 +18,9 @@ from dagcert.solver.search.annealing import Annealer, cool
 from dagcert.solver.search.encoding import Encoding
 from dagcert.solver.search.first import first_sequence
 from dagcert.solver.search.listing import Recipe
+from dagcert.solver.search.packing.evolution import Evolution
 from dagcert.solver.search.recipes import Recipes
+from dagcert.solver.threads import ThreadPool
 
 ONE = Fraction(1)
 FORK_AND_JOIN = tuple(Edge(*ends, ONE) for job in (1, 2, 3) for ends in ((0, job), (job, 4)))
@@ -38,7 +40,12 @@ def compile_others(everything: bool = False) -> None:
     Prover(TOY, not everything).tighten(Fraction(20), Budget())
 
 
-def compile_side_by_side(budget: Budget) -> None:
+def compile_packing() -> None:
+    """The search under capacities."""
+    Evolution(Encoding(TOY).problem, 0, 0.0, ThreadPool(Budget()))
+
+
+def compile_side_by_side(budget: Budget, packing: bool = False) -> None:
     """After an install, have a second process compile one half into the cache, since numba uses one thread at a time.
 
     If that fails, the half is compiled here when it is first called.
@@ -52,7 +59,7 @@ def compile_side_by_side(budget: Budget) -> None:
         subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet, env=environment) as helper,
     ):
         try:
-            compile_others()
+            (compile_packing if packing else compile_others)()
             while helper.poll() is None and not budget.over:
                 with contextlib.suppress(subprocess.TimeoutExpired):
                     helper.wait(0.05)
@@ -67,4 +74,5 @@ if __name__ == "__main__":
         os._exit(0)  # somebody is waiting, and the cache is written
     compile_side_by_side(Budget(threads=2))
     compile_others(everything=True)
+    compile_packing()
     compile_annealing()

@@ -50,6 +50,12 @@ def is_plain(graph: Graph) -> bool:
     return not len(graph.loads) and len(graph.latencies) == 1 and len(graph.shape) == len(graph.paces)
 
 
+def has_transfers(graph: Graph) -> bool:
+    """Whether some result may take time to travel."""
+    is_slow = graph.delays.any() or graph.latencies.any() or (graph.data.any() and graph.slownesses.any())
+    return len(graph.shape) > 1 and len(graph.inputs) > 0 and bool(is_slow)
+
+
 def mean(values: Floats) -> float:
     """The mean, or 0 of nothing."""
     return float(values.sum()) / max(1, len(values))

@@ -36,13 +36,15 @@ def _work(jobs: int, is_plain: bool, budget: Budget) -> float:
 
 
 class Portfolio:
-    """Looks for short sequences until one takes `target`, or the work is done."""
+    """Looks for short sequences until one takes `target`, or its `share` of the usual work is done."""
 
-    def __init__(self, graph: Graph, duplication: bool, seed: int, target: float, threads: ThreadPool) -> None:
+    def __init__(
+        self, graph: Graph, duplication: bool, seed: int, target: float, threads: ThreadPool, share: float = 1.0
+    ) -> None:
         self.graph, self.duplication, self.target = graph, duplication, target
         self.threads, self.budget = threads, threads.budget
         self.rng, jobs = random.Random(seed), len(graph.sizes)
-        self.work = _work(jobs, is_plain(graph), self.budget)
+        self.work = share * _work(jobs, is_plain(graph), self.budget)
         self.chains = max(
             FEWEST_CHAINS, min(MOST_CHAINS, round(self.work / ROUNDS / CHAIN_WORK_PER_JOB / jobs / 2) * 2)
         )

@@ -2,8 +2,8 @@
 
 To justify a schedule is to place its jobs again with time running backward, the last to end first. If each keeps its
 bank, none ends up further from the end than it was, so the makespan cannot grow, and gaps in the middle often close.
-Children are made in both directions of time. A child replaces its mother if it is no longer. So the families improve
-side by side, and no early winner crowds out the others.
+Children are made in both directions of time. A child replaces its mother if it is no longer or, by chance as in
+annealing, a little longer. So the families improve side by side, and no early winner crowds out the others.
 """
 
 from typing import NamedTuple
@@ -18,7 +18,11 @@ from dagcert.solver.search.packing.placing import Draft, Side, make_draft, place
 from dagcert.solver.search.results import duration
 from dagcert.solver.sorting import copy_first, sort_places
 
-FEW = 1000  # jobs; up to this many are sorted by buckets
+FEW, SORT_WORK = 1000, 60  # up to this many jobs are sorted by buckets; with more, each costs so much work
+NARROWEST, WIDEST = 0.1, 0.7  # the father's share of a child
+MOST_MOVES, MOST_PASSES = 4, 6
+CROSSING, PINNING, ROAMING = 0.9, 0.1, 0.8  # the chances of a father, of a forced bank, and that jobs may change banks
+HOPELESS, HOPEFUL = 1.0, 0.3  # in usual times: a child that trails its mother by more gets no second, or third, pass
 
 
 class Population(NamedTuple):
@@ -28,7 +32,16 @@ class Population(NamedTuple):
     orders: Ints  # per member and direction, the jobs by start; an unused one begins with -1
     banks: Ints  # per member and job, or -1 for any
     starts: Floats
-    marks: Floats  # a sum over the starts, by which twins are known
+    marks: Floats  # a sum over the starts and banks, by which twins are known
+
+
+class Epoch(NamedTuple):
+    """A stretch of breeding. It ends when its work is done, or at a makespan of `target`."""
+
+    work: float = 0.0
+    target: float = 0.0
+    usual: float = 0.0  # the time of a usual job and its transfer
+    temperature: float = 0.0
 
 
 class Workspace(NamedTuple):
@@ -90,7 +103,7 @@ def _turn(space: Workspace, makespan: float) -> None:
 def _cross(space: Workspace, population: Population, mother: int, father: int, direction: int) -> None:
     """Draft the mother's order and banks, with the father's in a random stretch."""
     draft, taken, jobs = space.draft, space.places, len(space.keys)
-    width = int(jobs * (0.1 + 0.6 * uniform(space.random)))
+    width = int(jobs * (NARROWEST + (WIDEST - NARROWEST) * uniform(space.random)))
     low = below(space.random, jobs + width) - width
     for job in range(jobs):
         taken[job] = 0
@@ -108,12 +121,12 @@ def _cross(space: Workspace, population: Population, mother: int, father: int, d
 
 
 @inner
-def _shift(graph: Graph, space: Workspace, moves: int) -> int:
-    """Move some jobs to random places between their predecessors and successors. Returns the last, or -1."""
-    order, places, job = space.draft.order, space.places, -1
+def _shift(graph: Graph, space: Workspace) -> int:
+    """Move some jobs to random places between their predecessors and successors. Returns the last of them."""
+    order, places, job = space.draft.order, space.places, 0
     for position in range(len(order)):
         places[order[position]] = position
-    for _ in range(moves):
+    for _ in range(1 + below(space.random, MOST_MOVES)):
         job, low, high = below(space.random, len(order)), 0, len(order)
         for edge in range(graph.input_start[job], graph.input_start[job + 1]):
             low = max(low, places[graph.inputs[edge]] + 1)
@@ -130,18 +143,60 @@ def _shift(graph: Graph, space: Workspace, moves: int) -> int:
 
 
 @inner
-def _keep(space: Workspace, population: Population, member: int, direction: int, makespan: float) -> None:
-    """Put the draft in a member's place, unless the population has its twin."""
-    draft, mark = space.draft, 0.0
-    for job in range(len(space.keys)):
+def _mutate(side: Side, space: Workspace, usual: float) -> tuple[float, int]:
+    """Change the draft a little. Returns the loyalty with which to place it, and a job that is pinned, or -1."""
+    moved, random = _shift(side.graph, space), space.random
+    bank, pinned = side.banks[below(random, len(side.banks))], -1
+    if uniform(random) < PINNING and duration(side.graph, moved, bank) < NEVER:
+        space.draft.banks[moved], pinned = bank, moved
+    draw, roams = uniform(random), len(side.banks) > 1 and uniform(random) < ROAMING
+    return usual * draw * draw * draw if roams else NEVER, pinned
+
+
+@inner
+def _justify(
+    forward: Side, backward: Side, space: Workspace, direction: int, to_beat: float, usual: float
+) -> tuple[float, int, int]:
+    """Mutate the draft if it has a mother to beat. Place it, and again in turned time while there is hope of a gain.
+
+    Returns the makespan, the direction in which the draft now lies, and the work done.
+    """
+    loyalty, pinned, before, work, passes = NEVER, -1, NEVER, 0, 0
+    if to_beat < NEVER:
+        loyalty, pinned = _mutate(backward if direction else forward, space, usual)
+    while True:
+        makespan, spent = place(backward if direction else forward, space.draft, loyalty, pinned)
+        work, passes = work + spent + SORT_WORK * len(space.keys) * (len(space.keys) > FEW), passes + 1
+        is_stuck = makespan >= before and (loyalty == NEVER or passes > 2)
+        if is_stuck or passes == MOST_PASSES or makespan > to_beat + (HOPEFUL if passes > 1 else HOPELESS) * usual:
+            return makespan, direction, work
+        _turn(space, makespan)
+        before, direction, pinned = makespan, 1 - direction, -1
+        if uniform(space.random) < 0.5:
+            loyalty = NEVER
+
+
+@inner
+def _mark(draft: Draft) -> float:
+    mark = 0.0
+    for job in range(len(draft.starts)):
         mark += (draft.starts[job] + draft.banks[job]) * (job + 7)
-    for other in range(len(population.marks)):
-        if (
-            population.marks[other] == mark
-            and population.makespans[other] == makespan < NEVER > population.makespans[member]
-        ):
-            return
-    population.makespans[member], population.marks[member] = makespan, mark
+    return mark
+
+
+@inner
+def _has_twin(population: Population, draft: Draft) -> bool:
+    mark, twins = _mark(draft), 0
+    for member in range(len(population.marks)):
+        twins += population.marks[member] == mark
+    return twins > 0
+
+
+@inner
+def _keep(space: Workspace, population: Population, member: int, direction: int, makespan: float) -> None:
+    """Put the draft in a member's place."""
+    draft = space.draft
+    population.makespans[member], population.marks[member] = makespan, _mark(draft)
     for _ in range(2):
         _turn(space, makespan)
         direction = 1 - direction
@@ -152,52 +207,26 @@ def _keep(space: Workspace, population: Population, member: int, direction: int,
 
 @compiled
 def breed(
-    forward: Side, backward: Side, space: Workspace, population: Population, work: float, target: float, usual: float
+    forward: Side, backward: Side, space: Workspace, population: Population, best: Population, epoch: Epoch
 ) -> float:
-    """Place the new members, and then make children until the work is done or one takes `target`. Returns the work.
-
-    `usual` is the time of a usual job and its transfer.
-    """
-    draft, random, size, jobs = space.draft, space.random, len(population.makespans), len(space.keys)
-    done, turn = 0.0, 0
-    while turn < size or done < work:
-        mother, pinned = turn if turn < size else below(random, size), -1
-        turn += 1
+    """Place all members if they are new, or else make children. `best` has the shortest. Returns the work done."""
+    random, size, done, turn = space.random, len(population.makespans), 0.0, 0
+    are_new = size > 0 and population.makespans[0] == NEVER
+    while (turn < size if are_new else done < epoch.work) and best.makespans[0] > epoch.target:
+        mother, father, direction = turn, turn, 0
+        if are_new:
+            direction, turn = int(population.orders[turn, 0, 0] < 0), turn + 1
+        else:
+            mother, direction = below(random, size), below(random, 2)
+            father = below(random, size) if uniform(random) < CROSSING else mother
         to_beat = population.makespans[mother]
-        if to_beat < NEVER and turn <= size:
-            continue
-        direction = below(random, 2) if to_beat < NEVER else int(population.orders[mother, 0, 0] < 0)
-        father = below(random, size) if to_beat < NEVER and uniform(random) < 0.9 else mother
         _cross(space, population, mother, father, direction)
-        loyalty = NEVER
-        if to_beat < NEVER:
-            side = backward if direction else forward
-            moved = _shift(side.graph, space, 1 + below(random, 3))
-            bank = side.banks[below(random, len(side.banks))]
-            if uniform(random) < 0.3 and duration(side.graph, moved, bank) < NEVER:
-                draft.banks[moved], pinned = bank, moved
-            if uniform(random) < 0.8:
-                loyalty = usual * uniform(random) ** 3 * 1.0
-        makespan = NEVER
-        for passes in range(6):
-            before = makespan
-            makespan, spent = place(backward if direction else forward, draft, loyalty, pinned)
-            done += spent
-            if (
-                passes
-                and (makespan >= before or makespan > to_beat + 0.3 * usual)
-                and (loyalty == NEVER or passes > 1 or makespan > to_beat + 0.3 * usual)
-            ):
-                break
-            if passes == 5 or makespan > to_beat + 100 * usual:
-                break
-            _turn(space, makespan)
-            direction, pinned = 1 - direction, -1
-            if uniform(random) >= 0.5:
-                loyalty = NEVER
-        if makespan <= to_beat:
+        makespan, direction, work = _justify(forward, backward, space, direction, to_beat, epoch.usual)
+        done += work
+        if makespan < best.makespans[0]:
+            _keep(space, best, 0, direction, makespan)
+        is_short = makespan <= to_beat - epoch.temperature * np.log(1 - uniform(random))
+        if are_new or (is_short and not _has_twin(population, space.draft)):
             _keep(space, population, mother, direction, makespan)
-            done += 10 * jobs
-            if makespan <= target:
-                break
+            done += 10 * len(space.keys) + size // 4
     return done

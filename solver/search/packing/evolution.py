@@ -2,9 +2,10 @@
 
 It begins with list schedules under varied priorities, as many as the work can bring to maturity. In each epoch it is
 dealt into islands, which share nothing and so may go to any thread. Between epochs the longest schedules die out, so
-the work goes to ever fewer families.
+the work goes to ever fewer families, and in the end to the square root of their number.
 """
 
+import math
 import random
 from collections.abc import Iterator
 from functools import partial
@@ -14,14 +15,16 @@ import numpy as np
 from dagcert.solver.arrays import Ints
 from dagcert.solver.search.annealing import Candidate
 from dagcert.solver.search.graph import BITS, MASK, NEVER, mean, mean_transfers
-from dagcert.solver.search.packing.breeding import Population, breed, make_workspace
+from dagcert.solver.search.packing.breeding import Epoch, Population, breed, make_workspace
 from dagcert.solver.search.packing.placing import make_side
 from dagcert.solver.search.packing.problem import Problem, backward, dealt_out, pressures
 from dagcert.solver.search.recipes import compiled_paths
 from dagcert.solver.threads import ThreadPool
 
 ISLANDS = 2
-EPOCHS, EPOCH_WORK = 24, 6e7  # a run has at least so many epochs, of at most so much work
+EPOCHS, EPOCH_WORK = 24, 6e7  # a run has so many epochs if the work allows, and more if they would exceed this work
+FEWEST, MOST = 4, 2000  # members; between these, a run has the work of one list schedule per job for each
+HOT, HOT_ON_BANKS = 0.1, 0.03  # the first temperature, in usual times; a choice of banks is variety enough
 
 
 def _joined(*parts: Population) -> Population:
@@ -37,7 +40,7 @@ def _shortest(population: Population, count: int) -> Population:
 
 
 class Evolution:
-    """Looks for a schedule of one problem that takes `target`. `jobs` has, for each of its jobs, the one it copies."""
+    """Looks for a schedule of one problem that takes `target`."""
 
     def __init__(self, problem: Problem, seed: int, target: float, threads: ThreadPool) -> None:
         self.problem, self.target, self.threads = problem, float(target * problem.scale), threads
@@ -47,9 +50,9 @@ class Evolution:
         self._pressures, hosts = pressures(problem), np.arange(len(problem.graph.shape))
         self._transfers = [mean_transfers(side.graph, hosts) * (len(hosts) > 1) for side in self._sides]
         self._usual = mean(problem.graph.sizes) + mean(self._transfers[0])
-        self._listed, self._listing_work = 0, 0.0
-        self.best = self._unplaced(0)
-        breed(*self._sides, self._spaces[0], self.best, 0.0, 0.0, 0.0)  # compiles here, where the budget is watched
+        self._listed, self._listing_work = 0, EPOCH_WORK
+        self.best = self._unplaced(1)
+        breed(*self._sides, self._spaces[0], self._unplaced(0), self.best, Epoch())  # compiles in this thread
 
     @property
     def makespan(self) -> float:
@@ -59,12 +62,11 @@ class Evolution:
     @property
     def is_done(self) -> bool:
         """Whether there is a schedule, and no reason or no time to look for a shorter one."""
-        return len(self.best.makespans) > 0 and (self.best.makespans[0] <= self.target or self.threads.budget.over)
+        return self.best.makespans[0] < NEVER and (self.best.makespans[0] <= self.target or self.threads.budget.over)
 
     def leader(self) -> Candidate:
         """The best schedule."""
-        jobs = np.arange(len(self._pressures))
-        return Candidate(self.makespan, dealt_out(self.problem.graph, jobs, self.best.banks[0], self.best.starts[0]))
+        return Candidate(self.makespan, dealt_out(self.problem, self.best.banks[0], self.best.starts[0]))
 
     def _unplaced(self, count: int) -> Population:
         jobs = len(self._pressures)
@@ -83,52 +85,54 @@ class Evolution:
         self._listed += 1
         return np.argsort(-ranks, kind="stable")
 
-    def _bred(self, population: Population, work: float) -> tuple[Population, float]:
+    def _bred(self, population: Population, work: float = 0.0, heat: float = 0.0) -> tuple[Population, float]:
         """One epoch: the population after it, and the work done."""
         members = self._noise.permutation(len(population.makespans))
         islands = [_chosen(population, own) for own in np.array_split(members, min(ISLANDS, len(members)))]
-        tasks = [
-            self.threads.start(partial(breed, *self._sides, space, island, work / ISLANDS, self.target, self._usual))
-            for space, island in zip(self._spaces, islands, strict=False)
-        ]
+        bests = [_joined(self.best) for _ in islands]
+        epoch = Epoch(work / ISLANDS, self.target, self._usual, heat * self._usual)
+        shares = zip(self._spaces, islands, bests, strict=False)
+        tasks = [self.threads.start(partial(breed, *self._sides, *share, epoch)) for share in shares]
         done = sum(map(self.threads.result, tasks))
-        population = _joined(*islands)
-        self.best = _shortest(_joined(_shortest(population, 1), self.best), 1)
-        return population, done
+        self.best = min(bests, key=lambda own: own.makespans[0])
+        return _joined(*islands), done
+
+    def _placed(self, new: Population) -> Population:
+        placed, done = self._bred(new)
+        self._listing_work = max(1.0, done / len(new.makespans))
+        return placed
 
     def adopt(self, codes: Ints) -> float:
         """Place a sequence with one copy per job, which keep their banks, and justify it. Returns its makespan."""
         graph, new = self.problem.graph, self._unplaced(1)
         new.orders[0, 0] = codes >> BITS
         new.banks[0, codes >> BITS] = np.searchsorted(graph.bank_end, graph.bank_end[codes & MASK])
-        return float(self._bred(new, 0.0)[0].makespans[0]) / self.problem.scale
+        return float(self._placed(new).makespans[0]) / self.problem.scale
 
     def listed(self, count: int) -> Population:
         """So many justified list schedules, or fewer if the search is done."""
         parts = [self._unplaced(0)]
         while count > 0 and not self.is_done:
-            batch = int(EPOCH_WORK / self._listing_work) if self._listing_work else 0
-            new = self._unplaced(min(count, max(ISLANDS, batch)))
+            new = self._unplaced(min(count, max(ISLANDS, int(EPOCH_WORK / self._listing_work))))
             for member, orders in enumerate(new.orders):
                 orders[member % 2] = self._priority(member % 2)
-            new, done = self._bred(new, 0.0)
-            self._listing_work, count = done / len(new.makespans), count - len(new.makespans)
-            parts.append(new)
+            parts.append(self._placed(new))
+            count -= len(new.makespans)
         return _joined(*parts)
 
     def run(self, work: float, stages: int) -> Iterator[None]:
         """Evolve a new population, with a pause after each of some stages. The best so far joins it for the last."""
-        jobs, last = len(self._pressures), 4
-        size = int(min(2000, max(last, work / self._listing_work / jobs / 3)))
-        population, epochs = self.listed(size), stages * max(EPOCHS // stages, round(work / EPOCH_WORK / stages))
-        work, elder = max(0.0, work - size * self._listing_work), self.best
-        for epoch in range(epochs):
-            if self.is_done:
-                break
-            if epoch == epochs * 2 // 3:
-                population = _joined(population, elder)
-            population = _shortest(population, round(size * (last / size) ** ((epoch / (epochs - 1)) ** (1 + 0))))
-            population, _ = self._bred(population, work / epochs)
-            if (epoch + 1) % (epochs // stages) == 0 and epoch + 1 < epochs:
-                yield
-        yield
+        size = int(min(MOST, max(FEWEST, work / self._listing_work / len(self._pressures))))
+        population, hot = self.listed(size), HOT if len(self.problem.banks) == 1 else HOT_ON_BANKS
+        work -= size * self._listing_work
+        epochs = max(EPOCHS, work / EPOCH_WORK)
+        epochs = math.ceil(min(epochs, work / self._listing_work / ISLANDS) / stages)
+        for stage in range(stages):
+            if stage == stages - 1:
+                population = _joined(population, self.best)
+            for epoch in range(epochs):
+                if not self.is_done:
+                    age = (stage * epochs + epoch + 1) / (stages * epochs)
+                    population = _shortest(population, max(FEWEST, round(size ** (1 - age / 2))))
+                    population, _ = self._bred(population, work / stages / epochs, hot * (1 - age))
+            yield

@@ -94,4 +94,4 @@ def first_packing(problem: Problem) -> Ints:
             homes[job] = int(banks[chosen])
             loads[chosen] += times[chosen] * (problem.limits.needs[job] / supplies[chosen]).max()
         rooms.take(job, homes[job], starts[job], ends[job])
-    return dealt_out(graph, np.arange(jobs), np.array(homes), np.array(starts))
+    return dealt_out(problem, np.array(homes), np.array(starts))

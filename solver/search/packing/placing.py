@@ -119,6 +119,8 @@ def place(side: Side, draft: Draft, loyalty: float, pinned: int) -> tuple[float,
                 draft.banks[job], draft.starts[job], draft.ends[job] = bank, start, start + time
                 row, to_beat = 1 - row, start + time - (loyalty if index < 0 else 0.0)
         if draft.ends[job] > draft.starts[job]:
-            take(side.layers, draft.tracks, job, draft.banks[job], draft.starts[job], draft.ends[job], draft.steps[row])
+            work += take(
+                side.layers, draft.tracks, job, draft.banks[job], draft.starts[job], draft.ends[job], draft.steps[row]
+            )
         makespan = max(makespan, draft.ends[job])
     return makespan, work + JOB_WORK * len(draft.order)

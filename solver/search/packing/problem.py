@@ -34,6 +34,7 @@ class Problem(NamedTuple):
     limits: Capacities
     banks: Ints
     scale: float
+    originals: Ints  # per job, the job of the instance that it is a copy of
 
 
 def in_ticks(graph: Graph, limits: Capacities, exact_scale: float) -> Problem:
@@ -56,7 +57,8 @@ def in_ticks(graph: Graph, limits: Capacities, exact_scale: float) -> Problem:
     )
     _, banks, bank, sizes = np.unique(graph.bank_end, return_index=True, return_inverse=True, return_counts=True)
     machines = np.ones(len(graph.sizes), np.int64), bank, sizes[bank]
-    return Problem(graph, Capacities(*map(np.column_stack, zip(limits, machines, strict=True))), banks, scale)
+    limits = Capacities(*map(np.column_stack, zip(limits, machines, strict=True)))
+    return Problem(graph, limits, banks, scale, np.arange(len(graph.sizes)))
 
 
 def binding(limits: Capacities) -> Capacities:
@@ -71,7 +73,7 @@ def binding(limits: Capacities) -> Capacities:
 def backward(problem: Problem) -> Problem:
     """The same with time running backward, and the jobs numbered from the last."""
     limits = problem.limits._replace(needs=problem.limits.needs[::-1])
-    return problem._replace(graph=mirrored(problem.graph), limits=limits)
+    return problem._replace(graph=mirrored(problem.graph), limits=limits, originals=problem.originals[::-1])
 
 
 def pressures(problem: Problem) -> Floats:
@@ -101,18 +103,23 @@ def kinds(problem: Problem, most: int) -> Ints:
         steps *= 2
 
 
-def dealt_out(graph: Graph, jobs: Ints, banks: Ints, starts: Floats) -> Ints:
-    """The codes of copies in the order of their starts, each on the machine of its bank that came free last."""
-    ends = starts + graph.times[jobs, graph.model[banks]]
+def dealt_out(problem: Problem, banks: Ints, starts: Floats) -> Ints:
+    """The codes of a schedule in the order of its starts, each on the machine of its bank that came free last.
+
+    Of several copies of a job on one bank, the first is enough.
+    """
+    graph, order = problem.graph, np.argsort(starts, kind="stable")
+    ends = starts + graph.times[np.arange(len(banks)), graph.model[banks]]
     free = {bank: list(range(graph.bank_end[bank] - 1, bank - 1, -1)) for bank in set(banks.tolist())}
     busy: dict[int, list[tuple[float, int]]] = defaultdict(list)
-    order, codes = np.lexsort((jobs, starts)), []
-    for job, bank, start, end in zip(*(own[order].tolist() for own in (jobs, banks, starts, ends)), strict=True):
+    codes: dict[tuple[int, int], int] = {}
+    rows = (own[order].tolist() for own in (problem.originals, banks, starts, ends))
+    for job, bank, start, end in zip(*rows, strict=True):
         machine = bank
         if end > start:
-            while busy[bank] and (busy[bank][0][0] <= start or not free[bank]):
+            while busy[bank] and (busy[bank][0][0] <= start or not free[bank]):  # none is, only after rounding
                 free[bank].append(heapq.heappop(busy[bank])[1])
             machine = free[bank].pop()
             heapq.heappush(busy[bank], (end, machine))
-        codes.append(job << BITS | machine)
-    return np.array(codes, np.int64)
+        codes.setdefault((job, bank), job << BITS | machine)
+    return np.array(list(codes.values()), np.int64)

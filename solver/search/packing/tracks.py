@@ -137,9 +137,20 @@ def _cut(tracks: Tracks, track: int, step: int, time: float) -> int:
 
 
 @inner
-def take(layers: Layers, tracks: Tracks, job: int, bank: int, start: float, end: float, steps: Ints) -> None:
-    """Hold what a job needs, from the start and the steps that `first_fit` has found."""
-    moments, rooms = tracks.moments, tracks.rooms
+def _forget(layers: Layers, tracks: Tracks, track: int, layer: int) -> None:
+    """Make the first half of a track one step without room."""
+    first = layers.offsets[track]
+    dropped = (tracks.lasts[track] - first) >> 1
+    tracks.lasts[track] -= dropped
+    tracks.rooms[first] = layers.guards[layer]
+    for step in range(first + 1, tracks.lasts[track] + 1):
+        tracks.moments[step], tracks.rooms[step] = tracks.moments[step + dropped], tracks.rooms[step + dropped]
+
+
+@inner
+def take(layers: Layers, tracks: Tracks, job: int, bank: int, start: float, end: float, steps: Ints) -> int:
+    """Hold what a job needs, from the start and the steps that `first_fit` has found. Returns the work of shifting."""
+    moments, rooms, shifted = tracks.moments, tracks.rooms, 0
     for layer in range(len(layers.guards)):
         need, track = layers.needs[job, layer], layers.tracks[bank, layer]
         if need:
@@ -150,10 +161,7 @@ def take(layers: Layers, tracks: Tracks, job: int, bank: int, start: float, end:
             if moments[step + 1] > end:
                 _cut(tracks, track, step, end)
             rooms[step] -= need
+            shifted += tracks.lasts[track] - step
             if tracks.lasts[track] + 3 > layers.offsets[track + 1]:
-                first = layers.offsets[track]
-                dropped = (tracks.lasts[track] - first) >> 1
-                tracks.lasts[track] -= dropped
-                rooms[first] = layers.guards[layer]
-                for step in range(first + 1, tracks.lasts[track] + 1):
-                    moments[step], rooms[step] = moments[step + dropped], rooms[step + dropped]
+                _forget(layers, tracks, track, layer)
+    return shifted >> 2
