@@ -103,6 +103,9 @@ class Audit:
     times is neither valid nor invalid: it has `recorded_makespan`, and its bound is certified in `solver_result`,
     beside dagcert's own schedule. `times_unit` is the unit of the option `times`, if its file names one.
 
+    `unfinished` says why a run is not `complete`. `assumptions` are clauses on what its record does not show, and
+    `hints` point at limits that it seems to have had, each with the option that states it.
+
     >>> import dagcert
     >>> graph = {"format": "dagcert-instance/1", "jobs": [{"name": "cut", "size": 2}, {"name": "sand", "size": 3}]}
     >>> outcome = dagcert.audit([("cut", "m0", 0), ("sand", "m0", 1)], instance=graph, machines=2)
@@ -127,6 +130,14 @@ class Audit:
     is_run: bool = False
     unhindered_time: Fraction | None = None
     times_unit: str | None = field(default=None, repr=False)
+    unfinished: str | None = None
+    assumptions: tuple[str, ...] = ()
+    hints: tuple[str, ...] = ()
+
+    @property
+    def complete(self) -> bool:
+        """False if the run failed or was cut short. All figures are then about the part that ran."""
+        return self.unfinished is None
 
     @property
     def valid(self) -> bool | None:

@@ -27,6 +27,10 @@ class Subject(NamedTuple):
     shortages: tuple[Violation, ...] = ()  # of cores
     total: Fraction | None = None  # the length of a run whose starts are not recorded, so that it has no copies
     guessed: frozenset[str] = frozenset()  # the limits of hosts that dagcert chose
+    precision: Fraction = Fraction(0)  # of a run's clock
+    unfinished: str = ""  # why a run is not complete
+    assumptions: tuple[str, ...] = ()  # on what a run's record does not show
+    hints: tuple[str, ...] = ()  # at limits that a run seems to have had
 
     def ends(self) -> list[Fraction]:
         """Each copy's stated end, or else the one that it has. One of an unknown job or machine takes no time."""
@@ -37,6 +41,7 @@ class Subject(NamedTuple):
         """The checker's verdict. A schedule that is beyond its limits is unusable input, not an invalid schedule."""
         if self.total is not None:
             return Review(Fraction(0))
+        tolerance = (self.precision or None) if tolerance is None else tolerance
         found = review(self.renamed, self.copies, tolerance=tolerance, duplication=duplication, offset=self.offset)
         if beyond := next((violation for violation in found.violations if violation.rule == "limit"), None):
             raise InputError(f"{self.source}: {beyond.message}")

@@ -27,6 +27,7 @@ def audit(
     *,
     instance: GraphSource | None = None,
     measured: bool = False,
+    run: int | None = None,
     origin: Number | datetime | None = None,
     tolerance: Number | None = None,
     duplication: bool = True,
@@ -47,7 +48,8 @@ def audit(
     `on_valid` gets the instance and the number of copies of a valid schedule, before the search for a bound.
 
     The path may be that of a recorded run. `measured` takes each job's size from the run itself, with delays of 0
-    unless they are given. `origin` is the moment that counts as 0.
+    unless they are given. `origin` is the moment that counts as 0. A tool's folder or record needs neither `instance`
+    nor `measured`, and `run` chooses among its runs, from 1.
 
     >>> import dagcert
     >>> graph = {"format": "dagcert-instance/1", "jobs": [{"name": "cut", "size": 2}, {"name": "sand", "size": 3}]}
@@ -62,12 +64,15 @@ def audit(
     gate = read_ratio(max_ratio)
     allowed = None if tolerance is None else read_amount(tolerance, "the tolerance")
     budget = make_budget(effort, time_limit, progress, stop, threads)
-    subject = join(read(schedule, instance, options, measured), instance, options, measured, origin)
+    subject = join(read(schedule, instance, options, measured, run), instance, options, measured, origin)
     found, graph, unit = subject.judge(allowed, duplication), subject.instance, subject.unit or None
     given = tuple(Placement(*copy[:3], end) for copy, end in zip(subject.copies, subject.ends(), strict=True))
     outcome = Audit(subject.renamed, given, found.violations, found.tolerance, found.passing_tolerance)
     outcome = replace(outcome, replaced=subject.replaced, unit=unit, times_unit=subject.times_unit)
     outcome = replace(outcome, is_run=subject.is_run, recorded_makespan=subject.total)
+    outcome = replace(
+        outcome, unfinished=subject.unfinished or None, assumptions=subject.assumptions, hints=subject.hints
+    )
     if found.violations:
         return outcome
     if on_valid and found.schedule is not None:

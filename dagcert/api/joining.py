@@ -17,22 +17,30 @@ from dagcert.certify.audit.subject import Subject
 from dagcert.errors import InputError, caution, listed
 from dagcert.formats.graphs.draft import Draft
 from dagcert.formats.graphs.saga import DUMMIES
-from dagcert.formats.options import GraphOptions, Overrides, numbered, read_overrides
+from dagcert.formats.options import GraphOptions, Overrides, numbered, read_machines, read_overrides
 from dagcert.formats.runs.attempts import counted_attempts
 from dagcert.formats.runs.record import Attempt, Run, cores_as_machines, doubt_wide_jobs
 from dagcert.formats.schedules.machine_names import guessed_machines, schedule_names
 from dagcert.formats.schedules.origin import origin_of
 from dagcert.formats.schedules.reading import read_record
 from dagcert.formats.schedules.records import Plan, Record, RunRecord, Total
+from dagcert.formats.schedules.run_graph import add_needs, graph_of
 from dagcert.formats.text.names import speller
 from dagcert.solver.derived import with_machine_names
 from dagcert.solver.model import Instance
 
 
-def read(schedule: ScheduleSource, graph: GraphSource | None, options: GraphOptions, measured: bool = False) -> Record:
+def read(
+    schedule: ScheduleSource,
+    graph: GraphSource | None,
+    options: GraphOptions,
+    measured: bool = False,
+    run: int | None = None,
+) -> Record:
     """The option `format` is about the graph, so it applies to the schedule only if no other graph is given."""
     read_overrides(options)  # a fault in an option is reported before any in a file
-    return read_record(schedule, options.get("format") if graph is None else None, options.get("encoding"), measured)
+    format = options.get("format") if graph is None else None
+    return read_record(schedule, format, options.get("encoding"), measured, run)
 
 
 def join(record: Record, graph: GraphSource | None, options: GraphOptions, measured: bool, origin: object) -> Subject:
@@ -42,11 +50,13 @@ def join(record: Record, graph: GraphSource | None, options: GraphOptions, measu
         raise InputError("--measured takes the jobs' times from the run, and --times from a file; give one of them")
     if isinstance(record, Plan) and not measured:
         return _from_origin(join_plan(record, graph, options), origin)
-    draft = _draft(record, graph, options)
     if not isinstance(record, Total):
-        subject = _join_run(record, draft, overrides, measured, origin)
+        run, draft = _run_and_draft(record, graph, options)
+        by_position = isinstance(record, Plan) and record.numbers_machines
+        subject = _join_run(run, draft, overrides, measured, origin, by_position)
+        subject = subject._replace(unfinished=run.unfinished, assumptions=run.assumptions, precision=run.precision)
     elif graph is None and origin is None:
-        subject = _join_total(record.source, draft, overrides)
+        subject = _join_total(record.source, draft := _draft(record, graph, options), overrides)
     else:
         remedy = "leave --instance and --origin out"
         raise InputError(f"{record.source}: is a trace with its own graph and no starts; {remedy}")
@@ -102,14 +112,24 @@ def _shifted(copies: Iterable[NamedCopy], zero: Fraction) -> tuple[NamedCopy, ..
     return tuple(c._replace(start=c.start - zero, end=None if c.end is None else c.end - zero) for c in copies)
 
 
-def _join_run(record: Plan | RunRecord, draft: Draft, overrides: Overrides, measured: bool, origin: object) -> Subject:
+def _run_and_draft(record: Plan | RunRecord, graph: GraphSource | None, options: GraphOptions) -> tuple[Run, Draft]:
     """A plan that is measured is a run in which each copy is an attempt."""
-    if isinstance(record, Plan):
-        spelled = speller(draft.sizes)
-        attempts = [Attempt(spelled(copy.job), record.source, *copy[1:]) for copy in record.copies]
-        run = counted_attempts(attempts, record.source, draft.sizes)
-    else:
-        run = record.read(draft.sizes)
+    if isinstance(record, RunRecord) and graph is None and record.graph is None:
+        return (run := record.read(None)), graph_of(run)
+    draft = _draft(record, graph, options)
+    if isinstance(record, RunRecord):
+        return record.read(draft.sizes), draft
+    spelled = speller(draft.sizes)
+    attempts = [Attempt(spelled(copy.job), record.source, *copy[1:]) for copy in record.copies]
+    return counted_attempts(attempts, record.source, draft.sizes), draft
+
+
+def _join_run(
+    run: Run, draft: Draft, overrides: Overrides, measured: bool, origin: object, by_position: bool
+) -> Subject:
+    """`by_position` is true if the run's machines have positions, not names."""
+    if run.cores and not (overrides.speeds or draft.platform.speeds):
+        overrides = replace(overrides, speeds=read_machines(run.cores, f"{run.source}: the number of cores"))
     measured = measured or (overrides.times is None and len(draft.unsized) == len(draft.sizes))
     _fit(draft, run, overrides, measured)
     if all(attempt.start is None and attempt.submitted is not None for attempt in run.attempts.values()):
@@ -119,7 +139,8 @@ def _join_run(record: Plan | RunRecord, draft: Draft, overrides: Overrides, meas
         overrides = _with_cores_in_use(overrides, draft, copies, run)
     instance = draft.instance(overrides)
     placed, shortages, guessed = on_cores(copies, instance, draft.hosts(overrides), run.on_hosts, run.source)
-    by_position = isinstance(record, Plan) and record.numbers_machines
+    if run.crowding:
+        shortages = tuple(replace(own, message=f"{own.message}; {run.crowding}") for own in shortages)
     plan = Plan(run.source, tuple(placed), numbers_machines=by_position, unit=run.unit)
     subject = _matched(plan, instance, overrides, draft.dummies)
     subject = subject._replace(replaced=draft.replaced(overrides), shortages=shortages, guessed=guessed)
@@ -131,9 +152,12 @@ def _fit(draft: Draft, run: Run, overrides: Overrides, measured: bool) -> None:
     if not run.attempts:
         raise InputError(f"{run.source}: no job ran; check that it is the right record")
     draft.spread({task: jobs for task, jobs in run.instances.items() if task in draft.sizes})
-    if idle := [job for job in draft.sizes if job in run.idle]:
-        caution(f"{run.source}: these jobs were up to date or skipped, so they are left out: {listed(idle)}")
-        draft.bypass(set(idle))
+    add_needs(draft, run, overrides)
+    if idle := [job for job in (*draft.sizes, *(run.inputs or ())) if job in run.idle]:
+        caution(
+            f"{run.source}: these jobs were up to date or skipped, so they are left out: {listed(dict.fromkeys(idle))}"
+        )
+        draft.bypass(draft.sizes.keys() & idle)
     if not measured:
         return
     if not any(job in draft.sizes for job in run.attempts):

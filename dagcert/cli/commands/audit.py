@@ -33,6 +33,7 @@ from proofs_check import Verdict
 @click.argument("schedule")
 @click.option("--instance", "graph", metavar="GRAPH", help="The graph, unless the schedule carries its own.")
 @click.option("--measured", is_flag=True, help="Take each job's size from the run itself; delays are 0 unless given.")
+@click.option("--run", type=int, metavar="N", help="Which of the recorded runs, from 1.  [default: the last]")
 @click.option("--origin", metavar="T", help="The moment that counts as 0.  [default: the first start of dates, or 0]")
 @click.option("-o", "--output", metavar="CERT", help="Write the certificate of a valid schedule to this file.")
 @click.option("--best", metavar="CERT", help="Also write dagcert's own schedule, as a certificate, to this file.")
@@ -106,8 +107,11 @@ def _document(outcome: Audit) -> dict[str, Any]:
     judged = Verdict(outcome.violations).to_json()
     figures = judged if outcome.result is None else outcome.result.verdict.to_json()
     names = ("tolerance", "passing_tolerance", "largest_move", "solver_makespan", "optimum", "single_copy_bound")
-    numbers = {name: None if (value := getattr(outcome, name)) is None else exact(value) for name in names}
+    numbers: dict[str, Any] = {
+        name: None if (value := getattr(outcome, name)) is None else exact(value) for name in names
+    }
     numbers |= {} if outcome.replaced is None else {"replaced": outcome.replaced}
+    numbers |= {"complete": outcome.complete} if outcome.is_run else {}
     return {
         **figures,
         **_run_figures(outcome),
@@ -115,6 +119,7 @@ def _document(outcome: Audit) -> dict[str, Any]:
         "valid": outcome.valid,
         "violations": judged["violations"],
         **numbers,
+        **({} if outcome.complete else {"optimal": False}),
     }
 
 

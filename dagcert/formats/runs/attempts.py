@@ -41,6 +41,7 @@ def counted_attempts(
     if failed := [job for job, last in counted.items() if last.state in _FAILED]:
         caution(f"{source}: these jobs did not succeed, and count with the time until they stopped: {listed(failed)}")
     doubt_wide_jobs([job for job, last in counted.items() if last.cores > 1], source)
+    counted = {job: last._replace(cores=1) for job, last in counted.items()}
     idle = frozenset(tries.keys() - counted.keys())
     return Run(source, counted, first=min(moments, default=None), idle=idle, instances=instances)
 

@@ -1,12 +1,22 @@
-"""A run as its record gives it. Each tool has one small reader, and all of them return a `Run`."""
+"""A run as its record gives it. Each tool has one small reader, and all of them return a `Run`.
 
-from collections.abc import Callable, Mapping
+A reader is a module with a `Tool`, which is listed in `dagcert.formats.schedules.tools`. It states what the record
+proves and no more: an edge too many makes the bound false. Everything else is the same for all tools: leaving out the
+jobs that did not run, applying the options, making rounded times exact, and looking for limits that are not shown.
+"""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import NamedTuple
+from pathlib import Path
+from types import MappingProxyType
+from typing import NamedTuple, TypeVar
 
-from dagcert.errors import caution, listed
+from dagcert.errors import InputError, caution, listed
+from dagcert.formats.options import Number
 from dagcert.formats.text.csv_times import Kind
+
+_Recorded = TypeVar("_Recorded")
 
 
 class Attempt(NamedTuple):
@@ -14,6 +24,9 @@ class Attempt(NamedTuple):
 
     `label` is the tool's own name for it, which tells a retry from another task of the same job. `number` counts the
     tries, `map_index` is that of a mapped task, and `batch` names the run, in a record that holds several.
+
+    `needs` are by resource, and may have a unit, as in "4 GB". One without a capacity counts only if an option gives
+    that. `group` is the job's rule, process or operator: with `--resource GROUP=2`, two of them may run at once.
     """
 
     job: str
@@ -29,6 +42,8 @@ class Attempt(NamedTuple):
     batch: str = ""
     cores: int = 1
     submitted: Fraction | None = None
+    needs: Mapping[str, Number] = MappingProxyType({})
+    group: str = ""
 
     @property
     def duration(self) -> Fraction | None:
@@ -44,6 +59,14 @@ class Run:
 
     `idle` are jobs that the record shows not to have run. `instances` has, for a task that was mapped over a list, the
     job of each index. `first` is the first moment of any attempt. `on_hosts` is true if a machine may have many cores.
+
+    `inputs` is the record's own graph, if it has one: what each job waits for. A name in it that has no attempt is left
+    out, and the order through it stays; only those in `idle` get a warning. A graph that the user gives replaces it.
+    `cores` is how many the tool was allowed, `capacities` are shared by all jobs, and `host_capacities` by each host's.
+
+    `unfinished` says why the run is not complete, as in "'app' failed". `precision` is the most by which a job may seem
+    to start before another's end that it really waited for, in the run's unit. `assumptions` are clauses on what the
+    record does not show. `crowding` is the tool's usual cause of more jobs at once than cores, with its remedy.
     """
 
     source: str
@@ -54,6 +77,46 @@ class Run:
     on_hosts: bool = False
     idle: frozenset[str] = frozenset()
     instances: Mapping[str, Mapping[int, str]] = field(default_factory=dict)
+    inputs: Mapping[str, Collection[str]] | None = None
+    cores: int | None = None
+    capacities: Mapping[str, Number] = field(default_factory=dict)
+    host_capacities: Mapping[str, Number] = field(default_factory=dict)
+    unfinished: str = ""
+    precision: Fraction = Fraction(0)
+    assumptions: tuple[str, ...] = ()
+    crowding: str = ""
+
+
+class Request(NamedTuple):
+    """What a reader is asked for: a folder or a file, and the `number` of a run in it, from 1, or None for the last.
+
+    `jobs` are those of the graph that the user gives, whose names the attempts should have, or None without one.
+    """
+
+    path: Path
+    number: int | None = None
+    encoding: str | None = None
+    jobs: Collection[str] | None = None
+
+    def chosen(self, runs: Sequence[_Recorded]) -> _Recorded:
+        """The one that is asked for, of at least one run in the order of time."""
+        if self.number is not None and self.number > len(runs):
+            held = "only one run" if len(runs) == 1 else f"{len(runs)} runs"
+            raise InputError(
+                f"{self.path}: holds {held}, so there is no --run {self.number}; leave it out for the last"
+            )
+        return runs[(self.number or 0) - 1]
+
+
+class Tool(NamedTuple):
+    """A reader. `recognises` is asked of every folder and file that is audited, so it is cheap and raises nothing.
+
+    `sign` is what it looks for in a folder, such as "Ninja's .ninja_log", for the message where no tool finds anything.
+    """
+
+    sign: str
+    recognises: Callable[[Path], bool]
+    read: Callable[[Request], Run]
 
 
 class Summary(NamedTuple):

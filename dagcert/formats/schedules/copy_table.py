@@ -39,7 +39,8 @@ def read_schedule(text: str, source: str, measured: bool = False) -> Plan | RunR
     elif ends is None:
         layout.length = column_of(table, "duration")
 
-    def read(jobs: Collection[str]) -> Run:
+    def read(jobs: Collection[str] | None) -> Run:
+        jobs = jobs or ()
         run = read_run(table, layout, source, jobs)
         for job in (job for job, attempt in run.attempts.items() if attempt.place == total_at and job not in jobs):
             caution(f"{total_at}: {job!r} is no job, so the row is taken for a total")

@@ -3,23 +3,35 @@
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
+from pathlib import Path
 
-from dagcert.errors import InputError
+from dagcert.errors import InputError, describe
 from dagcert.formats.detection import open_text
 from dagcert.formats.graphs import wfformat
 from dagcert.formats.graphs.native import read_instance
 from dagcert.formats.options import Format
 from dagcert.formats.runs import ninja_log
+from dagcert.formats.runs.record import Request
 from dagcert.formats.schedules import copy_table, native, saga
 from dagcert.formats.schedules.records import Plan, Record, RunRecord, StatedCopy, Total, read_copies
+from dagcert.formats.schedules.tools import tool_for
 from dagcert.formats.text.files import StrPath
 from dagcert.formats.text.json_syntax import foreign_record, parse_json
 
 _CERTIFICATES = ("dagcert-certificate/1", "dagcert-certificate/2", "dagcert-certificate/3")
 
 
-def read_record(source: object, format: Format | None, encoding: str | None, measured: bool = False) -> Record:
-    """Read a path, parsed JSON, or copies as (job, machine, start) with an optional end."""
+def read_record(
+    source: object, format: Format | None, encoding: str | None, measured: bool = False, number: int | None = None
+) -> Record:
+    """Read a path, parsed JSON, or copies as (job, machine, start) with an optional end. `number` chooses a run."""
+    if number is not None and (type(number) is not int or number < 1):
+        raise InputError(f"--run is {describe(number)}; write the number of a run, counted from 1")
+    if isinstance(source, str | os.PathLike) and os.fspath(source) and (tool := tool_for(Path(source))):
+        request = Request(Path(source), number, encoding)
+        return RunRecord(os.fspath(source), lambda jobs: tool.read(request._replace(jobs=jobs)))
+    if number not in (None, 1):
+        raise InputError(f"--run {number} chooses among the runs in a tool's record, and this is none; leave it out")
     if isinstance(source, str | os.PathLike):
         return schedule_in_file(source, format, encoding, measured)
     if isinstance(source, Mapping):
@@ -39,7 +51,7 @@ def schedule_in_file(path: StrPath, format: Format | None, encoding: str | None,
     """Read a schedule in any format. One that is `measured` may leave out its machines."""
     source, text, syntax = open_text(path, format, encoding)
     if ninja_log.is_log(text):
-        return RunRecord(source, partial(ninja_log.read_build, text, source))
+        return RunRecord(source, lambda jobs: ninja_log.read_build(text, source, jobs or ()))
     if syntax == "json":
         return schedule_in_json(parse_json(text, source), source)
     if syntax == "dot":

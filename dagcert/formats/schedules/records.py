@@ -35,10 +35,10 @@ class Plan(NamedTuple):
 
 
 class RunRecord(NamedTuple):
-    """What a tool recorded of a run. `read` needs the graph's jobs, as a tool has several names for each task."""
+    """What a tool recorded of a run. `read` gets the jobs of a given graph, as a tool has several names for a task."""
 
     source: str
-    read: Callable[[Collection[str]], Run]
+    read: Callable[[Collection[str] | None], Run]
     graph: GraphReader | None = None
 
 

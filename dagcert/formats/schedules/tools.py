@@ -1,0 +1,19 @@
+"""The tools whose records are read, and which of them left a folder or a file."""
+
+from pathlib import Path
+
+from dagcert.errors import InputError, caution
+from dagcert.formats.runs.record import Tool
+
+TOOLS: list[Tool] = []  # the first that recognises a path reads it
+
+
+def tool_for(path: Path) -> Tool | None:
+    """The reader of a path. A file may have none, and is then read by its syntax."""
+    found = [tool for tool in TOOLS if tool.recognises(path)]
+    if path.is_dir() and not found:
+        signs = "; ".join(tool.sign for tool in TOOLS)
+        raise InputError(f"{path}: is a folder with no record of a run; name a file, or a folder with one of: {signs}")
+    if path.is_dir() and len(found) > 1:
+        caution(f"{path}: {found[0].sign} is read, and not {found[1].sign}; for that, name its own file or folder")
+    return found[0] if found else None
