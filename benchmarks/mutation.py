@@ -23,6 +23,7 @@ from dagcert.fuzz.campaign import explore, own_batches
 from dagcert.fuzz.forgery import Forger, can_forge
 from dagcert.fuzz.premises import Witness
 from dagcert.fuzz.properties import EFFORT
+from dagcert.fuzz.schedules import crowded
 from dagcert.fuzz.space import Space
 from dagcert.fuzz.tampering import restated, tampered
 from dagcert.fuzz.trials import Example, Trial
@@ -102,6 +103,7 @@ def fresh_cases(examples: int, seed: int) -> Iterator[Case]:
         changed = [tampered(honest, rng) for _ in range(10)]
         for certificate in changed:
             restated(certificate)
+        changed += [crowded(honest, rng)[0] for _ in range(3 if example.instance.limits else 0)]
         if can_forge(honest):
             forger = Forger(honest, rng)
             changed += [*forger.bounds(), *forger.heads(), *forger.cases(), *Witness(honest, rng).forgeries(1)]

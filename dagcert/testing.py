@@ -1,5 +1,6 @@
 """For testing a scheduler with pytest and Hypothesis: instances to draw, an assertion, and the true optimum."""
 
+import warnings
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any
@@ -10,7 +11,7 @@ from dagcert.api.check import Ratio, read_ratio
 from dagcert.api.load import GraphSource, load
 from dagcert.api.solve import solve
 from dagcert.decimals import at_least, at_most
-from dagcert.errors import InputError, printable
+from dagcert.errors import InputError, InputWarning, printable
 from dagcert.formats.options import Number
 from dagcert.formats.text.numbers import read_amount
 from dagcert.fuzz import optimum as exhaustive
@@ -20,6 +21,7 @@ from dagcert.fuzz.trials import Finding
 from dagcert.gates.fuzz import read_features
 from dagcert.gates.judges import compared, reviewed
 from dagcert.gates.payload import payload_for
+from dagcert.solver.model import Instance
 
 __all__ = ["assert_valid", "instances", "optimum"]
 
@@ -58,6 +60,14 @@ def instances(
     return strategies.instances(space).map(lambda instance: payload_for(instance, exact, space.version))
 
 
+def _loaded(instance: GraphSource) -> Instance:
+    """Parsed JSON gets no warnings: `instances` draws parts without effect on purpose, such as links within a host."""
+    with warnings.catch_warnings():
+        if isinstance(instance, Mapping):
+            warnings.simplefilter("ignore", InputWarning)
+        return load(instance)
+
+
 def assert_valid(
     schedule: Mapping[str, Any],
     *,
@@ -78,7 +88,7 @@ def assert_valid(
     AssertionError: negative-start: ...
     """
     __tracebackhide__ = True  # pytest then shows the caller's line
-    graph, gate = load(instance), read_ratio(max_ratio)
+    graph, gate = _loaded(instance), read_ratio(max_ratio)
     allowed = None if tolerance is None else read_amount(tolerance, "the tolerance")
     outcome = reviewed(graph, schedule, allowed, duplication)
     if isinstance(outcome, Finding):
@@ -97,7 +107,7 @@ def optimum(instance: GraphSource, *, duplication: bool = True) -> Fraction:
     >>> optimum(graph)
     Fraction(3, 1)
     """
-    graph = load(instance)
+    graph = _loaded(instance)
     jobs, machines = len(graph.jobs), len(graph.machines)
     result = solve(graph, duplication=duplication)
     if not result.optimal and machines <= 5 and jobs <= (6 if machines <= 3 else 4):

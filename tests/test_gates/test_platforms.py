@@ -104,6 +104,7 @@ def test_what_is_sent_loads_as_the_instance_that_is_judged(exact):
     check()
 
 
+@pytest.mark.filterwarnings("error::dagcert.InputWarning")
 @settings(max_examples=60)
 @given(instances(max_jobs=7, platform=WITHOUT_RESOURCES, one_delay=True, positive_sizes=True))
 def test_restrictions_hold_and_rounded_tables_pass(drawn):
