@@ -39,8 +39,17 @@ def _minimal_sets(running: Sequence[Run], needs: Sequence[int], capacity: int) -
                     break
                 chosen.append(run)
                 total += needs[run.job]
-            if total > capacity >= total - needs[first.job]:
+            if total > capacity:
                 yield tuple(sorted(chosen))
+
+
+def _has_one_to_spare(setting: Setting, runs: Sequence[Run]) -> bool:
+    """Whether fewer of the copies already overload something."""
+    for limit in setting.limits.values():
+        needs = [limit.needs[run.job] for run in runs if limit.scopes[run.machine] == limit.scopes[runs[0].machine]]
+        if sum(needs) - (min(needs) if len(needs) == len(runs) else 0) > limit.capacity(runs[0].machine):
+            return True
+    return False
 
 
 def overloads(setting: Setting, runs: Sequence[Run]) -> list[Overload]:
@@ -58,4 +67,5 @@ def overloads(setting: Setting, runs: Sequence[Run]) -> list[Overload]:
                 is_peak = not following or any(other.end <= following.start for other in running)
                 if is_peak and sum(needs[other.job] for other in running) > capacity:
                     found |= {Overload(number, scope, some): None for some in _minimal_sets(running, needs, capacity)}
-    return sorted(found, key=lambda overload: len(overload.runs))
+    minimal = (overload for overload in found if not _has_one_to_spare(setting, overload.runs))
+    return sorted(minimal, key=lambda overload: len(overload.runs))

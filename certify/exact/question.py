@@ -17,6 +17,7 @@ from dagcert.solver.model import Schedule
 # In units of work, of which one is about a propagation:
 RULE_WORK, CLAUSE_WORK, CONFLICT_WORK, MODEL_WORK_PER_RULE = 100, 15, 500, 30
 COPY_WORK = 100  # for each copy of a model and each limit
+MOMENTS_PER_WORK = 200  # clauses by moments are long, and so many of them make each conflict cost a unit more
 CONFLICTS_AT_ONCE = 200  # between two looks at the budget
 FINE_TIMES = 250  # per rule, on average: up to this many, every tick gets an atom
 COARSE_TIMES = 40  # and else this many do, to begin with
@@ -31,8 +32,9 @@ class Question:
         self.deadline, self.encoding = deadline, Encoding(setting, deadline)
         rules, most = self.encoding.formula.rules, max(1, int(building / CLAUSE_WORK))
         ticks = sum(rule.span for rule in rules) + sum(max(0, own.stop - own.start) for _, own in self.encoding.timed)
-        fine = ticks <= min(most, FINE_TIMES * len(rules))
-        self.encoding.spell_out(1 if fine else -(-ticks // max(1, min(most, COARSE_TIMES * len(rules)))))
+        size = max(len(rules), len(setting.jobs))
+        fine = ticks <= min(most, FINE_TIMES * size)
+        self.encoding.spell_out(1 if fine else -(-ticks // min(most, COARSE_TIMES * size)))
         self.capacities = Capacities(self.encoding, fine and setting.one_copy and has_short_jobs(setting.instance))
         self.capacities.recall(crowds)
         self.solver, self._model_work = Solver(), 0
@@ -42,7 +44,8 @@ class Question:
         """What building and searching have cost so far."""
         formula, (conflicts, propagations) = self.encoding.formula, self.solver.counts()
         building = RULE_WORK * len(formula.rules) + CLAUSE_WORK * len(formula.clauses)
-        return building + self._model_work + CONFLICT_WORK * conflicts + propagations
+        conflict = CONFLICT_WORK + len(formula.clauses) // MOMENTS_PER_WORK * self.capacities.by_moments
+        return building + self._model_work + conflict * conflicts + propagations
 
     def answer(self, most_work: float, budget: Budget) -> Schedule | Document | None:
         """A schedule that meets the deadline, evidence that none does, or None for neither."""

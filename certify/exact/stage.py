@@ -17,7 +17,7 @@ from dagcert.solver.model import Instance, Schedule
 from dagcert.solver.timing import earliest_schedule, in_time_order, without_useless_copies
 
 WORK = 1.25e7  # at normal effort; a unit is about one propagation
-SHORT_JOBS_WORK = 4.5e7  # clauses by moments keep gaining from more
+SHORT_JOBS_WORK = 6e7  # clauses by moments keep gaining from more
 WORK_PER_RULE = 2000  # with less than this there is no hope
 MOST_RULES = 30_000  # at any effort
 BUILDING_SHARE = 0.3  # of the work that a question may have, for its first clauses
