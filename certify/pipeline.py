@@ -13,6 +13,7 @@ from dagcert.certify.progress import Progress
 from dagcert.solver.budget import Budget
 from dagcert.solver.model import Copy, Instance, Schedule
 from dagcert.solver.threads import ThreadPool
+from dagcert.solver.timing import in_time_order
 
 CUT_SHORT = "the search was stopped early; this is the best schedule and bound found until then"
 
@@ -70,8 +71,12 @@ def solve_instance(
     duplication: bool = True,
     seed: int = 0,
     theorem: bool = True,
+    known: Schedule = (),
 ) -> Solved:
-    """Schedule an instance and assemble the evidence. Without `theorem`, the paper's pipeline is not run."""
+    """Schedule an instance and assemble the evidence. Without `theorem`, the paper's pipeline is not run.
+
+    The search gives nothing longer than `known`, a valid schedule, and stops once the bound meets that.
+    """
     if not any(instance.sizes) and instance.uses_only("kinds", "hosts", "links"):
         schedule = tuple(Copy(job, 0, Fraction(0)) for job in instance.order)
         return Solved(schedule, certificate_for(instance, schedule, [], duplication))
@@ -84,7 +89,10 @@ def solve_instance(
     else:
         budget = budget.share(1)  # the time that is set aside is this solve's own
         with contextlib.closing(ThreadPool(budget)) as threads:
-            close_gap(progress := Progress(instance, duplication, seed, theorem, threads))
+            progress = Progress(instance, duplication, seed, theorem, threads)
+            if known:
+                progress.incumbent.consider_sequence(in_time_order(instance, known))
+            close_gap(progress)
         paper, prover, clauses, copies_help = progress.paper, progress.prover, progress.clauses, progress.copies_help
         schedule, notes = progress.incumbent.schedule, (*(paper.notes if paper else ()), *sorted(progress.notes))
     # Where the dual is as good, no evidence of a newer format is needed.

@@ -9,7 +9,7 @@ from dagcert.api.solve import solve
 from dagcert.api.transform import deduplicate, drop_slow_machines
 from dagcert.errors import InputError, InputWarning, InternalError
 from dagcert.reporting import report
-from dagcert.results import Audit, FormalVerdict, Placement, Result
+from dagcert.results import Audit, FormalVerdict, Placement, Result, WhatIf
 from dagcert.solver.model import Instance
 from proofs_check import Verdict, Violation
 
@@ -25,6 +25,7 @@ __all__ = [
     "Result",
     "Verdict",
     "Violation",
+    "WhatIf",
     "audit",
     "check",
     "check_formally",

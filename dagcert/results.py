@@ -4,12 +4,14 @@ import json
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, NamedTuple
 
-from dagcert.certify.audit.bottleneck import Bottleneck
+from dagcert.certify.audit.bottleneck import Bottleneck, slack
 from dagcert.certify.audit.usage import machines_in_use
+from dagcert.certify.audit.waits import RUNNING, ChainStep, IdleSpan, Parts, idle_spans, last_chain, totals
 from dagcert.formats.text.files import StrPath, write_text
-from dagcert.solver.model import Copy, Instance
+from dagcert.solver.model import Copy, Instance, Schedule
 from dagcert.solver.timing import by_start
 from proofs_check import Verdict, Violation
 
@@ -41,6 +43,7 @@ class Result:
     """A schedule with a certificate that the checker has accepted. The figures are the checker's.
 
     `unit` is that of the times, if the result is an audit's and the schedule names one. The certificate has none.
+    Nor does it say whether the jobs are a `complete` run, or only the part of one that took place.
 
     >>> import dagcert
     >>> graph = dagcert.generate("fft", width=2, machines=2, delay=1)
@@ -58,6 +61,7 @@ class Result:
     verdict: Verdict = field(repr=False)
     certificate_text: str = field(repr=False)
     unit: str | None = field(default=None, repr=False)
+    complete: bool = field(default=True, repr=False)
 
     @property
     def ok(self) -> bool:
@@ -71,8 +75,8 @@ class Result:
 
     @property
     def optimal(self) -> bool:
-        """Whether the bound proves that no schedule is shorter."""
-        return self.makespan == self.lower_bound
+        """Whether the bound proves that no schedule is shorter. A part of a run is never optimal."""
+        return self.complete and self.makespan == self.lower_bound
 
     @property
     def certificate(self) -> dict[str, Any]:
@@ -83,6 +87,58 @@ class Result:
     def save(self, path: StrPath) -> None:
         """Write the certificate, whole or not at all."""
         write_text(path, self.certificate_text)
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    """One change to a run: so many `cores`, twice a `resource`, or half the time for a `job`. The other two are None.
+
+    `result` is the checked schedule and bound of the changed run. Gains are measured against the best known schedule
+    of the unchanged run. What the change takes off the optimum lies between `least_gain` and `most_gain`.
+
+    >>> import dagcert
+    >>> graph = {"format": "dagcert-instance/1", "jobs": [{"name": "cut", "size": 2}, {"name": "sand", "size": 3}]}
+    >>> outcome = dagcert.audit([("cut", "m0", 0), ("sand", "m0", 2)], instance=graph, machines=1, what_if=True)
+    >>> [(row.cores or row.job, str(row.gain), row.helps) for row in outcome.what_if]
+    [(2, '2', True), ('sand', '3/2', True), ('cut', '1', True)]
+    """
+
+    result: Result
+    unchanged_makespan: Fraction
+    unchanged_bound: Fraction
+    cores: int | None = None
+    resource: str | None = None
+    job: str | None = None
+
+    @property
+    def makespan(self) -> Fraction:
+        """That of the best schedule found with the change."""
+        return self.result.makespan
+
+    @property
+    def lower_bound(self) -> Fraction:
+        """What no schedule can beat with the change."""
+        return self.result.lower_bound
+
+    @property
+    def gain(self) -> Fraction:
+        """How much shorter the best known schedule gets. It is never negative."""
+        return self.unchanged_makespan - self.makespan
+
+    @property
+    def least_gain(self) -> Fraction:
+        """How far the changed run's schedule is below all schedules of the unchanged one."""
+        return max(self.unchanged_bound - self.makespan, Fraction(0))
+
+    @property
+    def most_gain(self) -> Fraction:
+        """How far the changed run's bound is below the unchanged one's schedule."""
+        return self.unchanged_makespan - self.lower_bound
+
+    @property
+    def helps(self) -> bool | None:
+        """Whether the change shortens the optimum. None if neither answer is proven."""
+        return True if self.least_gain else None if self.most_gain else False
 
 
 @dataclass(frozen=True)
@@ -104,7 +160,8 @@ class Audit:
     beside dagcert's own schedule. `times_unit` is the unit of the option `times`, if its file names one.
 
     `unfinished` says why a run is not `complete`. `assumptions` are clauses on what its record does not show, and
-    `hints` point at limits that it seems to have had, each with the option that states it.
+    `hints` point at limits that it seems to have had, each with the option that states it. `what_if` has a row for
+    each change, if those were asked for, the largest gain first.
 
     >>> import dagcert
     >>> graph = {"format": "dagcert-instance/1", "jobs": [{"name": "cut", "size": 2}, {"name": "sand", "size": 3}]}
@@ -133,6 +190,7 @@ class Audit:
     unfinished: str | None = None
     assumptions: tuple[str, ...] = ()
     hints: tuple[str, ...] = ()
+    what_if: tuple[WhatIf, ...] = field(default=(), repr=False)
 
     @property
     def complete(self) -> bool:
@@ -158,6 +216,16 @@ class Audit:
         return None if self.result is None else self.result.makespan
 
     @property
+    def length(self) -> Fraction | None:
+        """How long it took: the makespan, or the total of a record without starts."""
+        return self.makespan if self.recorded_makespan is None else self.recorded_makespan
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the schedule is valid and complete, and the bound proves that none is shorter."""
+        return self.result is not None and self.result.optimal
+
+    @property
     def lower_bound(self) -> Fraction | None:
         """What no schedule can beat."""
         result = self.result or self.solver_result
@@ -173,7 +241,7 @@ class Audit:
     @property
     def single_copy_gap(self) -> str | None:
         """The gap among schedules that run each job once, in words, where that says more than the verdict's."""
-        if self.single_copy_bound is None or self.result is None or self.result.optimal:
+        if self.single_copy_bound is None or self.result is None or self.result.optimal or not self.complete:
             return None
         if self.instance.has_free_transfers:  # then no second copy ever helps
             return None
@@ -181,8 +249,9 @@ class Audit:
 
     @property
     def optimum(self) -> Fraction | None:
-        """The least makespan, if the bound proves the given schedule or dagcert's own optimal."""
-        return self.lower_bound if self.lower_bound in (self.makespan, self.solver_makespan) else None
+        """The least makespan of a complete run or a plan, if the given schedule or dagcert's own meets the bound."""
+        is_met = self.lower_bound in (self.makespan, self.solver_makespan)
+        return self.lower_bound if is_met and self.complete else None
 
     @property
     def shortest_makespan(self) -> Fraction | None:
@@ -203,10 +272,34 @@ class Audit:
         """How many machines a valid schedule never needs: they have no job, and no job needs them as further cores."""
         if self.result is None:
             return None
-        instance = self.result.instance
-        jobs, machines = ({name: i for i, name in enumerate(names)} for names in (instance.jobs, instance.machines))
-        copies = [Copy(jobs[copy.job], machines[copy.machine], copy.start) for copy in self.result.schedule]
-        return len(machines) - machines_in_use(instance, copies)
+        return len(self.instance.machines) - machines_in_use(self.result.instance, _copies(self.result))
+
+    @property
+    def slack(self) -> dict[str, Fraction]:
+        """By job of a run that is not invalid: how much longer it could take before the longest chain grows."""
+        return {} if self.bottleneck is None else dict(zip(self.instance.jobs, slack(self.instance), strict=True))
+
+    @cached_property
+    def last_chain(self) -> tuple[ChainStep, ...]:
+        """For a valid schedule, the chain of jobs that ended last, and what each waited for."""
+        return () if self.result is None else last_chain(self.result.instance, _copies(self.result))
+
+    @property
+    def time_spent(self) -> Parts:
+        """How long the last chain ran, and waited for each cause. The sum is the makespan."""
+        return totals(part for step in self.last_chain for part in ((RUNNING, step.end - step.start), *step.waits))
+
+    @cached_property
+    def idle_cores(self) -> tuple[IdleSpan, ...]:
+        """For a valid schedule, the stretches of time in which cores were idle, and why."""
+        return () if self.result is None else tuple(idle_spans(self.result.instance, _copies(self.result)))
+
+
+def _copies(result: Result) -> Schedule:
+    """The way back from `placements`."""
+    instance = result.instance
+    jobs, machines = ({name: i for i, name in enumerate(names)} for names in (instance.jobs, instance.machines))
+    return tuple(Copy(jobs[copy.job], machines[copy.machine], copy.start) for copy in result.schedule)
 
 
 @dataclass(frozen=True)

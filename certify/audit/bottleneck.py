@@ -64,7 +64,7 @@ class Bottleneck(_PlainTimes):
 
 def bottleneck(instance: Instance) -> Bottleneck:
     """The longest chain, and the times that the machines' capacity and each resource allow."""
-    lengths, unit = whole_numbers(_shortest_times(instance))
+    lengths, unit = whole_numbers(shortest_times(instance))
     ends = _earliest_ends(instance, lengths, [0] * len(instance.edges))
     chain = [max(reversed(instance.order), key=ends.__getitem__)]
     while earlier := instance.predecessors[chain[-1]]:
@@ -83,6 +83,16 @@ def bottleneck(instance: Instance) -> Bottleneck:
     )
     found.resources = tuple(sorted(times, key=lambda own: -own.time))
     return found
+
+
+def slack(instance: Instance) -> list[Fraction]:
+    """How much longer each job could take before the longest chain grows. Like that, it leaves transfers aside."""
+    lengths, unit = whole_numbers(shortest_times(instance))
+    ends, tails = _earliest_ends(instance, lengths, [0] * len(instance.edges)), [0] * len(lengths)
+    for job in reversed(instance.order):
+        tails[job] = max((lengths[later] + tails[later] for later in instance.successors[job]), default=0)
+    longest = max(ends)
+    return [(longest - end - tail) * unit for end, tail in zip(ends, tails, strict=True)]
 
 
 def _capacity_time(instance: Instance) -> Fraction:
@@ -108,7 +118,7 @@ def unhindered_time(instance: Instance) -> Fraction:
     links = (instance.default_link, *instance.links.values())
     worst = Link(max(link.latency or ZERO for link in links), max(link.slowness or ZERO for link in links))
     cargoes, cargo_of = instance.cargoes
-    times = _times_with_room(instance) if host_limits(instance) else _shortest_times(instance)
+    times = _times_with_room(instance) if host_limits(instance) else shortest_times(instance)
     numbers, unit = whole_numbers([*(cargo.over(worst) for cargo in cargoes), *times])
     shared = [limit for limit in instance.contested if not is_per_host(instance, limit)]
     return max(_earliest_ends(instance, numbers[len(cargoes) :], [numbers[cargo] for cargo in cargo_of], shared)) * unit
@@ -132,7 +142,8 @@ def _choices(instance: Instance, job: int) -> list[tuple[Fraction, Fraction]]:
     return [(time, speed) for time, speed in pairs if time is not None]
 
 
-def _shortest_times(instance: Instance) -> list[Fraction]:
+def shortest_times(instance: Instance) -> list[Fraction]:
+    """Each job's time on its fastest machine."""
     fastest = max(instance.speeds)
     return [
         min(_choices(instance, job))[0] if job in instance.times else size / fastest

@@ -19,6 +19,7 @@ from dagcert.solver.budget import Budget
 from dagcert.solver.model import Instance, Schedule
 from proofs_check import Violation
 
+OWN_SHARE = 0.4  # of the time limit, for the unchanged run if changes are weighed too
 MOST_JOBS_TWICE = 5000  # a larger graph is not solved a second time for the bound without duplication
 
 
@@ -32,10 +33,12 @@ def audit(
     tolerance: Number | None = None,
     duplication: bool = True,
     max_ratio: Ratio | None = None,
+    what_if: bool = False,
     effort: Effort = "normal",
     time_limit: float | None = None,
     threads: int | None = None,
     on_valid: Callable[[Instance, int], None] | None = None,
+    on_unfinished: Callable[[str], None] | None = None,
     progress: Callable[[str], None] | None = None,
     stop: Callable[[], bool] | None = None,
     **options: Unpack[GraphOptions],
@@ -49,7 +52,9 @@ def audit(
 
     The path may be that of a recorded run. `measured` takes each job's size from the run itself, with delays of 0
     unless they are given. `origin` is the moment that counts as 0. A tool's folder or record needs neither `instance`
-    nor `measured`, and `run` chooses among its runs, from 1.
+    nor `measured`, and `run` chooses among its runs, from 1. If the run failed or was cut short, `on_unfinished` gets
+    the reason first of all, and it passes no `max_ratio`. `what_if` also solves it with twice the cores, with twice
+    each resource, and with half the time for each of five jobs.
 
     >>> import dagcert
     >>> graph = {"format": "dagcert-instance/1", "jobs": [{"name": "cut", "size": 2}, {"name": "sand", "size": 3}]}
@@ -58,6 +63,7 @@ def audit(
     True 5 3
     """
     from dagcert.api.joining import join, read  # the solver's libraries are slow to load
+    from dagcert.api.what_if import weigh_changes
     from dagcert.certify.audit.bottleneck import bottleneck, unhindered_time
     from dagcert.certify.pipeline import certificate_for, solve_instance
 
@@ -73,36 +79,44 @@ def audit(
     outcome = replace(
         outcome, unfinished=subject.unfinished or None, assumptions=subject.assumptions, hints=subject.hints
     )
+    if on_unfinished and subject.unfinished:
+        on_unfinished(subject.unfinished)
     if found.violations:
         return outcome
     if on_valid and found.schedule is not None:
         on_valid(graph, len(found.schedule))
-    solved = solve_instance(graph, budget, duplication=duplication, theorem=False)
+    solved = solve_instance(graph, budget.share(OWN_SHARE if what_if else 1), duplication=duplication, theorem=False)
     budget.report("checking the certificate")
 
     def with_our_bound(copies: Schedule) -> Result:
         certificate = certificate_for(graph, copies, solved.proofs, duplication)
-        return replace(checked_result(graph, copies, certificate, solved.notes, solved.spares), unit=unit)
+        checked = checked_result(graph, copies, certificate, solved.notes, solved.spares)
+        return replace(checked, unit=unit, complete=outcome.complete)
 
     own = with_our_bound(solved.schedule)
     outcome = replace(outcome, solver_makespan=own.makespan, solver_result=own)
     if subject.is_run:
         outcome = replace(outcome, bottleneck=bottleneck(graph), unhindered_time=unhindered_time(graph))
+    if what_if:
+        best = min(solved.schedule, found.schedule or solved.schedule, key=graph.makespan)
+        outcome = replace(outcome, what_if=weigh_changes(own, best, solved.proofs, budget))
     if found.schedule is None:
         over = _judge_total(subject.total or Fraction(0), own.lower_bound, gate, subject.source)
-        return replace(outcome, violations=over)
-    result = with_our_bound(found.schedule)
-    over = result.verdict.held_to(gate).violations
-    outcome = replace(outcome, violations=over, largest_move=found.largest_move, result=result)
-    if duplication and len(found.schedule) == len(graph.jobs):
-        outcome = replace(outcome, single_copy_bound=_single_copy_bound(result, found.schedule, budget))
-    return outcome
+    else:
+        result = with_our_bound(found.schedule)
+        over = result.verdict.held_to(gate).violations
+        outcome = replace(outcome, largest_move=found.largest_move, result=result)
+        if duplication and len(found.schedule) == len(graph.jobs):
+            outcome = replace(outcome, single_copy_bound=_single_copy_bound(result, found.schedule, budget))
+    if gate is not None and subject.unfinished:
+        over = (Violation("unfinished", f"a run that is not complete passes no gate: {subject.unfinished}"),)
+    return replace(outcome, violations=over)
 
 
 def _single_copy_bound(result: Result, schedule: Schedule, budget: Budget) -> Fraction:
     """The checker's bound on schedules that run each job once. One that allows duplication holds for them too."""
     graph = result.instance
-    if result.optimal or graph.has_free_transfers or len(graph.jobs) > MOST_JOBS_TWICE or budget.over:
+    if result.ratio == 1 or graph.has_free_transfers or len(graph.jobs) > MOST_JOBS_TWICE or budget.over:
         return result.lower_bound
     return max(result.lower_bound, certified(graph, schedule, budget, False, {}).lower_bound)
 

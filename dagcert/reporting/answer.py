@@ -7,6 +7,7 @@ from dagcert.certify.audit.bottleneck import Bottleneck
 from dagcert.certify.audit.usage import host_limits
 from dagcert.decimals import at_least, at_most
 from dagcert.errors import listed
+from dagcert.reporting.spending import split, steps_text, timed
 from dagcert.reporting.wording import counted
 from dagcert.results import Audit, Result
 
@@ -14,7 +15,10 @@ NO_STARTS = "it has no start times, so it is not checked"
 
 
 class Answer(NamedTuple):
-    """A phrase on each: the run's length, the bound, dagcert's schedule, what binds, the advice, the assumptions."""
+    """A phrase on each: the run's length, the bound, dagcert's schedule, what binds, the advice, the assumptions.
+
+    `chain` is on the chain that ended last, and empty for a record without starts.
+    """
 
     took: str
     least: str
@@ -22,32 +26,52 @@ class Answer(NamedTuple):
     binds: str
     advice: str
     assumed: str
+    chain: str
 
     @property
     def sentences(self) -> list[str]:
         """The same as prose."""
-        figures = f"The run took {self.took}. It needs {self.least}. dagcert reaches {self.reached}."
-        return [figures, f"What binds: {self.binds}.", f"Advice: {self.advice}.", f"Assumed: {self.assumed}."]
+        return [
+            f"The run took {self.took}.",
+            f"It needs {self.least}. dagcert reaches {self.reached}.",
+            *[f"The chain that ended last {self.chain}."] * bool(self.chain),
+            f"What binds: {self.binds}.",
+            f"Advice: {self.advice}.",
+            f"Assumed: {self.assumed}.",
+        ]
+
+
+def unfinished_text(reason: str) -> str:
+    """What is said first of a run that failed or was cut short."""
+    return f"UNFINISHED run: {reason}; all that follows is only about the jobs that ran"
 
 
 def answer(audit: Audit) -> Answer | None:
     """None for a plan, and for a run that is invalid."""
     result, own, found = audit.result or audit.solver_result, audit.solver_makespan, audit.bottleneck
-    took = audit.makespan if audit.recorded_makespan is None else audit.recorded_makespan
+    took = audit.length
     if result is None or own is None or found is None or took is None:
         return None
     unit, bound = f" {audit.unit}" if audit.unit else "", result.lower_bound
     machines = counted(len(result.instance.machines), "machine")
     kind = "schedule" if result.verdict.duplication else "schedule without duplication"
     doubt = ", which is below the bound, so the machines or the times are not as stated" if took < bound else ""
+    part = " for the jobs that ran" if own == bound and not audit.complete else ""
     return Answer(
-        f"{at_most(took, 10)}{unit}{doubt}",
+        f"{timed(took, audit)}{doubt}{_split(audit)}",
         f"at least {at_least(bound, 10)}{unit}, in any {kind} of these jobs on {machines}",
-        f"{at_most(own, 10)}{unit}{gain(own, took, bound, gap_is_stated=bool(audit.valid))}",
+        f"{at_most(own, 10)}{unit}{gain(own, took, bound, gap_is_stated=bool(audit.valid))}{part}",
         _binds(found, result, unit) + _idle(audit.idle_machines),
         _advice(audit, found, unit),
-        _assumed(result),
+        "; ".join([_assumed(result), *audit.assumptions]),
+        steps_text(audit.last_chain, audit) if audit.last_chain else "",
     )
+
+
+def _split(audit: Audit) -> str:
+    if len(shares := split(audit)) == 1 and shares[0].kind == "least":
+        return ", and no schedule of these jobs is shorter"
+    return " = " * bool(shares) + " + ".join(f"{timed(time, audit)} {label}" for _, time, label in shares)
 
 
 def gain(own: Fraction, given: Fraction, bound: Fraction, gap_is_stated: bool = True) -> str:
