@@ -161,7 +161,8 @@ class Audit:
 
     `unfinished` says why a run is not `complete`. `assumptions` are clauses on what its record does not show, and
     `hints` point at limits that it seems to have had, each with the option that states it. `what_if` has a row for
-    each change, if those were asked for, the largest gain first.
+    each change, if those were asked for, the largest gain first. A run that `may_be_unfinished` counts as complete,
+    but a failure would have left the same record, so it is not called optimal.
 
     >>> import dagcert
     >>> graph = {"format": "dagcert-instance/1", "jobs": [{"name": "cut", "size": 2}, {"name": "sand", "size": 3}]}
@@ -190,6 +191,7 @@ class Audit:
     unfinished: str | None = None
     assumptions: tuple[str, ...] = ()
     hints: tuple[str, ...] = ()
+    may_be_unfinished: bool = False
     what_if: tuple[WhatIf, ...] = field(default=(), repr=False)
 
     @property

@@ -29,6 +29,7 @@ class Subject(NamedTuple):
     guessed: frozenset[str] = frozenset()  # the limits of hosts that dagcert chose
     precision: Fraction = Fraction(0)  # of a run's clock
     unfinished: str = ""  # why a run is not complete
+    may_be_unfinished: bool = False  # whether a failure would have left the same record
     assumptions: tuple[str, ...] = ()  # on what a run's record does not show
     hints: tuple[str, ...] = ()  # at limits that a run seems to have had
 

@@ -55,6 +55,7 @@ def join(record: Record, graph: GraphSource | None, options: GraphOptions, measu
         by_position = isinstance(record, Plan) and record.numbers_machines
         subject = _join_run(run, draft, overrides, measured, origin, by_position)
         subject = subject._replace(unfinished=run.unfinished, assumptions=run.assumptions, precision=run.precision)
+        subject = subject._replace(may_be_unfinished=run.may_be_unfinished)
     elif graph is None and origin is None:
         subject = _join_total(record.source, draft := _draft(record, graph, options), overrides)
     else:

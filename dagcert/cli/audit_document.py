@@ -19,7 +19,10 @@ def audit_document(outcome: Audit) -> dict[str, Any]:
     }
     numbers |= {} if outcome.replaced is None else {"replaced": outcome.replaced}
     if outcome.is_run:
-        numbers |= {name: getattr(outcome, name) for name in ("complete", "unfinished", "assumptions", "hints")}
+        numbers |= {
+            name: getattr(outcome, name)
+            for name in ("complete", "unfinished", "may_be_unfinished", "assumptions", "hints")
+        }
     if outcome.what_if:
         numbers["what_if"] = list(map(_change, outcome.what_if))
     return {
@@ -29,7 +32,7 @@ def audit_document(outcome: Audit) -> dict[str, Any]:
         "valid": outcome.valid,
         "violations": judged["violations"],
         **numbers,
-        **({} if outcome.complete else {"optimal": False}),
+        **({} if outcome.complete and not outcome.may_be_unfinished else {"optimal": False}),
     }
 
 

@@ -40,7 +40,8 @@ def print_judged(name: str, outcome: Audit, result: Result, output: str | None) 
         status = "valid" if outcome.valid else NO_STARTS
         say(f"{name}: {status}{'' if outcome.ok else ', but OVER THE GATE'}; {counts(result.instance)}")
         _print_violations(outcome)
-    if outcome.valid and outcome.ok and outcome.complete:  # else the gate's violation has the gap
+    is_whole = outcome.complete and not outcome.may_be_unfinished
+    if outcome.valid and outcome.ok and is_whole:  # else the gate's violation has the gap
         say(f"verified     {_gap(outcome, result)}")
     if (found := answer(outcome)) is None:
         print_figures(result.verdict)

@@ -56,7 +56,7 @@ def answer(audit: Audit) -> Answer | None:
     machines = counted(len(result.instance.machines), "machine")
     kind = "schedule" if result.verdict.duplication else "schedule without duplication"
     doubt = ", which is below the bound, so the machines or the times are not as stated" if took < bound else ""
-    part = " for the jobs that ran" if own == bound and not audit.complete else ""
+    part = " for the jobs that ran" if own == bound and (audit.may_be_unfinished or not audit.complete) else ""
     return Answer(
         f"{timed(took, audit)}{doubt}{_split(audit)}",
         f"at least {at_least(bound, 10)}{unit}, in any {kind} of these jobs on {machines}",

@@ -4,7 +4,8 @@ import os
 from collections.abc import Collection, Iterable, Mapping
 
 from dagcert.formats.platforms.times_table import StatedTimes, read_times, times_of_run
-from dagcert.formats.runs import ninja_log, snakemake
+from dagcert.formats.runs import snakemake
+from dagcert.formats.runs.ninja import log as ninja_log
 from dagcert.formats.text.files import StrPath, read_text
 
 

@@ -67,6 +67,7 @@ class Run:
     `unfinished` says why the run is not complete, as in "'app' failed". `precision` is the most by which a job may seem
     to start before another's end that it really waited for, in the run's unit. `assumptions` are clauses on what the
     record does not show. `crowding` is the tool's usual cause of more jobs at once than cores, with its remedy.
+    `may_be_unfinished` is true if the record would be the same had the run failed, so that it is never called optimal.
     """
 
     source: str
@@ -85,6 +86,7 @@ class Run:
     precision: Fraction = Fraction(0)
     assumptions: tuple[str, ...] = ()
     crowding: str = ""
+    may_be_unfinished: bool = False
 
 
 class Request(NamedTuple):

@@ -10,7 +10,8 @@ from dagcert.formats.detection import open_text
 from dagcert.formats.graphs import wfformat
 from dagcert.formats.graphs.native import read_instance
 from dagcert.formats.options import Format
-from dagcert.formats.runs import ninja_log
+from dagcert.formats.runs.ninja.log import is_log
+from dagcert.formats.runs.ninja.reader import read_log
 from dagcert.formats.runs.record import Request
 from dagcert.formats.schedules import copy_table, native, saga
 from dagcert.formats.schedules.records import Plan, Record, RunRecord, StatedCopy, Total, read_copies
@@ -50,8 +51,8 @@ def _stated_copy(copy: object, place: str) -> StatedCopy:
 def schedule_in_file(path: StrPath, format: Format | None, encoding: str | None, measured: bool = False) -> Record:
     """Read a schedule in any format. One that is `measured` may leave out its machines."""
     source, text, syntax = open_text(path, format, encoding)
-    if ninja_log.is_log(text):
-        return RunRecord(source, lambda jobs: ninja_log.read_build(text, source, jobs or ()))
+    if is_log(text):  # one that is packed or comes through a pipe
+        return RunRecord(source, lambda jobs: read_log(text, Request(Path(source), jobs=jobs)))
     if syntax == "json":
         return schedule_in_json(parse_json(text, source), source)
     if syntax == "dot":

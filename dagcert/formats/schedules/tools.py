@@ -3,9 +3,10 @@
 from pathlib import Path
 
 from dagcert.errors import InputError, caution
+from dagcert.formats.runs.ninja import reader as ninja
 from dagcert.formats.runs.record import Tool
 
-TOOLS: list[Tool] = []  # the first that recognises a path reads it
+TOOLS: list[Tool] = [ninja.TOOL]  # the first that recognises a path reads it
 
 
 def tool_for(path: Path) -> Tool | None:
