@@ -23,8 +23,9 @@ from dagcert.solver.threads import ThreadPool
 
 ISLANDS = 2
 EPOCHS, EPOCH_WORK = 24, 6e7  # a run has so many epochs if the work allows, and more if they would exceed this work
-FEWEST, MOST = 4, 2000  # members; between these, a run has the work of one list schedule per job for each
-HOT, HOT_ON_BANKS = 0.1, 0.03  # the first temperature, in usual times; a choice of banks is variety enough
+FEWEST, MOST = 4, 2000  # members
+ONE_BANK = 0.1, 1.0  # the first temperature in usual times, and a member's work in list schedules per job
+MORE_BANKS = 0.03, 3.0  # there is variety enough, and a family takes longer to mature
 
 
 def _joined(*parts: Population) -> Population:
@@ -91,8 +92,10 @@ class Evolution:
         islands = [_chosen(population, own) for own in np.array_split(members, min(ISLANDS, len(members)))]
         bests = [_joined(self.best) for _ in islands]
         epoch = Epoch(work / ISLANDS, self.target, self._usual, heat * self._usual)
-        shares = zip(self._spaces, islands, bests, strict=False)
-        tasks = [self.threads.start(partial(breed, *self._sides, *share, epoch)) for share in shares]
+        tasks = [
+            self.threads.start(partial(breed, *self._sides, space, island, best, epoch))
+            for space, island, best in zip(self._spaces, islands, bests, strict=False)
+        ]
         done = sum(map(self.threads.result, tasks))
         self.best = min(bests, key=lambda own: own.makespans[0])
         return _joined(*islands), done
@@ -122,8 +125,9 @@ class Evolution:
 
     def run(self, work: float, stages: int) -> Iterator[None]:
         """Evolve a new population, with a pause after each of some stages. The best so far joins it for the last."""
-        size = int(min(MOST, max(FEWEST, work / self._listing_work / len(self._pressures))))
-        population, hot = self.listed(size), HOT if len(self.problem.banks) == 1 else HOT_ON_BANKS
+        hot, maturing = ONE_BANK if len(self.problem.banks) == 1 else MORE_BANKS
+        size = int(min(MOST, max(FEWEST, work / (maturing * self._listing_work * len(self._pressures)))))
+        population = self.listed(size)
         work -= size * self._listing_work
         epochs = max(EPOCHS, work / EPOCH_WORK)
         epochs = math.ceil(min(epochs, work / self._listing_work / ISLANDS) / stages)

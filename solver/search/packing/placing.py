@@ -17,7 +17,7 @@ from dagcert.solver.search.results import duration, over_link
 
 LONG = 1000  # steps; a job skips the last stretch of this length in which one of its kind found no room
 MOST_KINDS, MOST_STRETCHES = 500, 200_000
-JOB_WORK, BANK_WORK = 24, 3  # a unit is about one step along a track
+JOB_WORK, BANK_WORK = 18, 9  # a unit is about one step along a track
 
 
 class Side(NamedTuple):
