@@ -1,14 +1,16 @@
 """One deadline: is there a schedule that ends by then?"""
 
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable
+from itertools import accumulate
 
 from dagcert.certify.documents import Document
 from dagcert.certify.exact.capacities import Capacities, Crowd
 from dagcert.certify.exact.encoding import Encoding
 from dagcert.certify.exact.evidence import clause_evidence
 from dagcert.certify.exact.models import exact_timing, own_timing, valid_schedule
-from dagcert.certify.exact.overloads import overloads
+from dagcert.certify.exact.overloads import Run, overloads
 from dagcert.certify.exact.sat import Solver
 from dagcert.certify.exact.setting import Setting, has_short_jobs
 from dagcert.solver.budget import Budget
@@ -16,7 +18,8 @@ from dagcert.solver.model import Schedule
 
 # In units of work, of which one is about a propagation:
 RULE_WORK, CLAUSE_WORK, CONFLICT_WORK, MODEL_WORK_PER_RULE = 100, 15, 500, 30
-COPY_WORK = 100  # for each copy of a model and each limit
+COPY_WORK, MEMBER_WORK, PAIR_WORK = 100, 15, 3  # of a model: a copy under a limit, one in an overload, and two in one
+MOST_PAIRS = 20_000  # in the overloads that are taken from one model
 MOMENTS_PER_WORK = 200  # clauses by moments are long, and so many of them make each conflict cost a unit more
 CONFLICTS_AT_ONCE = 200  # between two looks at the budget
 FINE_TIMES = 250  # per rule, on average: up to this many, every tick gets an atom
@@ -71,9 +74,18 @@ class Question:
         if runs:
             if schedule := valid_schedule(setting, runs, self.deadline):
                 return schedule
-            self._model_work += COPY_WORK * len(runs) * len(setting.limits)
-            repeated = {job for job, copies in Counter(run.job for run in runs).items() if copies > 1}
-            self.capacities.forbid(overloads(setting, runs), repeated)
+            self._forbid_overloads(runs)
         if len(formula.clauses) == known:
             formula.refine(missing)
         return None
+
+    def _forbid_overloads(self, runs: list[Run]) -> None:
+        """The smallest ones first, and only some: on many cores there are thousands of long ones."""
+        setting = self.encoding.setting
+        found = overloads(setting, runs)
+        pairs = list(accumulate((len(overload.runs) ** 2 for overload in found), initial=0))
+        taken = min(len(found), bisect_left(pairs, MOST_PAIRS))
+        self._model_work += COPY_WORK * len(runs) * len(setting.limits) + PAIR_WORK * pairs[taken]
+        self._model_work += MEMBER_WORK * sum(len(overload.runs) for overload in found)
+        repeated = {job for job, copies in Counter(run.job for run in runs).items() if copies > 1}
+        self.capacities.forbid(found[:taken], repeated)

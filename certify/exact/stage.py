@@ -32,7 +32,7 @@ def formula_size(instance: Instance, duplication: bool) -> int:
     """About how many rules the formula has."""
     jobs, edges, machines = len(instance.jobs), len(instance.edges), len(instance.machines)
     if has_equal_cores(instance) and not duplication:
-        return edges + jobs**2 // 2
+        return edges + jobs**2 // 2 + machines**2 // 4  # the checker's tables have each pair of machines
     rules = 4 * jobs * machines + (jobs + edges) * machines**2 // 20
     if all(single_jobs(instance, duplication)):
         return rules + jobs**2 * (1 + machines // 8) + edges * len(instance.network.links) // 2
