@@ -121,18 +121,6 @@ Definition key_of (g : grid) (q : quantity) : N :=
   | Separation u v place => code 2%N u v place | Load _ _ => 3%N
   end.
 
-(** One machine for each value of [sort]. *)
-Definition one_of_each (sort : N -> list Z) : list N -> list N :=
-  fold_right (fun i kept =>
-    let own := sort i in if some (fun j => if list_eq_dec Z.eq_dec own (sort j) then true else false) kept then kept
-    else i :: kept) [].
-
-Lemma one_of_each_has sort l i : In i l -> exists j, In j (one_of_each sort l) /\ sort i = sort j.
-Proof.
-  induction l as [|a l IH]; [easy|]. simpl. destruct (some _ _) eqn:E; intros [<-|(j & ? & ?)%IH]; simpl; eauto.
-  apply some_true in E as (j & ? & E). destruct (list_eq_dec _ _ _); [eauto | easy].
-Qed.
-
 Definition setting_of (coarse g : grid) (duplication : bool) (m : margins) (r : refutation) (value : Z) : setting :=
   let by_machine f := memo2 (range (job_count g)) (range (machine_count g)) f in
   let up := rounded_up (fst (coarse_tick r)) (snd (coarse_tick r)) in

@@ -73,21 +73,27 @@ Proof.
   - rewrite still_in_use in Sum by easy. simpl in *. lra.
 Qed.
 
-(** Some machines, and the supply that they share. *)
-Definition sharing_dec (a b : list N * Q) : {a = b} + {a <> b}.
-Proof. repeat decide equality. Defined.
-
+(** Machines that share one supply are tested once. *)
 Definition never_overloaded (I : instance) (s : schedule) (l : limited) : bool :=
   let every_machine := range (count (machines I)) in
+  let sharers i := filter (shares I l i) every_machine in
   let all := map (fun c => Holding (machine c) (start c) (finish I c) (need I l (job c))) s in
-  every (fun '(sharers, there) => sweep there 0 [] (Starts.sort (filter (fun a => member (holder a) sharers) all)))
-    (nodup sharing_dec (map (fun i => (filter (shares I l i) every_machine, supply I l i)) every_machine)).
+  every (fun i => let own := sharers i in
+      sweep (supply I l i) 0 [] (Starts.sort (filter (fun a => member (holder a) own) all)))
+    (one_of_each (fun i => let there := supply I l i in Qnum there :: Zpos (Qden there) :: map Z.of_N (sharers i))
+      every_machine).
 
 Theorem never_overloaded_sound I s l i t : never_overloaded I s l = true ->
   (forall c, In c s -> (machine c < count (machines I))%N) -> (i < count (machines I))%N ->
   sum_over (held_at I l t) (filter (fun c => shares I l i (machine c)) s) <= supply I l i.
 Proof.
-  intros All Below B%In_range. eapply in_map, (nodup_In sharing_dec), (every_true _ _ All) in B. cbv beta iota in B.
+  intros All Below B%In_range. unfold never_overloaded in All. cbv zeta in All.
+  match type of All with context [one_of_each ?sort] => apply (one_of_each_has sort) in B as (j & B & Same) end.
+  apply (every_true _ _ All) in B.
+  cbv beta zeta in B, Same. injection Same as Above Under Sharers%(f_equal (map Z.to_N)).
+  rewrite !map_map, !(map_ext _ _ N2Z.id), !map_id in Sharers. rewrite <- Sharers in B.
+  replace (supply I l j) with (supply I l i) in B by (destruct (supply I l i), (supply I l j); simpl in *; congruence).
+  clear Above Under Sharers.
   apply (sweep_sound _ t) in B as [_ B]; [|easy]. rewrite <- (sum_over_permuted _ _ _ (Starts.Permuted_sort _)) in B.
   eapply Qle_trans; [|exact B]. clear All B. induction s as [|c s IH]; [easy|].
   specialize (IH (fun d M => Below d (or_intror M))). specialize (Below c (or_introl eq_refl)). simpl in *.

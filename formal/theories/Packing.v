@@ -53,8 +53,8 @@ Proof.
     + rewrite sum_add, sum_mul, <- sum_filter. specialize (R t (Z.succ t)). nia.
     + intros u _. specialize (Forward u). unfold paid, running.
       destruct (Z.leb_spec (begins p u (place u)) t), (Z.ltb_spec t (ends g p u (place u)));
-        repeat match goal with |- context [Z.min ?a ?b] => (rewrite (Z.min_l a b) by lia) || (rewrite (Z.min_r a b) by lia) end;
-        lia.
+        repeat match goal with |- context [Z.min ?a ?b] =>
+          (rewrite (Z.min_l a b) by lia) || (rewrite (Z.min_r a b) by lia) end; lia.
 Qed.
 
 Lemma machine_time i low high l : NoDup l ->

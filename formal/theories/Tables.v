@@ -146,6 +146,24 @@ Proof.
   - intros x [<-|M%F]; auto. rewrite get_or_put in M. now destruct (N.eqb x a).
 Qed.
 
+Fixpoint same_list (a b : list Z) : bool :=
+  match a, b with [], [] => true | x :: r, y :: s => (x =? y) &&& same_list r s | _, _ => false end.
+
+Lemma same_list_eq a : forall b, same_list a b = true -> a = b.
+Proof. induction a as [|x r IH]; intros [|y s]; try easy. now intros [->%Z.eqb_eq ->%IH]%both. Qed.
+
+(** One of the numbers for each value of [sort]. *)
+Definition one_of_each (sort : N -> list Z) (l : list N) : list N :=
+  let known := memo l sort in
+  fold_right (fun i kept => if some (fun j => same_list (known i) (known j)) kept then kept else i :: kept) [] l.
+
+Lemma one_of_each_has sort l i : In i l -> exists j, In j (one_of_each sort l) /\ sort i = sort j.
+Proof.
+  unfold one_of_each. generalize (memo_eq l sort). generalize (memo l sort). intros known Same.
+  induction l as [|a l IH]; [easy|]. simpl. destruct (some _ _) eqn:E; intros [<-|(j & ? & ?)%IH]; simpl; eauto.
+  apply some_true in E as (j & ? & E%same_list_eq). rewrite !Same in E. eauto.
+Qed.
+
 (** Insertion sort. No proof needs the order. *)
 Fixpoint insert {A} (before : A -> A -> bool) (a : A) (l : list A) : list A :=
   match l with b :: r => if before a b then a :: l else b :: insert before a r | [] => [a] end.

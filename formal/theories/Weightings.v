@@ -114,7 +114,8 @@ Proof.
   apply sum_le. intros h (j & E & B)%nodup_In%in_map_iff. set (own := filter _ _).
   assert (In (delegate rs h) (filter (fun i => N.eqb (scope rs i) h) (range (site_size s))))
     as [Below%In_range Scope%N.eqb_eq]%filter_In.
-  { unfold delegate. pose proof (proj2 (filter_In (fun i => N.eqb (scope rs i) h) j _) (conj B (proj2 (N.eqb_eq _ _) E))).
+  { unfold delegate.
+    pose proof (proj2 (filter_In (fun i => N.eqb (scope rs i) h) j _) (conj B (proj2 (N.eqb_eq _ _) E))).
     destruct (filter _ (range _)); [easy | now left]. }
   assert (Own : forall v, In v own -> In v l /\ 0 < w v /\ scope rs (place v) = h)
     by (intros v [[? ?]%filter_In ?]%filter_In; now passed).
@@ -134,16 +135,16 @@ Definition limit_at (k : N) : list limit :=
 Lemma limit_at_listed k : incl (limit_at k) (site_limits s).
 Proof. unfold limit_at. destruct (nth_error _ _) eqn:E; [intros r [<-|[]]; eauto using nth_error_In | easy]. Qed.
 
-(** The same function, with its values on some lists worked out once each. *)
-Definition list_memo (keys : list (list Z)) (f : list Z -> Z) : list Z -> Z :=
-  let known := map (fun k => (k, f k)) (nodup (list_eq_dec Z.eq_dec) keys) in
-  fun k => match find (fun a => if list_eq_dec Z.eq_dec (fst a) k then true else false) known with
-    | Some a => snd a | None => f k end.
+(** [f] of a machine's stocks, worked out once for all hosts that have the same. *)
+Definition by_stocks (rs : list limit) (f : list Z -> Z) : N -> Z :=
+  let stocks i := map (fun r => stock r i) rs in
+  let known := map (fun i => (stocks i, f (stocks i))) (one_of_each stocks (map (delegate rs) (scopes rs))) in
+  fun i => match find (fun a => same_list (fst a) (stocks i)) known with Some a => snd a | None => f (stocks i) end.
 
-Lemma list_memo_eq keys f k : list_memo keys f k = f k.
+Lemma by_stocks_eq rs f i : by_stocks rs f i = f (map (fun r => stock r i) rs).
 Proof.
-  unfold list_memo. destruct (find _ _) eqn:E; [|easy]. apply find_some in E as [(j & <- & _)%in_map_iff E].
-  simpl in *. destruct (list_eq_dec _ j k); congruence.
+  unfold by_stocks. destruct (find _ _) eqn:E; [|easy].
+  now apply find_some in E as [(j & <- & _)%in_map_iff <-%same_list_eq].
 Qed.
 
 Definition weightless := Weighting (fun _ => 0) 0.
@@ -153,10 +154,7 @@ Definition weighting_of (stated : stated_weighting) : weighting :=
   | ByNeeds k => match limit_at k with [r] => Weighting (demand r) (over_hosts [r] (stock r)) | _ => weightless end
   | ByWeights ks weights =>
       let rs := flat_map limit_at ks in let stated := listed 0 weights in let w v := Z.max 0 (stated v) in
-      let stocks i := map (fun r => stock r i) rs in
-      let top := list_memo (map (fun h => stocks (delegate rs h)) (scopes rs))
-        (heaviest rs w (filter (fun v => 0 <? w v) (range n))) in
-      Weighting w (over_hosts rs (fun i => top (stocks i)))
+      Weighting w (over_hosts rs (by_stocks rs (heaviest rs w (filter (fun v => 0 <? w v) (range n)))))
   end.
 
 Lemma weightless_bears : bears s n weightless.
@@ -174,7 +172,7 @@ Proof.
     assert (Same : forall f, sum f (filter (fun v => member v l) all) = sum f l).
     { intro f. apply sum_members; [easy | apply NoDup_filter, range_NoDup |]. intros v ?%Heavy.
       apply filter_In. now rewrite In_range, Z.ltb_lt. }
-    rewrite list_memo_eq, <- Same. apply heaviest_ge; auto. intros. rewrite Same. auto.
+    rewrite by_stocks_eq, <- Same. apply heaviest_ge; auto. intros. rewrite Same. auto.
 Qed.
 
 End Stated.
