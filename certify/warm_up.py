@@ -48,7 +48,8 @@ def compile_packing() -> None:
 def compile_side_by_side(budget: Budget, packing: bool = False) -> None:
     """After an install, have a second process compile one half into the cache, since numba uses one thread at a time.
 
-    With `packing`, the search under capacities is compiled here meanwhile. If the helper fails, its half is compiled here when it is first called.
+    With `packing`, the search under capacities is compiled here meanwhile. If the helper fails, its half is compiled
+    here when it is first called.
     """
     if budget.threads == 1 or not is_missing(cool) or not sys.executable or getattr(sys, "frozen", False):
         return

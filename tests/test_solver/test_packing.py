@@ -16,6 +16,7 @@ from dagcert.solver.network import Link
 from dagcert.solver.reduction import essential
 from dagcert.solver.resources import Resource
 from dagcert.solver.search.encoding import Encoding
+from dagcert.solver.search.packing.copies import with_further_copies
 from dagcert.solver.search.packing.evolution import Evolution
 from dagcert.solver.search.packing.first import first_packing
 from dagcert.solver.search.packing.portfolio import PackingPortfolio
@@ -129,6 +130,22 @@ def test_copies_are_made_where_they_pay_and_hold_what_they_need():
     fork = [(0, job, 100) for job in (1, 2, 3)]
     roomy, tight = (built([1, 10, 10, 10], [1, 0, 0, 0], pool, "abc", fork) for pool in (3, 1))
     assert [searched(roomy, True), searched(tight, True), searched(roomy, False)] == [11, 13, 31]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_further_copies_of_copies_leave_a_valid_schedule(seed):
+    graph, rng = limited(seed, 30, 8), random.Random(seed)
+    encoding, settings = Encoding(graph), (seed, 0.0, ThreadPool(Budget()))
+    (evolution := Evolution(encoding.problem, *settings)).listed(1)
+    for _ in range(4):
+        if found := with_further_copies(evolution.problem, evolution.best.banks[0], evolution.best.starts[0], rng):
+            (evolution := Evolution(found[0], *settings)).adopt(found[1])
+    assert encoding.scaled(checked(graph, encoding, evolution.leader().codes, True)) <= evolution.makespan * (1 + 1e-9)
+
+
+def test_a_copy_pays_that_only_the_capacities_call_for():
+    graph = built([1, 10, 10], [0, 1, 1], 1, "aabb", [(0, 1, 100), (0, 2, 100)], per_host=True)
+    assert [searched(graph, True), searched(graph, False)] == [11, 21]
 
 
 @pytest.mark.parametrize("seed", range(8))

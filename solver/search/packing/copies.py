@@ -4,14 +4,29 @@ Each copy gets one supplier per input, the one whose result reaches it first. Wh
 duplication, in which the copies compete for capacities, and may change their order and their banks like any job.
 """
 
+import random
+from collections.abc import Iterable
+from itertools import pairwise
+
 import numpy as np
 
-from dagcert.solver.arrays import Ints
-from dagcert.solver.search.graph import BITS, MASK, Graph
+from dagcert.solver.arrays import Floats, Ints
+from dagcert.solver.search.graph import BITS, MASK, NEVER, Graph
 from dagcert.solver.search.packing.problem import Problem
 
+Suppliers = dict[int, list[int]]  # for each copy, that of each input; a supplier has the smaller number
+DEEPER = 0.7  # the chance that a new copy's supplier on another host is copied too
 
-def _suppliers(graph: Graph, codes: Ints) -> dict[int, list[int]]:
+
+def _of_use(suppliers: Suppliers, sinks: Iterable[int]) -> Suppliers:
+    """The copies that the sinks depend on, in rising order."""
+    needed = set(sinks)
+    for copy in sorted(suppliers, reverse=True):
+        needed.update(suppliers[copy] if copy in needed else ())
+    return {copy: suppliers[copy] for copy in sorted(needed)}
+
+
+def _suppliers(graph: Graph, codes: Ints) -> Suppliers:
     """For the positions of the copies that are of use, those of their suppliers. Capacities play no part in this."""
     input_start, inputs, delays, data = (
         own.tolist() for own in (graph.input_start, graph.inputs, graph.delays, graph.data)
@@ -36,17 +51,55 @@ def _suppliers(graph: Graph, codes: Ints) -> dict[int, list[int]]:
         ends.append(free[machine])
         copies[job].append(position)
         suppliers.append([copy for _, copy in firsts])
-    needed = {min(copies[sink], key=ends.__getitem__) for sink in np.flatnonzero(np.diff(graph.output_start) == 0)}
-    for position in reversed(range(len(jobs))):
-        needed.update(suppliers[position] if position in needed else ())
-    return {position: suppliers[position] for position in sorted(needed)}
+    sinks = np.flatnonzero(np.diff(graph.output_start) == 0)
+    return _of_use(dict(enumerate(suppliers)), (min(copies[sink], key=ends.__getitem__) for sink in sinks))
 
 
 def unfolded(problem: Problem, codes: Ints) -> tuple[Problem, Ints]:
     """The problem that has a job per useful copy of a legal sequence, and that sequence as one of the new problem."""
-    graph, suppliers = problem.graph, _suppliers(problem.graph, codes)
-    kept = np.array(list(suppliers))
-    jobs, numbers = codes[kept] >> BITS, np.arange(len(kept))
+    suppliers = _suppliers(problem.graph, codes)
+    kept = codes[list(suppliers)]
+    return _of_copies(problem, kept >> BITS, suppliers), np.arange(len(kept)) << BITS | kept & MASK
+
+
+def with_further_copies(
+    problem: Problem, banks: Ints, starts: Floats, rng: random.Random
+) -> tuple[Problem, Ints] | None:
+    """As `unfolded`, for a schedule in which some job gets a copy on the host of one that waits for its result.
+
+    By chance the copy gets a copy of one of its own suppliers, and so on. None if no such copy can be made.
+    """
+    graph, jobs = problem.graph, np.arange(len(banks))
+    hosts, targets = graph.host[banks], np.repeat(jobs, np.diff(graph.input_start))
+    sites = graph.site[banks[graph.inputs]], graph.site[banks[targets]]
+    transfers = graph.delays + graph.latencies[sites] + graph.data * graph.slownesses[sites]
+    waits = starts[targets] - (starts + graph.times[jobs, graph.model[banks]])[graph.inputs]
+    may_copy = (hosts[graph.inputs] != hosts[targets]) & (np.diff(graph.output_start)[graph.inputs] > 1)
+    may_copy &= graph.times[graph.inputs, graph.model[banks[targets]]] < NEVER
+    if not (chances := may_copy * transfers * (transfers / (waits + 1)) ** 2).any():
+        return None
+    (edge,) = rng.choices(range(len(chances)), chances.tolist())
+    inputs = (2 * graph.inputs).tolist()  # a job has an even number here, and its new copy the next
+    suppliers = {2 * job: inputs[low:high] for job, (low, high) in enumerate(pairwise(graph.input_start.tolist()))}
+    bank, sources = banks[targets[edge]], [inputs[edge]]
+    users = [suppliers[2 * job] for job in np.flatnonzero(hosts == graph.host[bank])]
+    while sources:
+        source = rng.choice(sources)
+        for own in users:
+            own[:] = [copy + (copy == source) for copy in own]
+        suppliers[source + 1] = own = list(suppliers[source])
+        users.append(own)
+        remote = [copy for copy in own if hosts[copy // 2] != graph.host[bank] and rng.random() < DEEPER]
+        sources = [copy for copy in remote if graph.times[copy // 2, graph.model[bank]] < NEVER]
+    suppliers = _of_use(suppliers, 2 * np.flatnonzero(np.diff(graph.output_start) == 0))
+    copied, is_new = np.divmod(list(suppliers), 2)
+    order = np.argsort(starts[copied], kind="stable")
+    return _of_copies(problem, copied, suppliers), order << BITS | np.where(is_new, bank, banks[copied])[order]
+
+
+def _of_copies(problem: Problem, jobs: Ints, suppliers: Suppliers) -> Problem:
+    """The problem whose jobs are copies of the given ones."""
+    graph, kept, numbers = problem.graph, np.array(list(suppliers)), np.arange(len(jobs))
     counts = np.diff(graph.input_start)[jobs]
     input_start, targets = np.append(0, np.cumsum(counts)), np.repeat(numbers, counts)
     inputs = np.searchsorted(kept, np.array([copy for own in suppliers.values() for copy in own], np.int64))
@@ -64,4 +117,4 @@ def unfolded(problem: Problem, codes: Ints) -> tuple[Problem, Ints]:
         outputs=targets[np.argsort(inputs, kind="stable")],
     )
     limits = problem.limits._replace(needs=problem.limits.needs[jobs])
-    return problem._replace(graph=graph, limits=limits, originals=jobs), numbers << BITS | codes[kept] & MASK
+    return problem._replace(graph=graph, limits=limits, originals=problem.originals[jobs])

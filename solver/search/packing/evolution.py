@@ -123,6 +123,13 @@ class Evolution:
             count -= len(new.makespans)
         return _joined(*parts)
 
+    def polish(self, work: float) -> None:
+        """Breed from the best schedule alone."""
+        epochs = math.ceil(work / EPOCH_WORK)
+        for _ in range(epochs):
+            if not self.is_done:
+                self._bred(_joined(*[self.best] * ISLANDS), work / epochs)
+
     def run(self, work: float, stages: int) -> Iterator[None]:
         """Evolve a new population, with a pause after each of some stages. The best so far joins it for the last."""
         hot, maturing = ONE_BANK if len(self.problem.banks) == 1 else MORE_BANKS
