@@ -15,6 +15,7 @@ from dagcert.solver.search.graph import BITS, MASK, NEVER, Graph
 from dagcert.solver.search.packing.problem import Problem
 
 Suppliers = dict[int, list[int]]  # for each copy, that of each input; a supplier has the smaller number
+MOVING = 0.5  # the chance that a job changes its bank first, which may pay only together with a copy
 DEEPER = 0.7  # the chance that a new copy's supplier on another host is copied too
 
 
@@ -70,19 +71,22 @@ def with_further_copies(
     By chance the copy gets a copy of one of its own suppliers, and so on. None if no such copy can be made.
     """
     graph, jobs = problem.graph, np.arange(len(banks))
+    moved, goal = rng.randrange(len(banks)), rng.choice(problem.banks.tolist())
+    if rng.random() < MOVING and graph.times[moved, graph.model[goal]] < NEVER:
+        banks = np.where(jobs == moved, goal, banks)
     hosts, targets = graph.host[banks], np.repeat(jobs, np.diff(graph.input_start))
     sites = graph.site[banks[graph.inputs]], graph.site[banks[targets]]
     transfers = graph.delays + graph.latencies[sites] + graph.data * graph.slownesses[sites]
     waits = starts[targets] - (starts + graph.times[jobs, graph.model[banks]])[graph.inputs]
     may_copy = (hosts[graph.inputs] != hosts[targets]) & (np.diff(graph.output_start)[graph.inputs] > 1)
     may_copy &= graph.times[graph.inputs, graph.model[banks[targets]]] < NEVER
-    if not (chances := may_copy * transfers * (transfers / (waits + 1)) ** 2).any():
+    if not (chances := may_copy * transfers * (transfers / (waits.clip(0) + 1)) ** 2).any():
         return None
     (edge,) = rng.choices(range(len(chances)), chances.tolist())
     inputs = (2 * graph.inputs).tolist()  # a job has an even number here, and its new copy the next
     suppliers = {2 * job: inputs[low:high] for job, (low, high) in enumerate(pairwise(graph.input_start.tolist()))}
     bank, sources = banks[targets[edge]], [inputs[edge]]
-    users = [suppliers[2 * job] for job in np.flatnonzero(hosts == graph.host[bank])]
+    users = [suppliers[2 * job] for job in np.flatnonzero(hosts == graph.host[bank]).tolist()]
     while sources:
         source = rng.choice(sources)
         for own in users:
