@@ -8,9 +8,10 @@ Now and then Ninja rewrites the log with the last line of each output, in no ord
 follow each other in time. Only its last build is still whole, and that is gathered by the times of day.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, pairwise
+from itertools import accumulate, islice, pairwise
 from typing import NamedTuple
 
 from dagcert.formats.runs.ninja.build_files import MAIN_FILE, BuildFiles, Statement
@@ -19,6 +20,7 @@ from dagcert.formats.runs.ninja.log import Line
 SLACK = 25  # milliseconds by which two lines of one build may disagree on its beginning
 _TICK = 5  # milliseconds by which a file's time lags behind the clock
 _LOADING = 10_000  # milliseconds by which one build's first start may be later than another's
+_AWAITED = 50  # old outputs in a row that were waited for, after which all count for the build
 
 
 class Build(NamedTuple):
@@ -26,6 +28,7 @@ class Build(NamedTuple):
 
     lines: list[Line]
     doubt: str = ""
+    is_gathered: bool = False  # from a rewritten log
 
 
 def builds_in(lines: list[Line], files: BuildFiles | None) -> list[Build]:
@@ -33,7 +36,7 @@ def builds_in(lines: list[Line], files: BuildFiles | None) -> list[Build]:
 
     What it ran for that is no build, unless there is no other.
     """
-    cutter = _Cutter(files, _undated(lines, files))
+    cutter = _Cutter(files, _undated(lines, files), set({line.output: line.number for line in lines[::-1]}.values()))
     falls = [index for index, (last, line) in enumerate(pairwise(lines), 1) if line.end < last.end]
     builds = [build for stretch in _cut(lines, falls) for build in cutter.builds(stretch)]
     unique, outputs = 0, set[str]()
@@ -78,6 +81,7 @@ def _undated(lines: list[Line], files: BuildFiles | None) -> set[int]:
 class _Cutter:
     files: BuildFiles | None
     undated: set[int]
+    firsts: set[int]  # the number of each output's first line
 
     def builds(self, stretch: list[Line]) -> Iterator[Build]:
         """Those in lines whose ends do not fall."""
@@ -103,6 +107,8 @@ class _Cutter:
             beginning = min(starts, default=max(line.written - line.end for line in dated))
             if beginning + SLACK < over and not all(map(self._is_copy, dated)):
                 return False
+            if starts and _is_mixed(dated, beginning):
+                return False
             old = (line for line in dated if line.written + SLACK < beginning and line.written not in times)
             if any(line.written - line.end in beginnings and not self._is_copy(line) for line in old):
                 return False
@@ -119,7 +125,10 @@ class _Cutter:
         fresh = [line for line in lines if line.written - line.start >= beginning - SLACK] or lines
         *_, last = self.builds(sorted(fresh, key=lambda line: line.end))
         doubt = "so the build is told by its files' times, and a command that changed no file may be missing"
-        return Build(last.lines, f"Ninja has rewritten the log, {doubt}")
+        return Build(last.lines, f"Ninja has rewritten the log, {doubt}", is_gathered=True)
+
+    def _dated(self, lines: list[Line]) -> list[tuple[int, Line]]:
+        return [(index, line) for index, line in enumerate(lines) if line.number not in self.undated]
 
     def _statement(self, line: Line) -> Statement | None:
         return self.files.makers.get(line.output) if self.files else None
@@ -136,23 +145,38 @@ class _Cutter:
 
     def _jumps_of_starts(self, stretch: list[Line]) -> list[int]:
         """From version 6, no line's time of day is before its start, so each shows how early its build began."""
-        dated = [(index, line) for index, line in enumerate(stretch) if line.number not in self.undated]
-        beginnings = [line.written - line.start for _, line in dated]
-        of_the_rest = list(accumulate(reversed(beginnings), min))[::-1]
-        places, current = [], beginnings[0] if dated else 0
-        for position, ((_, last), (index, _)) in enumerate(pairwise(dated), 1):
-            pause = of_the_rest[position] - current
-            jumps = pause > max(last.end - _TICK, 2 * _TICK) and _starts_afresh(stretch, index)
-            if jumps and not all(self._may_have_ended(line, current) for _, line in dated[position:]):
+        dated = self._dated(stretch)
+        of_the_rest = list(accumulate((line.written - line.start for _, line in reversed(dated)), min))[::-1]
+        places: list[int] = []
+        by_starts, by_outputs = math.inf, -math.inf
+        for position, ((before, last), (index, _)) in enumerate(pairwise(dated), 1):
+            if self._has_its_start(last) or not self._wrote(last):
+                by_starts = min(by_starts, last.written - last.start)
+            by_outputs = max(by_outputs, last.written - last.end)
+            beginning = by_outputs if by_starts == math.inf else by_starts
+            if (
+                of_the_rest[position] - beginning > max(last.end - _TICK, 2 * _TICK)
+                and not self._ended_in(stretch, index, beginning)
+                and (by_starts < math.inf or not _was_awaited(stretch, before, index))
+                and _starts_afresh(stretch, index)
+            ):
                 places.append(index)
-                current = beginnings[position]
-            current = min(current, beginnings[position])
+                by_starts, by_outputs = math.inf, -math.inf
         return places
 
-    def _may_have_ended(self, line: Line, beginning: int) -> bool:
-        """Whether the time of day may be that of an output, written in the build that began then."""
-        late = line.written - line.end - beginning
-        return not self._has_its_start(line) and late <= SLACK if self._statement(line) else abs(late) <= SLACK
+    def _wrote(self, line: Line) -> bool:
+        """Whether the time of day is the output's. A `restat` command is taken to write it when it first runs."""
+        is_first = line.number in self.firsts and not self._has_its_start(line)
+        return is_first or (self.files is not None and file_time(self.files, line.output) == line.written)
+
+    def _ended_in(self, stretch: list[Line], index: int, beginning: float) -> bool:
+        """Whether a line has the time of an output that was written in the build that began then.
+
+        Without build files, it takes all the lines from there on to agree with that.
+        """
+        if self._statement(line := stretch[index]) is None:
+            return all(abs(line.written - line.end - beginning) <= SLACK for line in islice(stretch, index, None))
+        return line.written - line.end <= beginning + SLACK and self._wrote(line)
 
     def _jumps_of_outputs(self, stretch: list[Line]) -> list[int]:
         """Up to version 5, no output is written after its command's end, so each shows how late its build began."""
@@ -164,7 +188,7 @@ class _Cutter:
 
     def _last_jump_of_outputs(self, stretch: list[Line]) -> int:
         """Old outputs before the first fresh one are an earlier build's, unless they are copies or were waited for."""
-        dated = [(index, line) for index, line in enumerate(stretch) if line.number not in self.undated]
+        dated = self._dated(stretch)
         beginning = max((line.written - line.end for _, line in dated), default=0)
         fresh = (
             index for index, line in dated if line.written > max(beginning + _TICK, beginning + line.start - SLACK)
@@ -178,10 +202,10 @@ class _Cutter:
         earlier = max((line.written - line.end for _, line in old), default=0)
         if any(index > first and abs(line.written - line.end - earlier) <= _TICK for index, line in dated):
             return 0  # the earlier build goes on, so a file's time is in the future
-        for index, line in reversed(old):
-            is_over = earlier + line.end <= beginning + SLACK
-            if is_over and not _was_awaited(stretch, index, first) and _starts_afresh(stretch, index + 1):
-                return index + 1
+        ended = [index for index, line in old if earlier + line.end <= beginning + SLACK]
+        if ended and _starts_afresh(stretch, ended[-1] + 1):
+            unawaited = (index for index in reversed(ended[-_AWAITED:]) if not _was_awaited(stretch, index, first))
+            return next(unawaited, -1) + 1
         return 0
 
     def _clashes(self, lines: list[Line]) -> list[int]:
@@ -191,20 +215,27 @@ class _Cutter:
             if line.output in seen:
                 places.append(place := max(seen[line.output], dated) + 1)
                 seen = {own.output: at for at, own in enumerate(lines[place:index], place)}
-            if statement := self._statement(line):
-                inputs = (lines[seen[path]] for path in statement.inputs if path in seen)
-                if any(line.start < other.end and not self._is_later(line, other) for other in inputs):
-                    places.append(index)
-                    seen = {}
+            inputs = statement.inputs if (statement := self._statement(line)) else []
+            unawaited = (lines[seen[path]] for path in (MAIN_FILE, *inputs) if path in seen)
+            if any(line.start < other.end and not self._is_of_one_build(line, other) for other in unawaited):
+                places.append(index)
+                seen = {}
             seen[line.output] = index
             dated = dated if line.number in self.undated else index
         return sorted(set(places))
 
-    def _is_later(self, line: Line, other: Line) -> bool:
-        """Whether both have times of their own, which have shown them to be of one build."""
-        return self.undated.isdisjoint((line.number, other.number)) and (
-            line.version >= 6 or line.written > other.written
-        )
+    def _is_of_one_build(self, line: Line, other: Line) -> bool:
+        """Whether both are of one command, or have times of their own that have shown no jump."""
+        if other.output == MAIN_FILE or not self.undated.isdisjoint((line.number, other.number)):
+            return line.execution == other.execution
+        return line.version >= 6 or line.written > other.written
+
+
+def _is_mixed(lines: list[Line], beginning: int) -> bool:
+    """Whether a later build's line stands among these. Ninja 1.13 puts it in the place of the output's first line."""
+    return any(
+        line.written - line.end > beginning + SLACK and line.start <= lines[0].start + _LOADING for line in lines
+    )
 
 
 def _starts_afresh(stretch: list[Line], place: int) -> bool:

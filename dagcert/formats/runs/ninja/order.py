@@ -14,7 +14,8 @@ from dagcert.errors import InputError
 from dagcert.formats.runs.ninja.build_files import MAIN_FILE, BuildFiles, Statement
 from dagcert.formats.runs.ninja.log import Line
 
-_MOST_PAIRS = 500
+_SPARE_EDGES = 30_000  # for all the statements that the order passes through
+_FEW_EDGES = 100  # for any one beyond that
 
 
 class Order(NamedTuple):
@@ -52,14 +53,16 @@ def order_of(files: BuildFiles, ran: Mapping[Statement, Line]) -> Order:
     order = Order({}, {}, [])
     ends = {statement: line.end for statement, line in ran.items()}
     passed: dict[Statement, list[Statement]] = {}
+    spare = _SPARE_EDGES
     for statement, awaited in needed.items():
         jobs = list(dict.fromkeys(job for earlier in awaited for job in passed.get(earlier, (earlier,))))
         if line := ran.get(statement):
             order.inputs[statement] = [job for job in jobs if ends[job] <= line.start]
             order.disproved.extend((job, statement) for job in jobs if ends[job] > line.start)
-        elif len(jobs) > 1 and len(jobs) * waiting[statement] > _MOST_PAIRS:
+        elif len(jobs) > 1 and len(jobs) * waiting[statement] > max(spare, _FEW_EDGES):
             order.inputs[statement] = jobs
             order.junctions[statement] = ends[statement] = max(ends[job] for job in jobs)
         else:
             passed[statement] = jobs
+            spare -= len(jobs) * waiting[statement]
     return order

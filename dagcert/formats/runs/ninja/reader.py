@@ -63,7 +63,7 @@ def read_log(text: str, request: Request, files: BuildFiles | None = None) -> Ru
     earlier = {line.output: line for line in lines if line.number not in later}
     run = Run(source, {}, "ms", on_hosts=True, crowding=_CROWDING)
     if files:
-        run = _with_build_files(run, files, build.lines, earlier, build is builds[-1], request)
+        run = _with_build_files(run, files, build, earlier, build is builds[-1], request)
         last = max(line.number for line in build.lines)
         if any(line.output == MAIN_FILE and line.number > last for line in lines):
             caution(f"{source}: {MAIN_FILE} was regenerated after this build, so its edges and pools may have changed")
@@ -112,10 +112,10 @@ def _names(statements: Iterable[Statement]) -> str:
 
 
 def _with_build_files(
-    run: Run, files: BuildFiles, lines: list[Line], earlier: Mapping[str, Line], is_last: bool, request: Request
+    run: Run, files: BuildFiles, build: Build, earlier: Mapping[str, Line], is_last: bool, request: Request
 ) -> Run:
     """The run with its edges, its pools, and how far it got."""
-    ran = _commands(files, lines, run.source, request.encoding)
+    ran = _commands(files, build.lines, run.source, request.encoding)
     order, pools = order_of(files, ran), _pools(files, ran, run.source)
     attempts = [
         line.attempt(own.outputs[0], run.source)._replace(needs={own.pool: 1} if own.pool in pools else {})
@@ -140,7 +140,8 @@ def _with_build_files(
         assumptions=tuple(assumptions),
     )
     due, loose_ends = progress_of(files, ran, order, earlier, is_last)
-    if loose_ends:
+    may_have_run = build.is_gathered and any(statement.outputs[0] in earlier for statement in due)
+    if loose_ends and not may_have_run:
         text = f"Ninja made {_names(loose_ends)} but not {_names(due)}"
         return replace(run, unfinished=f"{text}, so a command failed or the build was interrupted")
     return _as_part(run, _names(due))
@@ -149,7 +150,7 @@ def _with_build_files(
 def _as_part(run: Run, due: str) -> Run:
     if not due:
         return run
-    clause = f"the build was asked for only these jobs; if it failed, the log would not show it. Still to build: {due}"
+    clause = f"only some targets were asked for, though a failure would leave the same log (still to build: {due})"
     return replace(run, may_be_unfinished=True, assumptions=(*run.assumptions, clause))
 
 
