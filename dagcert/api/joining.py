@@ -25,6 +25,7 @@ from dagcert.formats.schedules.origin import origin_of
 from dagcert.formats.schedules.reading import read_record
 from dagcert.formats.schedules.records import Plan, Record, RunRecord, Total
 from dagcert.formats.schedules.run_graph import add_needs, graph_of
+from dagcert.formats.schedules.tools import is_own_graph
 from dagcert.formats.text.names import speller
 from dagcert.solver.derived import with_machine_names
 from dagcert.solver.model import Instance
@@ -115,7 +116,7 @@ def _shifted(copies: Iterable[NamedCopy], zero: Fraction) -> tuple[NamedCopy, ..
 
 def _run_and_draft(record: Plan | RunRecord, graph: GraphSource | None, options: GraphOptions) -> tuple[Run, Draft]:
     """A plan that is measured is a run in which each copy is an attempt."""
-    if isinstance(record, RunRecord) and graph is None and record.graph is None:
+    if isinstance(record, RunRecord) and record.graph is None and (graph is None or is_own_graph(record.source, graph)):
         return (run := record.read(None)), graph_of(run)
     draft = _draft(record, graph, options)
     if isinstance(record, RunRecord):

@@ -114,11 +114,13 @@ class Tool(NamedTuple):
     """A reader. `recognises` is asked of every folder and file that is audited, so it is cheap and raises nothing.
 
     `sign` is what it looks for in a folder, such as "Ninja's .ninja_log", for the message where no tool finds anything.
+    `graph_file` finds, for a path that it recognises, the file of its own from which it takes the graph.
     """
 
     sign: str
     recognises: Callable[[Path], bool]
     read: Callable[[Request], Run]
+    graph_file: Callable[[Path], Path | None] = lambda _: None
 
 
 class Summary(NamedTuple):

@@ -1,143 +1,287 @@
-"""Snakemake's benchmark files: one for each job, with a row for each repetition.
+"""A run of Snakemake, from its log and its metadata.
 
-Only an extended file names its rule and wildcards. For the others, these must be in the file's path.
+The log says which jobs belong to a run, what they held and how they ended, but only to the second and in local time.
+The metadata has exact times, but only for the last job that made each file. So a job takes its times from the metadata
+if no later run made its outputs and the two agree but for a time zone, and otherwise from the log.
 """
 
-import graphlib
-import os
-import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
-from pathlib import Path
+from pathlib import Path, PurePosixPath
+from types import MappingProxyType
 from typing import NamedTuple
 
 from dagcert.errors import InputError, caution, listed
-from dagcert.formats.runs.record import Attempt, Run, doubt_wide_jobs
-from dagcert.formats.text.csv_syntax import JOB_HEADINGS, cell, read_table
-from dagcert.formats.text.csv_times import TimeStyle
-from dagcert.formats.text.files import read_text
-from dagcert.formats.text.json_syntax import foreign_record, parse_json
-from dagcert.formats.text.numbers import read_amount
+from dagcert.formats.runs.record import Attempt, Request, Run, Tool
+from dagcert.formats.runs.snakemake_log import Log, LoggedJob, amounts, logs_in, read_log
+from dagcert.formats.runs.snakemake_metadata import Execution, outputs_in, read_executions
+from dagcert.formats.text.files import beginning
+from dagcert.formats.text.numbers import read_count
 
-_COLUMNS = {
-    "seconds": ("s",),
-    "clock": ("hms",),
-    "job": tuple(name for name in JOB_HEADINGS if name != "jobid"),
-    "rule_name": ("rulename", "rule"),
-    "wildcards": ("wildcards",),
-    "threads": ("threads",),
-}
-
-Words = tuple[str, ...]
+_FOLDER = ".snakemake"
+_ZONE_STEP = 900  # seconds; all time zones differ by multiples of it
+_LAG = 5  # seconds by which a line of the log may come after what it reports
+_FILE_CLOCK = Fraction(5, 1000)  # seconds by which a file's time may be behind the clock
+_SLOTS = "jobs"
+_OF_A_NODE = ("mem", "mem_mb", "mem_mib", "disk", "disk_mb", "disk_mib")
 
 
-class _Benchmark(NamedTuple):
-    """`name` is the path within the folder, or the stated rule with its wildcards' values."""
+class _Job(NamedTuple):
+    """`exact` is false if the times are the log's."""
 
     name: str
-    rule: str
     place: str
-    seconds: Fraction
-    wide: bool
+    rule: str
+    start: Fraction
+    end: Fraction
+    inputs: Sequence[str]
+    outputs: Sequence[str]
+    exact: bool = True
+    cores: int = 1
+    needs: Mapping[str, Fraction] = MappingProxyType({})
 
 
-def is_benchmark(text: str, source: str) -> bool:
-    """Whether a text is a benchmark file, rather than a table that names its jobs."""
-    if text.lstrip().startswith("{"):
-        return '"h:m:s"' in text
-    table = read_table(text, source, _COLUMNS, ["seconds", "clock"]) if "h:m:s" in text.lower() else None
-    return table is not None and "job" not in table.columns
+def _state_folder(path: Path) -> Path | None:
+    """The .snakemake folder that a path is, has, or is a part of."""
+    path = path.absolute() if path.name in ("", "..") else path
+    within = path.parents[:2] if path.is_file() else path.parents[:1] if path.name in ("log", "metadata") else ()
+    folders = [path / _FOLDER, *(folder for folder in (path, *within) if folder.name == _FOLDER)]
+    return next((folder for folder in folders if (folder / "log").is_dir() or (folder / "metadata").is_dir()), None)
 
 
-def read_benchmarks(path: str, encoding: str | None, inputs: Mapping[str, Iterable[str]]) -> Run:
-    """The mean time of each job that a file, or the files below a folder, are for. `inputs` is the graph."""
-    root, repetitions, others = Path(path), defaultdict(list), []
-    files = sorted(Path(folder, name) for folder, _, names in os.walk(root) for name in names if name[0] != ".")
-    for file in files if root.is_dir() else [root]:
-        try:
-            text = read_text(file, encoding)
-        except InputError:
-            text = ""
-        name = (file.relative_to(root) if root.is_dir() else Path(file.name)).with_suffix("").as_posix()
-        if not is_benchmark(text, str(file)):
-            others.append(str(file))
-            continue
-        for benchmark in _rows(text, str(file), name):
-            repetitions[benchmark.name].append(benchmark)
-    if not repetitions:
-        raise InputError(f"{path}: holds no benchmark of Snakemake's; name the folder that has them, or one table")
-    if others:
-        caution(f"{path}: these files are no benchmarks, so they are not read: {listed(others)}")
-    if repeated := [name for name, own in repetitions.items() if len(own) > 1]:
-        caution(f"{path}: these were measured several times, and the mean counts: {listed(repeated)}")
-    matcher, attempts = _Matcher(inputs), {}
-    found = {name: matcher.job(own[0]) for name, own in repetitions.items()}
-    claims = Counter(found.values())
-    for name, own in repetitions.items():
-        job = match if (match := found[name]) and (claims[match] == 1 or match == name) else name
-        attempts[job] = Attempt(job, own[0].place, length=sum(each.seconds for each in own) / Fraction(len(own)))
-    doubt_wide_jobs([found[name] or name for name, own in repetitions.items() if own[0].wide], path)
-    return Run(path, attempts, "s")
+def _recognises(path: Path) -> bool:
+    if path.is_dir():
+        return _state_folder(path) is not None
+    return path.name.endswith(".snakemake.log") or "Building DAG of jobs..." in beginning(path)
 
 
-def _rows(text: str, source: str, name: str) -> Iterator[_Benchmark]:
-    for place, seconds, fields in _records(text, source):
-        rule, wildcards, threads = (str(fields.get(key) or "") for key in ("rule_name", "wildcards", "threads"))
-        values = re.findall(r""":\s*['"](.*?)['"]""", wildcards)
-        yield _Benchmark(" ".join([rule, *values]) if rule else name, rule, place, seconds, threads not in ("", "1"))
+def _read(request: Request) -> Run:
+    folder = _state_folder(request.path)
+    logs = [read_log(file) for file in logs_in(folder)] if folder else []
+    runs = [log for log in logs if log.tries]
+    executions = read_executions(folder / "metadata") if folder else []
+    if not request.path.is_dir():
+        log = request.chosen([read_log(request.path)])
+        if not log.tries:
+            raise InputError(f"{request.path}: logs no job; it is cut short, or of a run that was quiet or did nothing")
+    elif runs:
+        log = request.chosen(runs)
+        if request.number is None and (mute := [own for own in logs[logs.index(log) + 1 :] if not own.needless]):
+            caution(f"{mute[-1].source}: logs no job, so an earlier run is read")
+    else:
+        return _without_log(request, folder or request.path, executions)
+    return _with_log(request, log, [own for own in runs if Path(own.source).name > Path(log.source).name], executions)
 
 
-def _records(text: str, source: str) -> Iterator[tuple[str, Fraction, Mapping[str, object]]]:
-    if text.lstrip().startswith("{"):
-        for line in filter(str.strip, text.split("\n")):
-            record = foreign_record(parse_json(line, source), source, "s")
-            yield source, read_amount(record["s"], f"{source}: the time"), record
-    elif table := read_table(text, source, _COLUMNS, ["seconds", "clock"]):
-        table.check_shape()
-        style = TimeStyle(table, (), table.columns["seconds"])
-        for row in table.rows:
-            if (seconds := style.length(row, table.columns["seconds"][0])) is not None:
-                yield row.place, seconds, {field: cell(row, columns[0]) for field, columns in table.columns.items()}
+def _without_log(request: Request, folder: Path, executions: Sequence[Execution]) -> Run:
+    if not request.chosen([executions]):
+        raise InputError(f"{folder}: records no job, in its logs or its metadata; run the workflow first")
+    jobs = [
+        _Job(f"{own.rule} {own.outputs[0]}", own.place, own.rule, own.start, own.end, own.inputs, own.outputs)
+        for own in executions
+    ]
+    begun = outputs_in(folder / "incomplete")
+    unfinished = f"{listed(begun)} had not been finished" if begun else ""
+    assumption = "all jobs are of one run, with one thread each and no resources, as no log lists them"
+    return _run(request, Log(str(folder)), jobs, unfinished, [assumption])
 
 
-def _words(text: str) -> Words:
-    return tuple(re.findall(r"[^\W_]+", text))
+def _with_log(request: Request, log: Log, later: Sequence[Log], executions: Sequence[Execution]) -> Run:
+    logged = [tries[-1] for tries in log.tries.values()]
+    ended = [job for job in logged if job.end is not None]
+    remade = {
+        file
+        for run in later
+        for *_, job in run.tries.values()
+        if job.end is not None and not job.failed
+        for file in job.files("output")
+    }
+    found = _matched([job for job in ended if not job.failed], executions, remade)
+    zones = Counter(_zone(job, found[job.place]) for job in ended if job.place in found)
+    zone = max(zones, key=zones.__getitem__, default=0)
+    timed = _in_order(ended, [_job(job, found.get(job.place), zone, log.remote) for job in ended])
+    groups = defaultdict(list)
+    for entry, job in zip(ended, timed, strict=True):
+        groups[entry.group or entry.place].append((entry, job))
+    jobs = [_together(members) for members in groups.values() if _is_work(members)]
+    if retried := [_name(tries[-1]) for tries in log.tries.values() if len(tries) > 1]:
+        caution(f"{log.source}: these jobs were retried, and only the last attempt counts: {listed(retried)}")
+    assumptions = []
+    if coarse := [job.name for job in jobs if not job.exact]:
+        caution(f"{log.source}: the metadata lacks these jobs, so each time may be off by a second: {listed(coarse)}")
+        assumptions.append("the log's whole seconds are the true times where the metadata has none")
+    if silent := dict.fromkeys(found[job.place].rule for job in ended if not job.fields and job.place in found):
+        assumptions.append(f"jobs of {listed(silent)} need one thread and no resource, as a message hides their needs")
+    if log.checkpoints:
+        assumptions.append("a job waits for a checkpoint only through its input files")
+    if log.remote:
+        assumptions.append("a job's time includes its wait in the cluster's queue, and the cluster always has room")
+    run = _run(request, log, jobs, _why_unfinished(log, logged), assumptions)
+    surely_begun = min(tries[0].start for tries in log.tries.values()) + zone + 1  # also by a try that does not count
+    return replace(run, first=min(surely_begun, *(job.start for job in jobs)))
 
 
-class _Matcher:
-    """Finds jobs by rule and wildcards. Snakemake's graph shows a wildcard only at the first job that has it."""
+def _zone(job: LoggedJob, execution: Execution) -> int:
+    """What to add to the log's times to get the metadata's."""
+    return round((execution.start - job.start) / _ZONE_STEP) * _ZONE_STEP
 
-    def __init__(self, inputs: Mapping[str, Iterable[str]]) -> None:
-        self._jobs = inputs
-        self._of_rule: dict[Words, list[str]] = defaultdict(list)
-        self._with_value: dict[tuple[Words, Words], list[str]] = defaultdict(list)
-        self._own: dict[str, set[Words]] = {}
-        values: dict[str, set[Words]] = {}
-        try:
-            order = [job for job in graphlib.TopologicalSorter(inputs).static_order() if job in inputs]
-        except graphlib.CycleError:  # the graph is refused later
-            order = list(inputs)
-        for job in order:
-            name, *own = re.split(r" \w+: ", re.sub(r" \([0-9]+\)$", "", job))
-            self._own[job] = set(map(_words, own))
-            values[job] = self._own[job].union(*(values.get(earlier, ()) for earlier in inputs[job]))
-            self._of_rule[_words(name)].append(job)
-            for value in values[job]:
-                self._with_value[_words(name), value].append(job)
 
-    def job(self, benchmark: _Benchmark) -> str | None:
-        """The one job of the longest rule in the name that has the most of its wildcards there too."""
-        if benchmark.name in self._jobs:
-            return benchmark.name
-        words = _words(benchmark.name)[:40]
-        parts = {words[start:end] for end in range(len(words) + 1) for start in range(end)}
-        rules = [rule for rule in ([_words(benchmark.rule)] if benchmark.rule else parts) if rule in self._of_rule]
-        rules = [rule for rule in rules if len(rule) == max(map(len, rules))]
-        if len(rules) != 1:
-            return None
-        scores = Counter(self._of_rule[rules[0]] if len(self._of_rule[rules[0]]) == 1 else ())
-        for part in parts:
-            scores.update(self._with_value.get((rules[0], part), []) * len(part))
-        best = [(job, score) for job, score in scores.most_common() if self._own[job] <= parts][:2]
-        return best[0][0] if best and (len(best) == 1 or best[0][1] > best[1][1]) else None
+def _agree(job: LoggedJob, execution: Execution) -> bool:
+    zone, end = _zone(job, execution), (job.end or job.start) + 2
+    return abs(zone) <= 15 * 3600 and job.start - _LAG <= execution.start - zone <= end and execution.end - zone <= end
+
+
+def _matched(jobs: Sequence[LoggedJob], executions: Sequence[Execution], remade: set[str]) -> dict[str, Execution]:
+    """The metadata of each job, by its place in the log. A job that logs only a message is found by its times."""
+    by_outputs = {frozenset(", ".join(own.outputs).split(", ")): own for own in executions}
+    by_output = {file: own for own in executions for file in own.outputs}
+    found = {}
+    for job in jobs:
+        files = job.files("output")
+        own = by_outputs.get(frozenset(files)) or next((by_output[file] for file in files if file in by_output), None)
+        if own and own.rule == job.rule and not remade.issuperset(files) and _agree(job, own):
+            found[job.place] = own
+    zones = {_zone(job, found[job.place]) for job in jobs if job.place in found}
+    taken, by_second = {own.place for own in found.values()}, defaultdict(list)
+    for own in executions:
+        if remade.isdisjoint(own.outputs):
+            by_second[int(own.start) % _ZONE_STEP].append(own)
+    for job in (job for job in jobs if not job.fields):
+        near = (own for lag in range(-_LAG, _LAG + 1) for own in by_second[int(job.start + lag) % _ZONE_STEP])
+        fitting = [own for own in near if own.place not in taken and job.rule in ("", own.rule) and _agree(job, own)]
+        if fitting := [own for own in fitting if not zones or _zone(job, own) in zones]:
+            found[job.place] = min(fitting, key=lambda own: (-_zone(job, own), own.start))
+            taken.add(found[job.place].place)
+    return found
+
+
+def _name(job: LoggedJob) -> str:
+    """As in the graph that Snakemake draws."""
+    return " ".join([job.rule or "job", *(f"{name}: {value}" for name, value in sorted(job.wildcards.items()))])
+
+
+def _job(logged: LoggedJob, execution: Execution | None, zone: int, remote: bool) -> _Job:
+    """On a cluster, a job takes one of the run's slots there, and its threads are a matter of its node."""
+    needs = {name: Fraction(amount) for name, amount in amounts(logged.fields.get("resources", "")).items()}
+    cores = max(1, read_count(logged.fields.get("threads", "1"), f"{logged.place}: the number of threads"))
+    if remote:
+        cores, needs = 1, needs | ({} if logged.local or not logged.fields else {_SLOTS: Fraction(1)})
+    side_files = [*logged.files("log"), *logged.files("benchmark")]
+    if execution is None:
+        start, end = logged.start + zone, max(logged.start, logged.end or logged.start) + zone
+        files = logged.files("input"), logged.files("output") + side_files
+        return _Job(_name(logged), logged.place, logged.rule, start, end, *files, False, cores, needs)
+    name = _name(logged) if logged.fields else f"{execution.rule} {execution.outputs[0]}"
+    files = list(execution.inputs), [*execution.outputs, *side_files]
+    return _Job(name, logged.place, execution.rule, execution.start, execution.end, *files, True, cores, needs)
+
+
+def _in_order(logged: Sequence[LoggedJob], jobs: Sequence[_Job]) -> list[_Job]:
+    """Fit the log's times among the exact ones: what ended on an earlier line ended before a job's start."""
+    jobs = list(jobs)
+    starts = [(own.first_line, False, index) for index, own in enumerate(logged)]
+    events = sorted(starts + [(own.last_line, True, index) for index, own in enumerate(logged)])
+    latest_end, next_start = Fraction(0), max((job.end for job in jobs), default=Fraction(0))
+    for _, ends, index in reversed(events):
+        if (job := jobs[index]).exact and not ends:
+            next_start = min(next_start, job.start)
+        elif not job.exact and ends:
+            jobs[index] = job._replace(start=min(job.start, next_start), end=min(job.end, next_start))
+    for _, ends, index in events:
+        if ends:
+            latest_end = max(latest_end, jobs[index].end)
+        elif not (job := jobs[index]).exact:
+            jobs[index] = job._replace(start=max(job.start, latest_end), end=max(job.end, latest_end))
+    return jobs
+
+
+def _together(members: Sequence[tuple[LoggedJob, _Job]]) -> _Job:
+    """A group is started and ended as one job. Only members that pipes join surely hold their needs at once."""
+    jobs = [job for _, job in members]
+    if len(jobs) == 1:
+        return jobs[0]
+    writers = [
+        own for own, _ in members if any(mark in own.fields.get("output", "") for mark in ("(pipe)", "(service)"))
+    ]
+    at_once = len(writers) >= len(jobs) - 1 and not any(_SLOTS in job.needs for job in jobs)
+    held = [{**job.needs, "": Fraction(job.cores)} for job in jobs]
+    amounts_of = {name: [own.get(name, Fraction(0)) for own in held] for each in held for name in each}
+    needs = {name: sum(own, Fraction(0)) if at_once else max(own) for name, own in amounts_of.items()}
+    timed = [job for job in jobs if job.exact] or jobs
+    return _Job(
+        " + ".join(job.name for job in jobs[:3]) + f" + {len(jobs) - 3} more" * (len(jobs) > 3),
+        jobs[0].place,
+        "",
+        min(job.start for job in timed),
+        max(job.end for job in timed),
+        [file for job in jobs for file in job.inputs],
+        [file for job in jobs for file in job.outputs],
+        timed[0].exact,
+        int(needs.pop("")),
+        needs,
+    )
+
+
+def _is_work(members: Sequence[tuple[LoggedJob, _Job]]) -> bool:
+    """A rule such as `all` makes no file and takes no time."""
+    return any(logged.failed or job.outputs or job.end - job.start > 1 for logged, job in members)
+
+
+def _why_unfinished(log: Log, jobs: Sequence[LoggedJob]) -> str:
+    if failed := [_name(job) for job in jobs if job.failed]:
+        return f"{listed(failed)} failed"
+    if running := [_name(job) for job in jobs if job.end is None]:
+        return f"{listed(running)} had not ended"
+    return "" if log.ended and not log.stopped else "the log ends before the last job"
+
+
+def _run(request: Request, log: Log, jobs: Sequence[_Job], unfinished: str, assumptions: Sequence[str]) -> Run:
+    if not jobs:
+        raise InputError(f"{log.source}: no job that makes a file has ended; wait for one, or choose another --run")
+    uses: Counter[str] = Counter()
+    named = {}
+    for job in jobs:
+        uses[job.name] += 1
+        named[job.name + f" ({uses[job.name]})" * (uses[job.name] > 1)] = job
+    if request.jobs is not None and not set(request.jobs).issuperset(named):
+        raise InputError(f"{log.source}: has its own graph, with other names than the given one; leave --instance out")
+    capacities = {name: amount for name, amount in log.capacities.items() if name != "runtime"}
+    cores = log.cores
+    if log.remote:
+        capacities = {name: amount for name, amount in capacities.items() if name not in _OF_A_NODE}
+        capacities |= {_SLOTS: str(log.nodes)} if log.nodes else {}
+        cores = min(len(jobs), (log.nodes or len(jobs)) + sum(_SLOTS not in job.needs for job in jobs))
+    attempts = {
+        name: Attempt(name, job.place, None, job.start, job.end, cores=job.cores, needs=job.needs, group=job.rule)
+        for name, job in named.items()
+    }
+    return Run(
+        log.source,
+        attempts,
+        "s",
+        "date with a zone" if any(job.exact for job in jobs) else "date without a zone",
+        first=min(job.start for job in jobs),
+        inputs=dict(_inputs(named)),
+        cores=cores,
+        capacities=capacities,
+        unfinished=unfinished,
+        precision=_FILE_CLOCK,
+        assumptions=tuple(assumptions),
+    )
+
+
+def _inputs(jobs: Mapping[str, _Job]) -> Iterator[tuple[str, list[str]]]:
+    """A job waits for the one that made an input, or the folder that it lies in, unless that came later."""
+    maker = {file.rstrip("/"): name for name, job in jobs.items() for file in job.outputs}
+    order = {name: index for index, name in enumerate(jobs)}
+    for name, job in jobs.items():
+        makers = []
+        for file in job.inputs:
+            places = [file.rstrip("/")] if file in maker else map(str, (path := PurePosixPath(file), *path.parents))
+            makers += [maker[place] for place in places if place in maker][:1]
+        yield name, [own for own in makers if order[own] < order[name] and jobs[own].end <= job.start + _FILE_CLOCK]
+
+
+TOOL = Tool("Snakemake's .snakemake", _recognises, _read)

@@ -30,6 +30,14 @@ def read_bytes(path: StrPath) -> bytes:
     return data
 
 
+def beginning(path: StrPath) -> str:
+    """The first lines of a file, to tell its kind by. They are empty if it cannot be read, or only once, as a pipe."""
+    if os.path.isfile(path):
+        with contextlib.suppress(OSError), open(path, "rb") as file:
+            return file.read(4096).replace(b"\0", b"").decode("utf-8", "replace")
+    return ""
+
+
 def check_writable(path: StrPath) -> None:
     """Fail before long work if its result could not be saved."""
     if Path(path).is_dir():
