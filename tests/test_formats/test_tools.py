@@ -267,7 +267,8 @@ def test_the_lock_gives_no_edge_from_a_crate_that_was_ready_too_late(recorded):
 
 
 def test_fresh_units_are_left_out(recorded):
-    assert len(read(folder := recorded("cargo-1.95"), 3).attempts) == 4
+    folder = recorded("cargo-1.95")
+    assert len(read(folder, 3).attempts) == 4
     with pytest.raises(dagcert.InputError, match=r"up to date.*5 builds with --run"):
         read(folder, 4)
 
