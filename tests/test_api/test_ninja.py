@@ -305,3 +305,8 @@ def test_ninja_itself_waits_through_a_command_that_is_up_to_date(tmp_path):
             Path(tmp_path, name).unlink()
     with warnings.catch_warnings(action="error"):
         assert (edges(read(tmp_path, 1)), edges(read(tmp_path, 2))) == ({"a>x", "x>b"}, {"a>b"})
+
+
+def test_a_cut_hash_makes_no_second_command(folder):
+    run = read(folder(RULES + "build a b: cc\n", build("a 0 100, b 0 100")[:-3]))
+    assert list(run.attempts) == ["a"]

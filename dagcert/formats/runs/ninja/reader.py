@@ -163,7 +163,8 @@ def _commands(files: BuildFiles, lines: list[Line], source: str, encoding: str |
             caution(f"{files.folder / path}: is missing, so the edges that this dyndep file gave are left out")
     ran = {own: line for line in lines if (own := files.makers.get(line.output)) and not own.is_phony}
     known = {line.execution for line in ran.values()}
-    strangers = {line.execution: line for line in reversed(lines) if line.execution not in known}
+    unknown = (line for line in reversed(lines) if files.makers.get(line.output) not in ran)
+    strangers = {line.execution: line for line in unknown if line.execution not in known}
     outputs = listed(line.output for line in strangers.values())
     if not ran:
         remedy = "give the log and the build files of one folder, or choose another build with --run"
