@@ -5,7 +5,20 @@ import re
 from collections.abc import Collection, Mapping
 
 from dagcert.errors import InputError
-from dagcert.formats.graphs import edge_list, hyperdag, matrix, native, projects, saga, stg, task_table, tgff, wfformat
+from dagcert.formats.graphs import (
+    edge_list,
+    hyperdag,
+    matrix,
+    native,
+    projects,
+    saga,
+    shop_layouts,
+    shops,
+    stg,
+    task_table,
+    tgff,
+    wfformat,
+)
 from dagcert.formats.graphs.draft import Draft
 from dagcert.formats.options import Format
 from dagcert.formats.text.files import StrPath, read_text
@@ -31,6 +44,8 @@ _PLAIN_READERS = {
     "matrix": matrix.read_graph,
     "psplib": projects.read_psplib,
     "patterson": projects.read_patterson,
+    "jobshop": shops.read_job_shop,
+    "fjsp": shops.read_flexible_shop,
 }
 _XML_ROOTS = {"adag": "dax", "graphml": "graphml", "gxl": "gxl"}
 
@@ -42,12 +57,18 @@ def open_text(path: StrPath, format: Format | None, encoding: str | None) -> tup
 
 
 def syntax_of(text: str) -> str:
-    """The syntax that a text seems to have. "csv" stands for every kind of table."""
+    """The syntax that a text seems to have. "csv" stands for every kind of table, and "a or b" for a tie."""
     matching = (name for name, pattern in _SYNTAXES.items() if re.match(pattern, text, re.DOTALL | re.IGNORECASE))
     syntax = next(matching, "csv")
-    if syntax in ("hyperdag", "stg") and hyperdag.is_edge_list(text):
+    if syntax not in ("hyperdag", "stg", "csv"):
+        return syntax
+    if layouts := shop_layouts.fitting_layouts(text):
+        return " or ".join(layouts)
+    if syntax != "csv" and hyperdag.is_edge_list(text):
         return "csv"
-    return "patterson" if syntax in ("stg", "csv") and projects.is_patterson(text) else syntax
+    if syntax != "hyperdag" and projects.is_patterson(text):
+        return "patterson"
+    return shop_layouts.nearest_layout(text) or syntax
 
 
 def graph_in_file(
@@ -59,6 +80,9 @@ def graph_in_file(
 ) -> Draft:
     """Read a graph in any format. A table's columns may be named after the `resources`."""
     source, text, syntax = open_text(path, format, encoding)
+    if " or " in syntax:
+        choice = syntax.replace(" or ", " or --format ")
+        raise InputError(f"{source}: its numbers fit two formats; say which it is, with --format {choice}")
     if syntax == "json":
         return graph_in_json(parse_json(text, source), source, format, size_attribute)
     if syntax == "xml":
@@ -87,7 +111,7 @@ def _graph_in_table(text: str, source: str, size_attribute: str | None, resource
     draft = edge_list.with_header(text, source) or task_table.read_graph(text, source, size_attribute, resources)
     draft = draft or matrix.if_matrix(text, source) or edge_list.without_header(text, source, certain=False)
     if (draft := draft or task_table.of_independent_jobs(text, source, size_attribute, resources)) is None:
-        kinds = "JSON, STG, DAX, DOT, GraphML, GXL, HyperDAG, TGFF, PSPLIB or Patterson, and no row is a header"
+        kinds = "JSON, STG, DAX, DOT, GraphML, GXL, HyperDAG, TGFF, PSPLIB, Patterson or a shop, and no row is a header"
         headers = "job,size,predecessors for a row per job, or source,target,delay for a row per edge"
         raise InputError(f"{source}: is not {kinds}; add one that says what the columns hold, such as {headers}")
     return draft

@@ -33,6 +33,8 @@ Format = Literal[
     "tgff",
     "psplib",
     "patterson",
+    "jobshop",
+    "fjsp",
 ]
 Number = Fraction | Decimal | float | str
 Machines = int | str | Mapping[str, Number] | Iterable[Number]

@@ -18,6 +18,7 @@ from dagcert.gates.baseline import read_baseline
 from tests.support import ROOT
 from tests.test_formats import graphs
 from tests.test_formats.test_projects import PATTERSON, PSPLIB
+from tests.test_formats.test_shops import FLEXIBLE, TAILLARD, TITLED
 
 pytestmark = pytest.mark.filterwarnings("ignore::dagcert.InputWarning")
 
@@ -28,6 +29,7 @@ SCHEDULES = re.findall(r"```(?:json|csv|dot)\n(.*?)```", (ROOT / "docs/using/aud
 TEXTS = [text for name, text in vars(graphs).items() if name.isupper() and isinstance(text, str)]
 TEXTS += [graphs.saga(), SAMPLES["instance-1.json"], SAMPLES["instance-2.json"], SAMPLES["baseline-1.json"], *SCHEDULES]
 TEXTS += [SAMPLES["instance-3.json"], PSPLIB, PATTERSON, (ROOT / "examples" / "needs.csv").read_text()]
+TEXTS += [TITLED, TAILLARD, FLEXIBLE]
 WORDS = ["", "-1", "0", "1e999", "1/0", "nan", "null", "[]", "{}", "true", '"', "<", "\n", "\0", "9" * 5000, "²", "2"]
 
 any_json = st.recursive(

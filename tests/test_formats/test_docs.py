@@ -19,6 +19,7 @@ def examples(page):
 @pytest.mark.parametrize("text", examples("reference/formats.md"))
 def test_a_graph_example(read, text):
     options = {"@TASK": {"bandwidth": 1}, '{"format": "dagcert-instance/2"': {}, '{"format": "dagcert-instance/3"': {}}
+    options["1 2"] = {}  # the shops
     chosen = next((own for start, own in options.items() if text.startswith(start)), {"machines": 2, "delay": 1})
     unsized = text.startswith(("source,", "job,cut"))
     with pytest.warns(dagcert.InputWarning, match="no sizes") if unsized else nullcontext():
