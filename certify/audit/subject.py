@@ -7,8 +7,11 @@ from typing import NamedTuple
 from dagcert.certify.audit.cores import with_shortages
 from dagcert.certify.audit.retiming import NamedCopy, known_copies
 from dagcert.certify.audit.review import Review, review
+from dagcert.certify.audit.trimming import trimmed
+from dagcert.decimals import at_most
 from dagcert.errors import InputError
 from dagcert.solver.model import Instance
+from dagcert.solver.resources import CORES
 from proofs_check import Violation
 
 
@@ -28,6 +31,7 @@ class Subject(NamedTuple):
     total: Fraction | None = None  # the length of a run whose starts are not recorded, so that it has no copies
     guessed: frozenset[str] = frozenset()  # the limits of hosts that dagcert chose
     precision: Fraction = Fraction(0)  # of a run's clock
+    crowding: str = ""  # the usual cause of too few cores in the tool that made a run
     unfinished: str = ""  # why a run is not complete
     may_be_unfinished: bool = False  # whether a failure would have left the same record
     assumptions: tuple[str, ...] = ()  # on what a run's record does not show
@@ -53,4 +57,29 @@ class Subject(NamedTuple):
             if all(violation.rule == "tolerance" for violation in violations):
                 text = f"does not say which host ran each job, and dagcert's guess overloads {doubtful[0]!r}"
                 raise InputError(f"{self.source}: {text}; add a column that names each job's host")
-        return replace(found, violations=violations)
+        return replace(found, violations=tuple(map(self._with_cause, violations)))
+
+    def _with_cause(self, violation: Violation) -> Violation:
+        crowded = self.crowding and CORES in (violation.rule, violation.resource)
+        return replace(violation, message=f"{violation.message}; {self.crowding}") if crowded else violation
+
+    def with_measured_sizes(self, precision: Fraction) -> "Subject":
+        """Each job's size is its time in the run, times its machine's speed. Overlaps within `precision` come off."""
+        copies = trimmed(self.renamed, self.copies, precision) if precision else self.copies
+        own = list(self.instance.sizes)
+        for copy, named in known_copies(self.renamed, copies):
+            own[copy.job] = ((copy.start if named.end is None else named.end) - copy.start) * self.instance.speeds[
+                copy.machine
+            ]
+        subject = self._replace(copies=copies, precision=Fraction(0))
+        if (sizes := tuple(own)) != self.instance.sizes:
+            subject = subject._replace(
+                instance=replace(self.instance, sizes=sizes), renamed=replace(self.renamed, sizes=sizes)
+            )
+        if cut := sum(new != old for new, old in zip(copies, self.copies, strict=True)):
+            most = f"{at_most(precision)} {self.unit}".strip()
+            text = (
+                f"overlaps of up to {most} come from the record's clock, and were taken off {cut} job{'s' * (cut > 1)}"
+            )
+            return subject._replace(assumptions=(*self.assumptions, text))
+        return subject

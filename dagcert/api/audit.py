@@ -70,7 +70,9 @@ def audit(
     gate = read_ratio(max_ratio)
     allowed = None if tolerance is None else read_amount(tolerance, "the tolerance")
     budget = make_budget(effort, time_limit, progress, stop, threads)
-    subject = join(read(schedule, instance, options, measured, run), instance, options, measured, origin)
+    subject = join(
+        read(schedule, instance, options, measured, run), instance, options, measured, origin, allowed is None
+    )
     found, graph, unit = subject.judge(allowed, duplication), subject.instance, subject.unit or None
     given = tuple(Placement(*copy[:3], end) for copy, end in zip(subject.copies, subject.ends(), strict=True))
     outcome = Audit(subject.renamed, given, found.violations, found.tolerance, found.passing_tolerance)

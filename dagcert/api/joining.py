@@ -5,6 +5,7 @@ run leave it, mapped tasks multiply, and a measured run gives it the jobs' times
 makes the run a plan. A record without starts gives only the run's length.
 """
 
+import os
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -12,7 +13,7 @@ from fractions import Fraction
 
 from dagcert.api.load import GraphSource, ScheduleSource, is_finished, read_draft
 from dagcert.certify.audit.cores import ANYWHERE, by_machine, fewest_cores, on_cores
-from dagcert.certify.audit.retiming import NamedCopy, known_copies
+from dagcert.certify.audit.retiming import NamedCopy
 from dagcert.certify.audit.subject import Subject
 from dagcert.errors import InputError, caution, listed
 from dagcert.formats.graphs.draft import Draft
@@ -24,7 +25,8 @@ from dagcert.formats.schedules.machine_names import guessed_machines, schedule_n
 from dagcert.formats.schedules.origin import origin_of
 from dagcert.formats.schedules.reading import read_record
 from dagcert.formats.schedules.records import Plan, Record, RunRecord, Total
-from dagcert.formats.schedules.run_graph import add_needs, graph_of
+from dagcert.formats.schedules.run_graph import add_needs, graph_of, keep_what_ran
+from dagcert.formats.schedules.run_limits import assumed_limits, hints
 from dagcert.formats.schedules.tools import is_own_graph
 from dagcert.formats.text.names import speller
 from dagcert.solver.derived import with_machine_names
@@ -44,8 +46,10 @@ def read(
     return read_record(schedule, format, options.get("encoding"), measured, run)
 
 
-def join(record: Record, graph: GraphSource | None, options: GraphOptions, measured: bool, origin: object) -> Subject:
-    """Any record with its graph, and its times counted from the origin."""
+def join(
+    record: Record, graph: GraphSource | None, options: GraphOptions, measured: bool, origin: object, trim: bool = True
+) -> Subject:
+    """Any record with its graph, and its times counted from the origin. `trim` allows for a coarse clock."""
     overrides = read_overrides(options)
     if measured and overrides.times is not None:
         raise InputError("--measured takes the jobs' times from the run, and --times from a file; give one of them")
@@ -54,9 +58,12 @@ def join(record: Record, graph: GraphSource | None, options: GraphOptions, measu
     if not isinstance(record, Total):
         run, draft = _run_and_draft(record, graph, options)
         by_position = isinstance(record, Plan) and record.numbers_machines
-        subject = _join_run(run, draft, overrides, measured, origin, by_position)
-        subject = subject._replace(unfinished=run.unfinished, assumptions=run.assumptions, precision=run.precision)
-        subject = subject._replace(may_be_unfinished=run.may_be_unfinished)
+        subject = _join_run(
+            run if trim else replace(run, precision=Fraction(0)), draft, overrides, measured, origin, by_position
+        )
+        assumptions = (*run.assumptions, *subject.assumptions, *assumed_limits(run, subject.instance))
+        subject = subject._replace(unfinished=run.unfinished, assumptions=assumptions, crowding=run.crowding)
+        subject = subject._replace(hints=hints(run, subject.renamed, subject.copies))
     elif graph is None and origin is None:
         subject = _join_total(record.source, draft := _draft(record, graph, options), overrides)
     else:
@@ -80,7 +87,7 @@ def _draft(record: Record, graph: GraphSource | None, options: GraphOptions) -> 
     """The graph that is given, or else the one that the record carries."""
     if graph is not None:
         return read_draft(graph, options)
-    if record.graph is None:
+    if isinstance(record, RunRecord) or record.graph is None:
         raise InputError(f"{record.source}: holds a schedule but not its graph; add --instance GRAPH")
     return record.graph(options.get("size_attribute"))
 
@@ -116,8 +123,12 @@ def _shifted(copies: Iterable[NamedCopy], zero: Fraction) -> tuple[NamedCopy, ..
 
 def _run_and_draft(record: Plan | RunRecord, graph: GraphSource | None, options: GraphOptions) -> tuple[Run, Draft]:
     """A plan that is measured is a run in which each copy is an attempt."""
-    if isinstance(record, RunRecord) and record.graph is None and (graph is None or is_own_graph(record.source, graph)):
-        return (run := record.read(None)), graph_of(run)
+    if isinstance(record, RunRecord):
+        graph = record.graph_file() if graph is None else graph
+        if graph is None or is_own_graph(record.source, graph):
+            return (run := record.read(None)), graph_of(run)
+        if isinstance(graph, str | os.PathLike) and (drawn := record.read_with(graph)):
+            return drawn, graph_of(drawn)
     draft = _draft(record, graph, options)
     if isinstance(record, RunRecord):
         return record.read(draft.sizes), draft
@@ -137,29 +148,25 @@ def _join_run(
     if all(attempt.start is None and attempt.submitted is not None for attempt in run.attempts.values()):
         return _join_unstarted(run, draft, overrides, origin)
     copies = _copies(run, origin)
-    if measured and not (overrides.speeds or draft.platform.speeds):
+    if counted := measured and not (overrides.speeds or draft.platform.speeds or draft.hosts(overrides)):
         overrides = _with_cores_in_use(overrides, draft, copies, run)
     instance = draft.instance(overrides)
     placed, shortages, guessed = on_cores(copies, instance, draft.hosts(overrides), run.on_hosts, run.source)
-    if run.crowding:
-        shortages = tuple(replace(own, message=f"{own.message}; {run.crowding}") for own in shortages)
     plan = Plan(run.source, tuple(placed), numbers_machines=by_position, unit=run.unit)
     subject = _matched(plan, instance, overrides, draft.dummies)
     subject = subject._replace(replaced=draft.replaced(overrides), shortages=shortages, guessed=guessed)
-    return _at_own_speeds(subject) if measured else subject
+    if counted:
+        subject = subject._replace(assumptions=(f"there were no more cores than the {len(instance.machines)} in use",))
+    return subject.with_measured_sizes(run.precision) if measured else subject._replace(precision=run.precision)
 
 
 def _fit(draft: Draft, run: Run, overrides: Overrides, measured: bool) -> None:
     """Make the graph that of the jobs that ran, and under --measured give it their times."""
     if not run.attempts:
-        raise InputError(f"{run.source}: no job ran; check that it is the right record")
-    draft.spread({task: jobs for task, jobs in run.instances.items() if task in draft.sizes})
+        cause = f" to its end ({run.unfinished})" if run.unfinished else ""
+        raise InputError(f"{run.source}: no job ran{cause}; check that it is the right record")
+    keep_what_ran(draft, run)
     add_needs(draft, run, overrides)
-    if idle := [job for job in (*draft.sizes, *(run.inputs or ())) if job in run.idle]:
-        caution(
-            f"{run.source}: these jobs were up to date or skipped, so they are left out: {listed(dict.fromkeys(idle))}"
-        )
-        draft.bypass(draft.sizes.keys() & idle)
     if not measured:
         return
     if not any(job in draft.sizes for job in run.attempts):
@@ -188,8 +195,6 @@ def _copies(run: Run, origin: object) -> tuple[NamedCopy, ...]:
 
 def _with_cores_in_use(overrides: Overrides, draft: Draft, copies: Sequence[NamedCopy], run: Run) -> Overrides:
     """Where nothing says what machines there were, they are the fewest that the run fits on."""
-    if draft.hosts(overrides):
-        return overrides
     groups = by_machine(copies)
     with warnings.catch_warnings():  # they are given when the instance is made
         warnings.simplefilter("ignore")
@@ -205,19 +210,6 @@ def _with_cores_in_use(overrides: Overrides, draft: Draft, copies: Sequence[Name
     caution(f"{run.source}: {text}; add --machines or --hosts if there were more")
     speeds = dict.fromkeys(machines, Fraction(1))
     return replace(overrides, speeds=speeds, hosts=hosts if len(machines) > len(groups) else None)
-
-
-def _at_own_speeds(subject: Subject) -> Subject:
-    """A job's size is its measured time, times the speed of the machine that ran it."""
-    if set(subject.instance.speeds) == {1}:
-        return subject
-    own = list(subject.instance.sizes)
-    for copy, _ in known_copies(subject.renamed, subject.copies):
-        own[copy.job] *= subject.instance.speeds[copy.machine]
-    sizes = tuple(own)
-    return subject._replace(
-        instance=replace(subject.instance, sizes=sizes), renamed=replace(subject.renamed, sizes=sizes)
-    )
 
 
 def _join_total(source: str, draft: Draft, overrides: Overrides) -> Subject:

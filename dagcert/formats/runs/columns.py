@@ -1,9 +1,10 @@
 """Which columns of a table hold a run, by the usual headings and by those of Nextflow and Airflow."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from dagcert.formats.text.csv_syntax import JOB_HEADINGS, Table, fields_in, heading
+from dagcert.formats.text.csv_syntax import JOB_HEADINGS, NOTHING, Row, Table, cell, fields_in, heading
 
 
 def _with_units(*headings: str) -> tuple[str, ...]:
@@ -30,7 +31,12 @@ _DETAILS = {
     "batch": ("runid", "dagrunid", "logicaldate", "executiondate"),
     "cores": ("cpus", "threads", "cores"),
 }
-_NEXTFLOW = {name: (name,) for name in ("name", "process", "tag", "taskid", "submit", "duration", "realtime")}
+_OWN_DETAILS: dict[str, dict[str, tuple[str, ...]]] = {
+    "Airflow": {"pool": ("pool",), "slots": ("poolslots",), "operator": ("operator", "operatorname")},
+    "Nextflow": {
+        name: (name,) for name in ("name", "process", "tag", "taskid", "submit", "duration", "realtime", "memory")
+    },
+}
 _NEXTFLOW_SIGNS = {"taskid", "hash", "nativeid", "exit", "submit", "complete", "peakrss", "workdir", "status", "tag"}
 _HOST_HEADINGS = ("worker", "node", "host", "hostname")
 
@@ -47,9 +53,22 @@ class Layout:
     length: int | None = None
     details: dict[str, int] = field(default_factory=dict)
 
+    def detail(self, row: Row, name: str) -> str:
+        """One of the `details`, which is empty if the row does not give it."""
+        return given(cell(row, self.details.get(name)))
+
+    def count(self, row: Row, name: str) -> int | None:
+        """A detail that is a whole number."""
+        return int(whole[1]) if (whole := re.fullmatch(r"([0-9]{1,9})(?:[.,]0+)?", self.detail(row, name))) else None
+
     def on_hosts(self, table: Table) -> bool:
         """Whether the heading of the machines allows each to run several jobs at once."""
         return self.machine is None or heading(table.header.cells[self.machine]) in _HOST_HEADINGS
+
+
+def given(text: str) -> str:
+    """A cell, unless it is a mark for nothing."""
+    return "" if text.lower() in NOTHING else text
 
 
 def tool_of(table: Table) -> str | None:
@@ -71,7 +90,7 @@ def column_of(table: Table, name: str) -> int | None:
 def run_layout(table: Table) -> Layout:
     """The columns of a run, apart from its machines and its durations, which depend on what it is read for."""
     tool = tool_of(table)
-    details = fields_in(table.header.cells, _DETAILS | (_NEXTFLOW if tool == "Nextflow" else {}))
+    details = fields_in(table.header.cells, _DETAILS | _OWN_DETAILS.get(tool or "", {}))
     names = table.columns.get("job", [0])
     if tool == "Airflow":  # its table has a job_id too
         names = fields_in(table.header.cells, {"task": ("taskid",)})["task"]

@@ -86,6 +86,15 @@ class Run:
     precision: Fraction = Fraction(0)
     assumptions: tuple[str, ...] = ()
     crowding: str = ""
+    skipped: frozenset[str] = frozenset()  # those of `idle` that were given up, rather than up to date
+
+    def in_order(self, earlier: str, later: str) -> bool:
+        """Whether the times allow that one job waited for another."""
+        if (first := self.attempts.get(earlier)) is None or (second := self.attempts.get(later)) is None:
+            return True
+        start = second.submitted if second.start is None else second.start
+        return first.end is None or start is None or first.end <= start + self.precision
+
     may_be_unfinished: bool = False
 
 
@@ -102,12 +111,15 @@ class Request(NamedTuple):
 
     def chosen(self, runs: Sequence[_Recorded]) -> _Recorded:
         """The one that is asked for, of at least one run in the order of time."""
-        if self.number is not None and self.number > len(runs):
-            held = "only one run" if len(runs) == 1 else f"{len(runs)} runs"
-            raise InputError(
-                f"{self.path}: holds {held}, so there is no --run {self.number}; leave it out for the last"
-            )
-        return runs[(self.number or 0) - 1]
+        return chosen(runs, self.number, str(self.path))
+
+
+def chosen(runs: Sequence[_Recorded], number: int | None, source: str) -> _Recorded:
+    """The run with a number, from 1, or else the last."""
+    if number is not None and number > len(runs):
+        held = "only one run" if len(runs) == 1 else f"{len(runs)} runs"
+        raise InputError(f"{source}: holds {held}, so there is no --run {number}; leave it out for the last")
+    return runs[(number or 0) - 1]
 
 
 class Tool(NamedTuple):

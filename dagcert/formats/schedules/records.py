@@ -12,6 +12,7 @@ from dagcert.errors import InputError
 from dagcert.formats.graphs.draft import Draft
 from dagcert.formats.runs.record import Run
 from dagcert.formats.text import limits
+from dagcert.formats.text.files import StrPath
 from dagcert.formats.text.names import read_name
 from dagcert.formats.text.numbers import read_number
 
@@ -35,11 +36,16 @@ class Plan(NamedTuple):
 
 
 class RunRecord(NamedTuple):
-    """What a tool recorded of a run. `read` gets the jobs of a given graph, as a tool has several names for a task."""
+    """What a tool recorded of a run. `read` gets the jobs of a given graph, as a tool has several names for a task.
+
+    `graph_file` finds the graph that lies beside the record. `read_with` gives the run with its `inputs`, if a file is
+    the tool's own drawing of the workflow rather than a graph of jobs.
+    """
 
     source: str
     read: Callable[[Collection[str] | None], Run]
-    graph: GraphReader | None = None
+    graph_file: Callable[[], StrPath | None] = lambda: None
+    read_with: Callable[[StrPath], Run | None] = lambda _: None
 
 
 class Total(NamedTuple):

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from dagcert.errors import InputError, caution
+from dagcert.errors import caution
 from dagcert.formats.runs import cargo, dbt, snakemake
 from dagcert.formats.runs.ninja import reader as ninja
 from dagcert.formats.runs.record import Tool
@@ -12,11 +12,8 @@ TOOLS: list[Tool] = [ninja.TOOL, snakemake.TOOL, dbt.TOOL, cargo.TOOL]  # the fi
 
 
 def tool_for(path: Path) -> Tool | None:
-    """The reader of a path. A file may have none, and is then read by its syntax."""
+    """The reader of a path. A file that has none is read by its syntax, and a folder is searched for `exports`."""
     found = [tool for tool in TOOLS if tool.recognises(path)]
-    if path.is_dir() and not found:
-        signs = "; ".join(tool.sign for tool in TOOLS)
-        raise InputError(f"{path}: is a folder with no record of a run; name a file, or a folder with one of: {signs}")
     if path.is_dir() and len(found) > 1:
         caution(f"{path}: {found[0].sign} is read, and not {found[1].sign}; for that, name its own file or folder")
     return found[0] if found else None
