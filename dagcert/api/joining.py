@@ -63,7 +63,9 @@ def join(
         )
         assumptions = (*run.assumptions, *subject.assumptions, *assumed_limits(run, subject.instance))
         subject = subject._replace(unfinished=run.unfinished, assumptions=assumptions, crowding=run.crowding)
-        subject = subject._replace(hints=hints(run, subject.renamed, subject.copies))
+        subject = subject._replace(
+            hints=hints(run, subject.renamed, subject.copies), may_be_unfinished=run.may_be_unfinished
+        )
     elif graph is None and origin is None:
         subject = _join_total(record.source, draft := _draft(record, graph, options), overrides)
     else:

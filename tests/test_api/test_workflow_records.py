@@ -242,6 +242,13 @@ def test_nextflows_needs_scripts_retries_and_cached_tasks(audit):
         audit(record[: record.rindex("cut -d")], machines=4)
 
 
+def test_a_trace_that_may_have_stopped_early_is_not_optimal(audit):
+    outcome = audit(trace(*TAGGED[:2]), drawing(), machines=4)
+    assert (outcome.makespan, outcome.lower_bound, outcome.optimal) == (3, 3, False)
+    with pytest.raises(dagcert.InputError, match="line 2: the number of cpus"):
+        audit(trace(*TAGGED).replace("\t2\t", "\tmany\t"))
+
+
 @pytest.mark.parametrize(("middle", "expected"), [("v2([collect])", ALL), ("v2(( ))", set())])
 def test_nextflows_mermaid(audit, middle, expected):
     page = (
@@ -275,8 +282,13 @@ def in_columns(rows):
 
 @pytest.mark.parametrize(
     "record",
-    ["\n".join(map("|".join, SACCT)), "\n".join("|".join(row) + "|" for row in SACCT), in_columns(SACCT)],
-    ids=["parsable2", "parsable", "columns"],
+    [
+        "\n".join(map("|".join, SACCT)),
+        "\n".join('"' + '","'.join(row) + '"' for row in [map(str.lower, SACCT[0]), *SACCT[1:]]),
+        "\n".join("|".join(row) + "|" for row in SACCT),
+        in_columns(SACCT),
+    ],
+    ids=["parsable2", "saved again", "parsable", "columns"],
 )
 def test_sacct(audit, record):
     outcome = audit(record, "digraph { prepare_all -> part }", hosts="n1=2,n2=2", host_resources="memory=4GB")

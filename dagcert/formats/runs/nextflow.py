@@ -1,5 +1,6 @@
 """Nextflow's trace: a row for each attempt at a task, which is named after its process and its tag."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Sequence
@@ -10,6 +11,7 @@ from dagcert.formats.runs.attempts import FAILED
 from dagcert.formats.runs.columns import COLUMNS, Layout, tool_of
 from dagcert.formats.runs.record import Attempt
 from dagcert.formats.text.csv_syntax import Row, Table, fields_in
+from dagcert.formats.text.numbers import read_amount
 
 SIGN = re.compile(r"\A(?=.*\b(?:name|process)\b)(?=.*\b(?:hash|realtime)\b)(?=.*\b(?:status|submit|complete|exit)\b)")
 ROUNDING = Fraction(1)  # seconds: a realtime of over a minute has no fraction
@@ -62,7 +64,9 @@ def names(row: Row, layout: Layout) -> list[str]:
 
 
 def refined(attempt: Attempt, row: Row, layout: Layout) -> Attempt:
-    """An attempt with its process and the memory that it asked for. A raw trace has that in bytes."""
+    """An attempt with its process, and the cores and memory that it asked for. A raw trace has that in bytes."""
+    if cpus := layout.detail(row, "cores"):
+        attempt = attempt._replace(cores=max(1, math.ceil(read_amount(cpus, f"{row.place}: the number of cpus"))))
     memory = layout.detail(row, "memory")
     needs = {"memory": f"{memory} B" if memory.isdigit() else memory} if memory else {}
     return attempt._replace(needs=needs, group=names(row, layout)[2])

@@ -94,7 +94,11 @@ def with_inputs(run: Run, drawing: Drawing, source: str) -> Run:
     assumptions = ["a task waits for the task with its tag in each process that feeds it"] * by_tag
     if unknown := sorted(f"{earlier} -> {later}" for earlier, later in fed - linked):
         assumptions.append(f"no task waits along {listed(unknown)}, since the files do not show which feeds which")
-    return replace(run, inputs=inputs, assumptions=(*run.assumptions, *assumptions))
+    if unused := [
+        name for node, name in drawing.processes.items() if node not in ran and node not in drawing.operators
+    ]:
+        assumptions.append(f"the run was not cut short, though these processes have no task: {listed(unused)}")
+    return replace(run, inputs=inputs, may_be_unfinished=bool(unused), assumptions=(*run.assumptions, *assumptions))
 
 
 def _feeders(drawing: Drawing, ran: dict[str, str], node: str) -> Iterator[tuple[str, Way | None]]:

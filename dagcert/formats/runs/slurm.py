@@ -13,8 +13,10 @@ from dagcert.formats.text.amounts import read_quantity
 from dagcert.formats.text.csv_syntax import Row, Table, cell, fields_in, read_table
 from dagcert.formats.text.csv_times import TimeStyle
 
-_OWN_FIELDS = "JobName|AllocCPUS|NCPUS|NodeList|ExitCode|Partition|ReqMem|AllocTRES|Elapsed|Submit"
-SIGN = re.compile(rf"(?m)^(?=.*\bJobID(?:Raw)?\b)(?=.*\b(?:{_OWN_FIELDS})\b)")
+SIGN = re.compile(  # as sacct spells them, many headings tell; in another spelling, only those that nobody else has
+    r"(?m)^(?=.*\b(?i:job[ _]?id(?:raw)?)\b)"
+    r"(?=.*\b(?:JobName|ExitCode|Partition|(?i:alloc[ _]?(?:cpus|tres)|ncpus|node[ _]?list|req[ _]?mem))\b)"
+)
 _RULE = re.compile(r"-+(?: -+)+ *")
 _COLUMNS = {
     "id": ("jobid", "jobidraw"),
@@ -55,7 +57,7 @@ def table_of(text: str, source: str) -> Table | None:
     if top + 1 < len(lines) and _RULE.fullmatch(lines[top + 1]):
         spans = [slice(*dashes.span()) for dashes in re.finditer("-+", lines[top + 1])]
         cut = [Row([line[span].strip() for span in spans], f"{source}: line {at}") for at, line in enumerate(lines, 1)]
-    elif "|" in lines[top]:  # nothing is quoted
+    elif "|" in lines[top] and '"' not in lines[top]:  # nothing is quoted
         cut = [
             Row([own.strip() for own in line.split("|")], f"{source}: line {at}") for at, line in enumerate(lines, 1)
         ]
@@ -87,7 +89,7 @@ def read_run(table: Table, source: str, jobs: Collection[str] | None, number: in
         table, rows=[_checked(row, table) for row in table.rows if not _STEP.fullmatch(cell(row, column["id"]))]
     )
     length = None if "end" in column else column["elapsed"]
-    style = TimeStyle(table, (column["start"], column.get("end")), (length,), Fraction(1))
+    style = TimeStyle(table, (column["start"], column.get("end")), (length,))
     records = [{name: cell(row, own) for name, own in column.items()} for row in table.rows]
     attempts = [
         _attempt(fields, name, row.place)._replace(
@@ -110,7 +112,7 @@ def read_run(table: Table, source: str, jobs: Collection[str] | None, number: in
         run = replace(run, inputs=_dependencies(records, run))
         shown = "the dependencies on its sbatch command" if "submitline" in column else "no other, as sacct shows none"
         assumptions.append(f"a job waits for {shown}; --instance gives a graph")
-    return replace(run, unit="s", kind=style.kind or "number", on_hosts=True, assumptions=tuple(assumptions))
+    return replace(run, unit=style.unit, kind=style.kind or "number", on_hosts=True, assumptions=tuple(assumptions))
 
 
 def _checked(row: Row, table: Table) -> Row:
@@ -168,7 +170,9 @@ def _attempt(fields: Mapping[str, str], name: str, place: str) -> Attempt:
         needs["memory"] = f"{read_quantity(memory[1], 'memory', f'{place}: the memory').value * share // 1} B"
     if re.fullmatch("[0-9]{1,9}", gpus := granted.get("gres/gpu", "")):
         needs["gpu"] = str(int(gpus) // nodes)
-    word = re.split(r"[ +]", fields.get("state", "COMPLETED" if fields.get("end", fields["start"]) else "RUNNING"))[0]
+    word = re.split(
+        r"[ +.]", fields.get("state", "COMPLETED" if fields.get("end", fields["start"]) else "RUNNING").upper()
+    )[0]
     state = next(
         (state for state, words in _STATES.items() if word and any(own.startswith(word) for own in words)), "failed"
     )
