@@ -30,11 +30,11 @@ class Answer(NamedTuple):
 
     @property
     def sentences(self) -> list[str]:
-        """The same as prose."""
+        """The same as prose: two on where the time went, and then the grounds."""
         return [
             f"The run took {self.took}.",
-            f"It needs {self.least}. dagcert reaches {self.reached}.",
-            *[f"The chain that ended last {self.chain}."] * bool(self.chain),
+            f"The chain that ended last {self.chain}." if self.chain else "The record does not show what waited.",
+            f"The run needs {self.least}. dagcert reaches {self.reached}.",
             f"What binds: {self.binds}.",
             f"Advice: {self.advice}.",
             f"Assumed: {self.assumed}.",

@@ -2,8 +2,8 @@
 
 import heapq
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -86,6 +86,7 @@ class Chart:
     lines: tuple[Line, ...] = ()
     bands: tuple[Band, ...] = ()
     period: Fraction = Fraction(0)  # the length of a phase
+    slack: Mapping[str, Fraction] = field(default_factory=dict)  # by job, of a run
 
     @cached_property
     def copies(self) -> Counter[str]:

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Literal
 
 import proofs_check
 from dagcert.certify.documents import Document, stated_instance
 from dagcert.decimals import at_least, at_most
-from dagcert.reporting.answer import NO_STARTS, Answer, answer
+from dagcert.reporting.answer import NO_STARTS, Answer, answer, unfinished_text
 from dagcert.reporting.chart import Chart, Line, make_chart
 from dagcert.reporting.stated import Certificate, parsed, stated_copies
 from dagcert.reporting.wording import counted
@@ -18,7 +19,7 @@ from proofs_check import Verdict
 
 MALFORMED = ("unreadable", "limit", "format", "empty-set", "instance")  # the rules of the checker's parser
 
-Status = Literal["verified", "over the gate", "invalid", "rejected", "own schedule"]
+Status = Literal["verified", "over the gate", "invalid", "rejected", "own schedule", "unfinished"]
 
 
 @dataclass(frozen=True)
@@ -34,10 +35,18 @@ class Findings:
     unit_seconds: Fraction | None = None  # how long a unit of time is, if that is known
 
     @property
+    def passed(self) -> bool:
+        """Whether the report gives the all-clear."""
+        return self.verdict.ok and not self.unfinished
+
+    @property
     def headline(self) -> str:
         """The verdict in a line."""
         violations = counted(self.verdict.violation_count, "violation")
         gap = self.verdict.gap
+        if self.unfinished:
+            faults = {"invalid": f", and INVALID: {violations}"}.get(self.status, ", so it passes no gate")
+            return f"UNFINISHED run{faults if self.verdict.violations else ''}"
         return {
             "own schedule": f"Recorded run{', OVER THE GATE' if self.verdict.violations else ''}: {NO_STARTS}",
             "verified": f"Verified: {gap}",
@@ -47,17 +56,27 @@ class Findings:
         }[self.status]
 
     @property
+    def unfinished(self) -> str | None:
+        """Why an audited run is not complete."""
+        return None if self.audit is None else self.audit.unfinished
+
+    @cached_property
     def answer(self) -> Answer | None:
         """For a run that really happened, why it took so long."""
         return None if self.audit is None else answer(self.audit)
 
     @property
     def explanation(self) -> str:
+        """All that is said under the headline."""
+        lead = [f"{unfinished_text(self.unfinished)}."] if self.unfinished else []
+        if self.answer is None:
+            return " ".join([*lead, self.proven])
+        is_own = self.audit is not None and self.audit.valid is None
+        return " ".join([*lead, *["The chart is of dagcert's schedule."] * is_own, *self.answer.sentences])
+
+    @property
+    def proven(self) -> str:
         """What binds the bound, or else that nothing is proven."""
-        if self.answer is not None:
-            return " ".join(
-                [*["The chart is of dagcert's schedule."] * (self.status == "own schedule"), *self.answer.sentences]
-            )
         if self.verdict.lower_bound is not None:
             kind = "schedule" if self.verdict.duplication else "schedule without duplication"
             return f"No {kind} ends before {at_least(self.verdict.lower_bound)}: {self.verdict.binding}."
@@ -119,10 +138,11 @@ def audit_findings(audit: Audit, title: str) -> Findings:
         return findings
     names = dict(zip(findings.chart.instance.machines, audit.instance.machines, strict=True))
     rows = tuple(row._replace(name=names[row.name]) for row in findings.chart.rows)
+    status: Status = "own schedule" if audit.valid is None else "over the gate" if audit.violations else "verified"
     return replace(
         findings,
-        status="own schedule" if audit.valid is None else "over the gate" if audit.violations else "verified",
+        status=status if audit.complete else "unfinished",
         verdict=replace(findings.verdict, violations=audit.violations),
-        chart=replace(findings.chart, rows=rows),
+        chart=replace(findings.chart, rows=rows, slack=audit.slack),
         audit=audit,
     )

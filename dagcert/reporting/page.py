@@ -13,6 +13,7 @@ from dagcert.reporting.chart import Bar, Chart
 from dagcert.reporting.findings import Findings
 from dagcert.reporting.layout import GaugeBox, Layout, badge
 from dagcert.reporting.reference import lemma_row, reference_chart
+from dagcert.reporting.run_sections import RunSections
 from dagcert.reporting.svg import Drawing
 from dagcert.reporting.templating import TEMPLATES
 from dagcert.reporting.wording import about, amounts, visible
@@ -62,6 +63,7 @@ def _data(layout: Layout) -> Document:
             *(bar.faults, badge(bar)),
             [(text(job), source, time(arrival), time(transfer)) for job, source, arrival, transfer in inputs],
             text(amounts(chart.needs(bar))),
+            time(chart.slack.get(bar.job)),
             [(layout.position(start), layout.position(end), *box) for start, end, *box in layout.blocks(bar)],
         ]
         for bar, inputs in zip(chart.bars, chart.inputs(), strict=True)
@@ -102,6 +104,7 @@ def render(findings: Findings) -> str:
         findings=findings,
         verdict=verdict,
         audit=findings.audit,
+        run=RunSections(findings.audit) if findings.audit is not None else None,
         chart=chart,
         schedule=chart and _figure(chart),
         marked={fault for bar in chart.bars for fault in bar.faults} if chart else set(),

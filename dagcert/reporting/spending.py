@@ -46,12 +46,9 @@ def waited_for(cause: Cause) -> str:
     return WAITS.get(cause.kind) or f"for the resource {cause.resource}"
 
 
-def chain_shares(audit: Audit) -> list[Share]:
-    """The run's length as the last chain spent it."""
-    return [
-        Share(cause.kind, time, "running" if cause == RUNNING else f"waiting {waited_for(cause)}")
-        for cause, time in audit.time_spent
-    ]
+def doing(cause: Cause) -> str:
+    """What a job of the last chain does in such a time."""
+    return "running" if cause == RUNNING else f"waiting {waited_for(cause)}"
 
 
 def _waits(waits: Parts, audit: Audit) -> str:

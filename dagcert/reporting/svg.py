@@ -124,7 +124,7 @@ def render(findings: Findings) -> str:
     return TEMPLATES.get_template("picture.svg").render(
         findings=findings,
         title=fitted(findings.title, WIDTH - 3 * MARGIN - 1.8 * text_width(findings.headline)),
-        explanation=textwrap.wrap(findings.explanation, 135, max_lines=3 if findings.answer is None else 8),
+        explanation=textwrap.wrap(findings.explanation, 135, max_lines=3 if findings.answer is None else 10),
         drawing=findings.chart and Drawing(Layout(findings.chart)),
         notes=_notes(findings),
         width=WIDTH,

@@ -25,6 +25,7 @@ def render(findings: Findings) -> str:
     """The table. With no copy to list, one row holds the verdict alone."""
     chart, violations = findings.chart, findings.verdict.violations
     columns = COLUMNS + (PLATFORM_COLUMNS if chart and (chart.instance.hosts or chart.instance.kinds) else ())
+    columns += ("slack",) if chart and chart.slack else ()
     needs = {f"needs_{_text(limit.name)}": limit.name for limit in chart.instance.limits} if chart else {}
     output = io.StringIO()
     output.write(",".join([*columns, *('"' + name.replace('"', '""') + '"' for name in needs)]) + "\r\n")
@@ -48,6 +49,7 @@ def render(findings: Findings) -> str:
             "violations": " ".join(sorted({violations[number - 1].rule for number in bar.faults})),
             "machine_host": _text(chart.rows[bar.row].host or ""),
             "machine_kind": _text(chart.rows[bar.row].kind or ""),
+            "slack": nearest(chart.slack[bar.job], DIGITS) if chart.slack else "",
             **{
                 column: nearest(chart.instance.need(chart.jobs[bar.job], name), DIGITS)
                 for column, name in needs.items()

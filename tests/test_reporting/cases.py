@@ -116,3 +116,13 @@ def with_resources(link_start=4):
     graph["jobs"][4] |= {"needs": {MEMORY: 2, "licence": 1}}
     copies = [("wide", "m0", 0), ("left", "m2", 0), ("right", "m3", 2), ("link", "m1", link_start), ("far", "m4", 0)]
     return bare_certificate(graph, copies, link_start + 3) | {"format": "dagcert-certificate/3"}
+
+
+def pooled_run(names=("one", "two"), resource="link", **options):
+    """On two cores, `two` is ready at 2. It waits for the resource until 4, and then until 5 for no reason."""
+    graph = document({"make": 2, names[0]: 4, names[1]: 3}, speeds=[1, 1]) | {"format": "dagcert-instance/3"}
+    graph |= {"resources": [{"name": resource, "capacity": 1}], "edges": [{"from": "make", "to": names[1]}]}
+    for job in graph["jobs"][1:]:
+        job["needs"] = {resource: 1}
+    copies = [("make", "m0", 10), (names[0], "m1", 10), (names[1], "m0", 15)]
+    return dagcert.audit(copies, instance=graph, origin=10, effort="quick", **options)

@@ -233,3 +233,30 @@ def test_resources(show):
     page.click("#schedule [name=in]")
     page.evaluate(SETTLED)
     assert excess.bounding_box()["width"] == pytest.approx(2 * width, abs=1)
+
+
+@pytest.mark.parametrize("width", [1280, 380])
+def test_a_run_leads_with_its_answers(show, width):
+    page = show(cases.pooled_run(what_if=True), viewport={"width": width, "height": 1000})
+    assert page.locator("h2").all_inner_texts()[:2] == ["Where the time went", "What a change would gain"]
+    assert page.locator("#split li").all_inner_texts() == [
+        "7 that no schedule avoids",
+        "1 that a better schedule saves",
+    ]
+    running, link, unseen = (bar.bounding_box()["width"] for bar in page.locator("#chain .shares i").all())
+    assert (running / unseen, link / unseen) == pytest.approx((5, 2), rel=0.02)
+    assert "gains 2, proven" in page.locator("#what-if tr", has_text="twice the resource link").inner_text()
+    page.locator("#idle svg").scroll_into_view_if_needed()
+    plot, layer = (page.locator(f"#idle {part}").bounding_box() for part in ("svg", "path.resource-0"))
+    shares = (layer["x"] - plot["x"]) / plot["width"], layer["width"] / plot["width"], layer["height"] / plot["height"]
+    assert shares == pytest.approx((2 / 8, 2 / 8, 1 / 2), abs=0.02)
+    find(page, "one")
+    assert "slack 1" in page.inner_text(".details")
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
+
+
+def test_names_in_the_answers_stay_text(show):
+    page = show(cases.pooled_run(cases.NAMES[2:4], cases.HOST, what_if=True))
+    assert cases.NAMES[3] in page.inner_text("#steps")
+    assert all(cases.HOST in page.inner_text(part) for part in ("#chain", "#what-if", "#idle"))
+    assert page.locator("img").count() == 0

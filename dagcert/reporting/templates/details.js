@@ -30,6 +30,7 @@ function describeBar(model, bar, visit) {
     element("p", "", `${bar.start} to ${bar.end} on ${row.name}${traits && ` (${traits})`}`),
     element("p", "", bar.takes === null ? bar.basis : `${bar.basis}, takes ${bar.takes}`));
   if (bar.needs) summary.append(element("p", "", `needs ${bar.needs}`));
+  if (bar.slack !== null) summary.append(element("p", "", `slack ${bar.slack}`));
   if (bar.kind === "key") summary.append(element("p", "", element("b", "", model.highlight)));
   const copies = listing(job.bars.length > 1 ? `${job.bars.length} copies` : "1 copy", job.bars, most,
     (copy) => [link(copy.row.name, copy), `, ${copy.start} to ${copy.end}`]);
