@@ -7,7 +7,7 @@ from dagcert.certify.audit.bottleneck import Bottleneck
 from dagcert.certify.audit.usage import host_limits
 from dagcert.decimals import at_least, at_most
 from dagcert.errors import listed
-from dagcert.reporting.spending import split, steps_text, timed
+from dagcert.reporting.spending import schedule_kind, split, steps_text, timed
 from dagcert.reporting.wording import counted
 from dagcert.results import Audit, Result
 
@@ -54,12 +54,11 @@ def answer(audit: Audit) -> Answer | None:
         return None
     unit, bound = f" {audit.unit}" if audit.unit else "", result.lower_bound
     machines = counted(len(result.instance.machines), "machine")
-    kind = "schedule" if result.verdict.duplication else "schedule without duplication"
     doubt = ", which is below the bound, so the machines or the times are not as stated" if took < bound else ""
     part = " for the jobs that ran" if own == bound and (audit.may_be_unfinished or not audit.complete) else ""
     return Answer(
         f"{timed(took, audit)}{doubt}{_split(audit)}",
-        f"at least {at_least(bound, 10)}{unit}, in any {kind} of these jobs on {machines}",
+        f"at least {at_least(bound, 10)}{unit}, in any {schedule_kind(audit)} of these jobs on {machines}",
         f"{at_most(own, 10)}{unit}{gain(own, took, bound, gap_is_stated=bool(audit.valid))}{part}",
         _binds(found, result, unit) + _idle(audit.idle_machines),
         _advice(audit, found, unit),
@@ -70,7 +69,7 @@ def answer(audit: Audit) -> Answer | None:
 
 def _split(audit: Audit) -> str:
     if len(shares := split(audit)) == 1 and shares[0].kind == "least":
-        return ", and no schedule of these jobs is shorter"
+        return f", and no {schedule_kind(audit)} of these jobs is shorter"
     return " = " * bool(shares) + " + ".join(f"{timed(time, audit)} {label}" for _, time, label in shares)
 
 

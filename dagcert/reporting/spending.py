@@ -11,7 +11,7 @@ from dagcert.results import Audit, WhatIf
 WAITS = {
     "input": "for an input to arrive",
     "core": "for a core",
-    "unseen": "for nothing that the record shows",
+    "unseen": "for no reason that the record shows",
 }
 
 
@@ -28,13 +28,19 @@ def timed(time: Fraction, audit: Audit) -> str:
     return f"{about(time)} {audit.unit}" if audit.unit else about(time)
 
 
+def schedule_kind(audit: Audit) -> str:
+    """The schedules for which the bound holds."""
+    is_single = audit.solver_result is not None and not audit.solver_result.verdict.duplication
+    return "schedule without duplication" if is_single else "schedule"
+
+
 def split(audit: Audit) -> list[Share]:
     """The run's length as the proven least and the rest. It is empty for a recorded total that is below the bound."""
     took, bound, best = audit.length, audit.lower_bound, audit.shortest_makespan
     if took is None or bound is None or best is None or took < bound:
         return []
     shares = [
-        Share("least", bound, "that no schedule avoids"),
+        Share("least", bound, f"that no {schedule_kind(audit)} avoids"),
         Share("open", min(best, took) - bound, "that may or may not be avoidable"),
         Share("saved", took - min(best, took), "that a better schedule saves"),
     ]

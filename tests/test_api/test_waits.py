@@ -40,6 +40,7 @@ def test_a_wait_for_a_pool_and_one_for_no_reason():
     assert run.idle_cores == ((2, 4, ((POOL, 1),)), (4, 5, ((UNSEEN, 1), (INPUT, 1))), (5, 8, ((INPUT, 1),)))
     assert run.slack == {"make": 0, "one": 1, "two": 0}
     assert answer(run).took == "8 = 7 that no schedule avoids + 1 that a better schedule saves"
+    assert "7 that no schedule without duplication avoids" in answer(pooled_run(duplication=False)).took
 
 
 def test_a_transfer_and_then_the_host_that_got_the_input():
@@ -147,8 +148,8 @@ def test_a_long_chain_shows_the_steps_that_waited_and_sums_the_rest():
     graph = document(dict.fromkeys("abcd", 1), "a>b b>c c>d")
     run = dagcert.audit([("a", "m0", 1), ("b", "m0", 2), ("c", "m0", 6), ("d", "m0", 8)], instance=graph, origin=1)
     assert main_steps(run, 2) == [
-        ("c", "ran 1 and waited 3 for nothing that the record shows"),
-        ("(3 other jobs)", "ran 3 and waited 1 for nothing that the record shows"),
+        ("c", "ran 1 and waited 3 for no reason that the record shows"),
+        ("(3 other jobs)", "ran 3 and waited 1 for no reason that the record shows"),
     ]
 
 

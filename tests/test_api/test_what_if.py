@@ -11,6 +11,7 @@ import pytest
 import dagcert
 from dagcert.certify.audit.changes import with_half_the_job, with_twice_the_cores, with_twice_the_resource
 from dagcert.reporting.spending import gain_text
+from dagcert.solver.network import Link
 from tests.support import document
 from tests.test_api.test_advice import random_graph
 from tests.test_certify.test_audit_resources import LINK, MEMORY, limited
@@ -99,3 +100,12 @@ def test_the_command(cli, tmp_path):
     ]
     assert "rescheduling alone gains 1; each gain below is on top of that, against 6" in cli(*command, "--what-if").out
     assert "what_if" not in json.loads(cli(*command, "--json").out)
+
+
+@pytest.mark.parametrize("kinds", [(), ("a", "b"), ("a", "fast")])
+def test_a_twin_has_the_links_of_its_machine(kinds):
+    graph = dagcert.load(document({"x": 1, "y": 4, "z": 4}, "x>y x>z", [1, 1]))
+    graph = replace(graph, machines=("a", "b"), kinds=kinds, links={("a", "b"): Link(Fraction(2))})
+    wide = next(row for row in weighed(graph).what_if if row.cores)
+    transfers = [wide.result.instance.transfer(graph.edges[0], 2, machine) for machine in range(4)]
+    assert (transfers, wide.gain) == ([0, 2, 0, 2], 2)

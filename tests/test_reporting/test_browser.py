@@ -243,7 +243,7 @@ def test_a_run_leads_with_its_answers(show, width):
         "7 that no schedule avoids",
         "1 that a better schedule saves",
     ]
-    running, link, unseen = (bar.bounding_box()["width"] for bar in page.locator("#chain .shares i").all())
+    running, link, unseen = (bar.bounding_box()["width"] for bar in page.locator("#last-chain .shares i").all())
     assert (running / unseen, link / unseen) == pytest.approx((5, 2), rel=0.02)
     assert "gains 2, proven" in page.locator("#what-if tr", has_text="twice the resource link").inner_text()
     page.locator("#idle svg").scroll_into_view_if_needed()
@@ -258,5 +258,5 @@ def test_a_run_leads_with_its_answers(show, width):
 def test_names_in_the_answers_stay_text(show):
     page = show(cases.pooled_run(cases.NAMES[2:4], cases.HOST, what_if=True))
     assert cases.NAMES[3] in page.inner_text("#steps")
-    assert all(cases.HOST in page.inner_text(part) for part in ("#chain", "#what-if", "#idle"))
+    assert all(cases.HOST in page.inner_text(part) for part in ("#last-chain", "#what-if", "#idle"))
     assert page.locator("img").count() == 0
