@@ -29,14 +29,12 @@ from dagcert.solver.model import Instance, Schedule
 
 HALVED = 5  # jobs
 MOST_TRIED, JOBS_IN_ALL_TRIES = 25, 6000  # promising jobs that get a first answer; fewer in a large graph
-FULL_EFFORT_JOBS = 30  # a larger graph gets a tenth of the effort for each change
+SMALL, LARGE = 30, 400  # jobs
 
 
 def weigh_changes(unchanged: Result, best: Schedule, proofs: list[Proof], budget: Budget) -> tuple[WhatIf, ...]:
     """A row for each change, the largest gain first. `best` and `proofs` are those of the unchanged instance."""
     graph, duplication = unchanged.instance, bool(unchanged.verdict.duplication)
-    if len(graph.jobs) > FULL_EFFORT_JOBS:
-        budget = replace(budget, effort=max(budget.effort / 10, EFFORTS["quick"]))
     budget.report("what if: choosing the jobs")
     row = partial(WhatIf, unchanged_makespan=graph.makespan(best), unchanged_bound=unchanged.lower_bound)
     changes = [
@@ -47,13 +45,20 @@ def weigh_changes(unchanged: Result, best: Schedule, proofs: list[Proof], budget
             for job in _jobs_that_matter(unchanged, best, budget.share(0.25))
         ),
     ]
-    rows = []
+    rows, effort = [], _effort(budget.effort, len(graph.jobs))
     for done, (make_row, changed) in enumerate(changes):
         budget.report(f"what if: change {done + 1} of {len(changes)}")
-        share = replace(budget.share(1 / (len(changes) - done)), report=lambda _: None)
+        share = replace(budget.share(1 / (len(changes) - done)), effort=effort, report=lambda _: None)
         result = _solved(changed, best, proofs, duplication, share)
         rows.append(make_row(replace(result, unit=unchanged.unit, complete=unchanged.complete)))
     return tuple(sorted(rows, key=lambda own: (own.makespan, own.lower_bound)))
+
+
+def _effort(effort: float, jobs: int) -> float:
+    """All of it for each change to a small graph, a tenth for a larger one, and ever less for a large one."""
+    if jobs <= SMALL:
+        return effort
+    return max(effort / 10, EFFORTS["quick"]) * min(1, LARGE / jobs)
 
 
 def _jobs_that_matter(unchanged: Result, best: Schedule, budget: Budget) -> list[int]:

@@ -71,7 +71,9 @@ def _print_answer(outcome: Audit, found: Answer) -> None:
         _print_rows(main_steps(outcome, MOST_STEPS))
     _print_changes(outcome)
     say(f"lower bound  {found.least}", f"our solver   {found.reached}", f"what binds   {found.binds}")
-    say(f"advice       {found.advice}", f"assumed      {found.assumed}")
+    if not outcome.what_if:  # which says more
+        say(f"advice       {found.advice}")
+    say(f"assumed      {found.assumed}")
     _print_hints(outcome)
 
 

@@ -102,10 +102,10 @@ def test_the_command(cli, tmp_path):
     assert "what_if" not in json.loads(cli(*command, "--json").out)
 
 
-@pytest.mark.parametrize("kinds", [(), ("a", "b"), ("a", "fast")])
+@pytest.mark.parametrize("kinds", [(), ("a", "b", "c"), ("a", "fast", "fast")])
 def test_a_twin_has_the_links_of_its_machine(kinds):
-    graph = dagcert.load(document({"x": 1, "y": 4, "z": 4}, "x>y x>z", [1, 1]))
-    graph = replace(graph, machines=("a", "b"), kinds=kinds, links={("a", "b"): Link(Fraction(2))})
+    graph = dagcert.load(document({"x": 1, "y": 4}, "x>y", [1, 1, 1]))
+    graph = replace(graph, machines=("a", "b", "c"), kinds=kinds, links={("a", "b"): Link(Fraction(2))})
     wide = next(row for row in weighed(graph).what_if if row.cores)
-    transfers = [wide.result.instance.transfer(graph.edges[0], 2, machine) for machine in range(4)]
-    assert (transfers, wide.gain) == ([0, 2, 0, 2], 2)
+    transfers = [wide.result.instance.transfer(graph.edges[0], 3, machine) for machine in range(6)]
+    assert (transfers, wide.gain) == ([0, 2, 0, 0, 2, 0], 0)
