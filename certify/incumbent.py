@@ -27,5 +27,7 @@ class Incumbent:
 
     def consider(self, schedule: Schedule) -> None:
         """Keep a valid schedule if it is shorter, without its waits and useless copies."""
-        if self.instance.makespan(schedule) < self.makespan:
+        if (makespan := self.instance.makespan(schedule)) < self.makespan:
             self.consider_sequence(without_useless_copies(self._clock, in_time_order(self.instance, schedule)))
+            if makespan < self.makespan:  # under capacities, the room that a copy leaves can lead others astray
+                self.schedule, self.makespan = schedule, makespan

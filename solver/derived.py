@@ -88,6 +88,25 @@ def mirrored(instance: Instance) -> Instance:
     )
 
 
+def _with_named_hosts(instance: Instance) -> Instance:
+    """The same platform with a host for every machine, so that no capacity goes by a machine's name."""
+    hosts, taken = list(instance.hosts or [None] * len(instance.machines)), set(instance.hosts)
+    for machine, name in enumerate(instance.machines):
+        if hosts[machine] is None:
+            while name in taken:
+                name += "'"
+            taken.add(name)
+            hosts[machine] = name
+    former = {str(host): instance.host_name(machine) for machine, host in enumerate(hosts)}
+    resources = {}
+    for name, resource in instance.resources.items():
+        stated = dict(resource.hosts)
+        resources[name] = resource._replace(
+            hosts=tuple(sorted((new, stated[old]) for new, old in former.items() if old in stated))
+        )
+    return replace(instance, hosts=tuple(hosts), resources=resources)
+
+
 def with_machine_names(instance: Instance, names: Sequence[str]) -> Instance:
     """The same platform under other names. A kind that would then be a machine's name is renamed too."""
     new = dict(zip(instance.machines, names, strict=True))
@@ -104,12 +123,10 @@ def with_machine_names(instance: Instance, names: Sequence[str]) -> Instance:
             kind_names[kind] = name
     new |= kind_names
     links: dict[tuple[str, str], Link] = {(new[a], new[b]): link for (a, b), link in instance.links.items()}
-    has_exceptions = any(resource.hosts for resource in instance.resources.values())  # these may go by the old names
     return replace(
-        instance,
+        _with_named_hosts(instance) if any(own.hosts for own in instance.resources.values()) else instance,
         machines=tuple(names),
         kinds=tuple(kind and new[kind] for kind in instance.kinds),
-        hosts=tuple(map(instance.host_name, range(len(names)))) if has_exceptions else instance.hosts,
         times={job: {new.get(key, key): time for key, time in own.items()} for job, own in instance.times.items()},
         links=links,
     )

@@ -26,7 +26,7 @@ LEVELS = 10**4  # stated weights are whole numbers up to this
 MOST_LIMITS, MOST_AMOUNTS, MOST_ROOMS, MOST_SORTS = 4, 64, 5000, 70
 LEAST_GAIN = 1.003  # by which stated weights must beat what is known
 WORK = 1.2e8  # at normal effort, in rooms of the knapsack
-CHECK_WORK = 4e5  # amounts that the checker's knapsacks may handle in all, at any effort
+CHECK_WORK = 6e5  # amounts that the checker's knapsacks may handle in all, at any effort
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,7 +128,7 @@ class Weightings:
             rooms = {capacities: 0}
             for (needs, weight), count in sorted(items.items()):
                 for _ in range(count):
-                    if (work := work + (1 + len(needs)) * len(rooms)) > CHECK_WORK:
+                    if (work := work + (3 + len(needs)) * (len(rooms) + 1)) > CHECK_WORK:
                         return
                     more = (
                         (tuple(map(sub, room, needs)), own + weight)

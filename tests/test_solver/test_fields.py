@@ -81,3 +81,9 @@ def test_a_host_of_all_machines_is_kept_and_matches_a_baseline_without_it(cli, t
     assert (kept := dagcert.load("one.json")).hosts == ("h0",) * 8
     assert fingerprint(kept) == fingerprint(dagcert.load(document({"a": 1, "b": 2}, "a>b", [1] * 8)))
     assert dagcert.drop_slow_machines(dagcert.solve(kept)).makespan == 3
+
+
+def test_renaming_keeps_a_machine_apart_from_the_host_that_has_its_name():
+    resources = {"memory": Resource(ONE, True, (("z", TWO),))}
+    graph = replace(PLAIN, hosts=("z", "z", None), resources=resources, needs={0: {"memory": ONE}})
+    assert derived.with_machine_names(graph, "pqr").limits == graph.limits
