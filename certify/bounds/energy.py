@@ -8,7 +8,7 @@ best are worked out exactly. There each machine's room is rounded down to a mult
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +20,7 @@ from dagcert.solver.arrays import Floats, Ints
 MAX_HALVINGS = 500  # enough to be exact unless a tick has over 150 digits
 RELEASES = 48  # how many thresholds on the heads are tried
 EXACT_CANDIDATES = 4
+MOST_CHOICES = 40  # sets of pools to which jobs are confined, the most crowded first
 
 
 class Load(NamedTuple):
@@ -40,9 +41,12 @@ def estimate_finish(amounts: Floats, losses: Floats, rates: Floats) -> Floats:
     return finishes
 
 
-def exact_finish(works: Sequence[int], pools: Sequence[tuple[int, int, int]], known: int) -> int:
-    """The least deadline at which pools of (count, pace, lost time) have room for the works, or `known` if more."""
-    total, grain = sum(works), math.gcd(*works)
+def exact_finish(works: Sequence[int], pools: Sequence[tuple[int, int, int]], known: int, grain: int = 0) -> int:
+    """The least deadline at which pools of (count, pace, lost time) have room for the works, or `known` if more.
+
+    Work comes in lumps that divide all the works, and the `grain` if one is given.
+    """
+    total, grain = sum(works), math.gcd(grain, *works)
 
     def too_soon(deadline: int) -> bool:
         return sum(count * (max(0, deadline - lost) // (pace * grain)) for count, pace, lost in pools) * grain < total
@@ -83,17 +87,21 @@ def _likely_sets(heads: Floats, tails: Floats, amounts: Floats, rates: Floats) -
     return [np.sort(members).tolist() for _, members in candidates[:EXACT_CANDIDATES]]
 
 
+def _finish(windows: Windows, jobs: Sequence[int], pools: Iterable[int], known: int, grain: int = 0) -> int:
+    """`exact_finish` for some jobs in some pools."""
+    grid, sides = windows.grid, (windows.heads, windows.tails)
+    lost = {pool: sum(min(map(side[pool].__getitem__, jobs)) for side in sides) for pool in pools}
+    supply = [(grid.counts[pool], grid.paces[pool], time) for pool, time in lost.items()]
+    return exact_finish([grid.work[job] for job in jobs], supply, known, grain)
+
+
 def best_energy(windows: Windows, known: int) -> tuple[int, list[int]]:
     """The best bound above `known` from the machines' room, and its set of jobs."""
     grid, best = windows.grid, list[int]()
     heads, tails = (np.array([grid.floats(row) for row in rows]).T for rows in (windows.heads, windows.tails))
     likely = _likely_sets(heads, tails, grid.floats(grid.fastest), fluid_rates(grid) * grid.counts)
     for jobs in [list(windows.jobs), *likely]:
-        pools = [
-            (count, pace, min(map(head.__getitem__, jobs)) + min(map(tail.__getitem__, jobs)))
-            for count, pace, head, tail in zip(grid.counts, grid.paces, windows.heads, windows.tails, strict=True)
-        ]
-        if (value := exact_finish([grid.work[job] for job in jobs], pools, known)) > known:
+        if (value := _finish(windows, jobs, range(len(grid.counts)), known)) > known:
             known, best = value, jobs
     return known, best
 
@@ -111,3 +119,23 @@ def weighted_energies(windows: Windows, weightings: Sequence[Weighting]) -> list
             if span := weighting.span(jobs, grid.fastest):
                 loads.append(Load(lost + span, lost, jobs, weighting))
     return sorted(loads, key=lambda load: -load.ticks)
+
+
+def best_confined(windows: Windows, known: int) -> tuple[int, list[int]]:
+    """The best bound above `known` from jobs that may run in some of the pools only, as those of one machine of a shop.
+
+    The room of the other pools does not help them. It takes the rule `cases` to tell the checker so.
+    """
+    grid, best = windows.grid, list[int]()
+    allowed = np.array([[time < grid.never for time in row] for row in grid.durations]).T
+    choices, counts = np.unique(allowed[~allowed.all(axis=1)], axis=0, return_counts=True)
+    heads, tails = (np.array([grid.floats(row) for row in rows]).T for rows in (windows.heads, windows.tails))
+    amounts, rates = grid.floats(grid.fastest), fluid_rates(grid) * grid.counts
+    for choice in choices[np.argsort(-counts / choices.sum(axis=1), kind="stable")[:MOST_CHOICES]]:
+        confined, pools = np.flatnonzero(~allowed[:, ~choice].any(axis=1)), np.flatnonzero(choice)
+        margins = heads[np.ix_(confined, pools)], tails[np.ix_(confined, pools)]
+        for places in _likely_sets(*margins, amounts[confined], rates[pools])[:1]:
+            jobs = confined[places].tolist()
+            if (value := _finish(windows, jobs, pools.tolist(), known, 1)) > known:
+                known, best = value, jobs
+    return known, best

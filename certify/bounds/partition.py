@@ -13,7 +13,7 @@ from dagcert.solver.speed_classes import speed_classes
 
 CLASSES = 5  # on a plain instance
 MOST_POOLS = 64
-PAIR_STEPS = 1_500_000  # the path rule looks at every pair of pools for every edge
+PAIR_STEPS = 2_000_000  # the path rule looks at every pair of pools for every edge
 SAMPLED_JOBS = 200
 
 

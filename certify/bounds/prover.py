@@ -9,7 +9,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from dagcert.certify.bounds.energy import Load, best_energy, weighted_energies
+from dagcert.certify.bounds.energy import Load, best_confined, best_energy, weighted_energies
 from dagcert.certify.bounds.grid import Grid, Windows
 from dagcert.certify.bounds.heads import Heads
 from dagcert.certify.bounds.partition import choose_pools
@@ -74,6 +74,9 @@ class Prover:
         ticks, jobs = best_energy(self.windows, self.ticks)
         self._consider(ticks, "energy", jobs)
         self._weigh()
+        if "times" in instance.features:
+            ticks, jobs = best_confined(self.windows, self.ticks)
+            self._consider(ticks, "cases", jobs, proof={"rule": "energy", "jobs": [instance.jobs[job] for job in jobs]})
 
     def _weigh(self) -> None:
         """Apply the energy rule under each weighting."""

@@ -33,10 +33,14 @@ def formula_size(instance: Instance, duplication: bool) -> int:
     jobs, edges, machines = len(instance.jobs), len(instance.edges), len(instance.machines)
     if has_equal_cores(instance) and not duplication:
         return edges + jobs**2 // 2 + machines**2 // 4  # the checker's tables have each pair of machines
-    rules = 4 * jobs * machines + (jobs + edges) * machines**2 // 20
-    if all(single_jobs(instance, duplication)):
-        return rules + jobs**2 * (1 + machines // 8) + edges * len(instance.network.links) // 2
-    return rules + jobs**2 * machines
+    rules, pairs = 4 * jobs * machines + (jobs + edges) * machines**2 // 20, jobs**2 * machines
+    if not all(single_jobs(instance, duplication)):
+        return rules + pairs
+    if len(instance.times) == jobs and rules <= MOST_RULES:  # in a shop, few jobs may use any one machine
+        users = [sum(instance.duration(job, own) is not None for job in range(jobs)) for own in range(machines)]
+        if 2 * sum(users) <= jobs * machines:
+            return 4 * sum(users) + edges + sum(count**2 for count in users) + machines**2 // 4
+    return rules + jobs**2 * (1 + machines // 8) + edges * len(instance.network.links) // 2
 
 
 def _allowed_work(instance: Instance, budget: Budget) -> float:
