@@ -20,7 +20,7 @@ from dagcert.solver.paper.scope import outside_the_paper
 SMALL = 1500  # rules in the formula; up to this many, the SAT solver comes before the compiled search
 LARGE = 20_000  # jobs; beyond, the first schedule is made only if it may be needed
 FINISHING = 4.0  # timing, writing and checking a result take about so many times as long as the first answer
-NEGLIGIBLE_BEFORE = (0.0, 0.0, 0.002, 0.015, 0.035)  # up to normal effort, a smaller gap is not worth that round
+NEGLIGIBLE_BEFORE = (0.0, 0.0, 0.001, 0.003, 0.006)  # up to normal effort, a smaller gap is not worth that round
 LISTED, ANNEALED, FINISHED = 1, 2, len(NEGLIGIBLE_BEFORE)  # numbers of rounds
 
 

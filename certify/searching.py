@@ -61,8 +61,8 @@ class Search:
             return
         from dagcert.certify.warm_up import compile_side_by_side  # these load numba
         from dagcert.solver.compiled import compiling_within
+        from dagcert.solver.search import combined
         from dagcert.solver.search.packing.portfolio import PackingPortfolio
-        from dagcert.solver.search.portfolio import Portfolio
 
         graph, settings = self._encoding.graph, (self._duplication, self._seed, target, self._threads)
         is_packing, first = bool(self._incumbent.instance.contested), None
@@ -72,7 +72,7 @@ class Search:
             if is_packing:
                 leaders = PackingPortfolio(graph, self._encoding.problem, *settings).leaders()
             else:
-                leaders = Portfolio(graph, *settings).leaders()
+                leaders = combined.leaders(graph, *settings)
             first = next(leaders)
         if first:
             yield first

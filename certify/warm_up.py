@@ -15,6 +15,7 @@ from dagcert.solver.budget import Budget
 from dagcert.solver.compiled import is_missing
 from dagcert.solver.model import Edge, Instance
 from dagcert.solver.search.annealing import Annealer, cool
+from dagcert.solver.search.critical.population import Population
 from dagcert.solver.search.encoding import Encoding
 from dagcert.solver.search.first import first_sequence
 from dagcert.solver.search.listing import Recipe
@@ -34,9 +35,10 @@ def compile_annealing() -> None:
 
 
 def compile_others(everything: bool = False) -> None:
-    """The other half: list scheduling, prices and cases; with `everything`, what only some instances need too."""
+    """The other half: list scheduling, tabu search, prices and cases; with `everything`, the rarer loops too."""
     recipe = Recipe(np.arange(2), 0, 0.0, 0.0, foresight=1.0 * everything)
-    Recipes(Encoding(TOY).graph, random.Random(0)).follow(recipe, True)
+    codes, _ = Recipes(graph := Encoding(TOY).graph, random.Random(0)).follow(recipe, False)
+    Population(graph, 0.0, 0.0, random.Random(0), ThreadPool(Budget())).timed(codes)
     Prover(TOY, not everything).tighten(Fraction(20), Budget())
 
 

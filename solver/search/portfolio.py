@@ -1,4 +1,4 @@
-"""The search as a whole: many quick schedules, and then a knockout of annealing runs from the best of them.
+"""Annealing as a whole: many quick schedules, and then a knockout of annealing runs from the best of them.
 
 No one rule of list scheduling suits every graph, and no one temperature does. So about a fifth of the work goes to list
 schedules of varied recipes. The shortest few are each annealed, with random settings, and the better half goes on to
@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import count
 
+from dagcert.solver.arrays import Ints
 from dagcert.solver.budget import Budget
 from dagcert.solver.search.annealing import AMPLE_WORK, Annealer, Candidate
 from dagcert.solver.search.graph import Graph, is_plain
@@ -68,6 +69,10 @@ class Portfolio:
             self._round(number)
             makespans.append(self.candidates[0].makespan)
             yield self.candidates[0]
+
+    def adopt(self, codes: Ints) -> None:
+        """Let another search's schedule take part from the next round on."""
+        self._consider(self.annealer.tidy(codes))
 
     def _consider(self, candidate: Candidate) -> None:
         """Keep the shortest few, no two of the same length."""

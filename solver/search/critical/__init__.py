@@ -1,0 +1,1 @@
+"""The search on the critical path, among schedules with one copy per job. Start at population.py."""
