@@ -140,6 +140,14 @@ def test_a_cut_snakemake_log_is_unfinished(recorded, cut, cause):
     assert cause in read(folder).unfinished
 
 
+def test_metadata_is_found_for_a_job_that_was_long_in_a_queue(recorded):
+    log = first(folder := recorded("snakemake-7"), ".snakemake/log/*")
+    log.write_text(re.sub(r"18:12(:\d\d 2026\]\nrule long:)", r"18:02\1", log.read_text()))
+    run = read(folder)
+    assert run.attempts["long"].duration == Fraction("0.254")
+    assert 590 < run.attempts["long"].start - run.first < 610
+
+
 def test_on_a_cluster_a_job_takes_one_slot_and_memory_is_its_nodes(recorded):
     edit(first(folder := recorded("snakemake-7"), ".snakemake/log/*"), "Provided cores: 3", "Provided cluster nodes: 3")
     run = read(folder)

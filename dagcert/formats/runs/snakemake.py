@@ -22,6 +22,7 @@ from dagcert.formats.text.numbers import read_count
 
 _FOLDER = ".snakemake"
 _ZONE_STEP = 900  # seconds; all time zones differ by multiples of it
+_WIDEST_ZONE = 14 * 3600
 _LAG = 5  # seconds by which a line of the log may come after what it reports
 _FILE_CLOCK = Fraction(5, 1000)  # seconds by which a file's time may be behind the clock
 _SLOTS = "jobs"
@@ -99,7 +100,7 @@ def _with_log(request: Request, log: Log, later: Sequence[Log], executions: Sequ
         for file in job.files("output")
     }
     found = _matched([job for job in ended if not job.failed], executions, remade)
-    zones = Counter(_zone(job, found[job.place]) for job in ended if job.place in found)
+    zones = Counter(_zone(job, found[job.place]) or 0 for job in ended if job.place in found)
     zone = max(zones, key=zones.__getitem__, default=0)
     timed = _in_order(ended, [_job(job, found.get(job.place), zone, log.remote) for job in ended])
     groups = defaultdict(list)
@@ -117,20 +118,23 @@ def _with_log(request: Request, log: Log, later: Sequence[Log], executions: Sequ
     if log.checkpoints:
         assumptions.append("a job waits for a checkpoint only through its input files")
     if log.remote:
-        assumptions.append("a job's time includes its wait in the cluster's queue, and the cluster always has room")
+        assumptions.append("a job's time may include its wait in the cluster's queue, and the cluster always has room")
     run = _run(request, log, jobs, _why_unfinished(log, logged), assumptions)
     surely_begun = min(tries[0].start for tries in log.tries.values()) + zone + 1  # also by a try that does not count
     return replace(run, first=min(surely_begun, *(job.start for job in jobs)))
 
 
-def _zone(job: LoggedJob, execution: Execution) -> int:
-    """What to add to the log's times to get the metadata's."""
-    return round((execution.start - job.start) / _ZONE_STEP) * _ZONE_STEP
+def _zone(job: LoggedJob, execution: Execution) -> int | None:
+    """What to add to the log's times to get the metadata's, if the one then lies within the other.
 
-
-def _agree(job: LoggedJob, execution: Execution) -> bool:
-    zone, end = _zone(job, execution), (job.end or job.start) + 2
-    return abs(zone) <= 15 * 3600 and job.start - _LAG <= execution.start - zone <= end and execution.end - zone <= end
+    A queue parts the two starts, and the rest of a group the two ends, so either may show the zone.
+    """
+    end = job.end or job.start
+    for difference in (execution.end - end, execution.start - job.start):
+        zone = round(difference / _ZONE_STEP) * _ZONE_STEP
+        if abs(zone) <= _WIDEST_ZONE and job.start - _LAG <= execution.start - zone and execution.end - zone <= end + 2:
+            return zone
+    return None
 
 
 def _matched(jobs: Sequence[LoggedJob], executions: Sequence[Execution], remade: set[str]) -> dict[str, Execution]:
@@ -141,7 +145,7 @@ def _matched(jobs: Sequence[LoggedJob], executions: Sequence[Execution], remade:
     for job in jobs:
         files = job.files("output")
         own = by_outputs.get(frozenset(files)) or next((by_output[file] for file in files if file in by_output), None)
-        if own and own.rule == job.rule and not remade.issuperset(files) and _agree(job, own):
+        if own and own.rule == job.rule and not remade.issuperset(files) and _zone(job, own) is not None:
             found[job.place] = own
     zones = {_zone(job, found[job.place]) for job in jobs if job.place in found}
     taken, by_second = {own.place for own in found.values()}, defaultdict(list)
@@ -150,9 +154,9 @@ def _matched(jobs: Sequence[LoggedJob], executions: Sequence[Execution], remade:
             by_second[int(own.start) % _ZONE_STEP].append(own)
     for job in (job for job in jobs if not job.fields):
         near = (own for lag in range(-_LAG, _LAG + 1) for own in by_second[int(job.start + lag) % _ZONE_STEP])
-        fitting = [own for own in near if own.place not in taken and job.rule in ("", own.rule) and _agree(job, own)]
-        if fitting := [own for own in fitting if not zones or _zone(job, own) in zones]:
-            found[job.place] = min(fitting, key=lambda own: (-_zone(job, own), own.start))
+        fitting = [own for own in near if own.place not in taken and job.rule in ("", own.rule)]
+        if fitting := [own for own in fitting if _zone(job, own) in (zones or range(-_WIDEST_ZONE, _WIDEST_ZONE + 1))]:
+            found[job.place] = min(fitting, key=lambda own: (-(_zone(job, own) or 0), own.start))
             taken.add(found[job.place].place)
     return found
 
@@ -167,6 +171,7 @@ def _job(logged: LoggedJob, execution: Execution | None, zone: int, remote: bool
     needs = {name: Fraction(amount) for name, amount in amounts(logged.fields.get("resources", "")).items()}
     cores = max(1, read_count(logged.fields.get("threads", "1"), f"{logged.place}: the number of threads"))
     if remote:
+        needs = {name: amount for name, amount in needs.items() if name not in _OF_A_NODE}
         cores, needs = 1, needs | ({} if logged.local or not logged.fields else {_SLOTS: Fraction(1)})
     side_files = [*logged.files("log"), *logged.files("benchmark")]
     if execution is None:
@@ -247,7 +252,7 @@ def _run(request: Request, log: Log, jobs: Sequence[_Job], unfinished: str, assu
         named[job.name + f" ({uses[job.name]})" * (uses[job.name] > 1)] = job
     if request.jobs is not None and not set(request.jobs).issuperset(named):
         raise InputError(f"{log.source}: has its own graph, with other names than the given one; leave --instance out")
-    capacities = {name: amount for name, amount in log.capacities.items() if name != "runtime"}
+    capacities = log.capacities
     cores = log.cores
     if log.remote:
         capacities = {name: amount for name, amount in capacities.items() if name not in _OF_A_NODE}

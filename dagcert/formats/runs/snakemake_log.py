@@ -17,7 +17,7 @@ _FIELD = re.compile(r"(\w+): (.*)")
 _FINISHED = re.compile(r"Finished job(?:id:)? ([0-9]+)(?:\.| \(Rule: (\S+)\))?")
 _ERROR = re.compile(r"Error in rule (\S+):")
 _LIMIT = re.compile(r"Provided (cores|\w+ nodes): (\S+).*")
-_AMOUNT = re.compile(r"""(?:^|, )(\w+)=(?:Resource\("\w+", )?([0-9]+(?:\.[0-9]+)?)\)?(?=, |$)""")
+_AMOUNT = re.compile(r"""(?:^|, )(\w+)=(?:Resource\("\w+", )?([0-9]{1,30}(?:\.[0-9]{1,30})?)\)?(?=, |$)""")
 _PROGRESS = re.compile(r"([0-9]+) of ([0-9]+) steps .*")
 _STOPPED = ("Exiting because a job", "Terminating processes on user request", "Will exit after finishing")
 
@@ -69,8 +69,8 @@ class Log:
 
 
 def amounts(text: str) -> dict[str, str]:
-    """The resources that are numbers. Snakemake repeats an amount in MB as one in MiB."""
-    found = dict(_AMOUNT.findall(text))
+    """The resources that are numbers, and that jobs hold. Snakemake repeats an amount in MB as one in MiB."""
+    found = {name: value for name, value in _AMOUNT.findall(text) if name != "runtime"}
     return {name: value for name, value in found.items() if not (name.endswith("_mib") and f"{name[:-3]}mb" in found)}
 
 
