@@ -1,6 +1,7 @@
 """Job shops and flexible job shops."""
 
 import random
+from fractions import Fraction
 
 import pytest
 
@@ -78,6 +79,12 @@ def test_no_time_a_second_visit_and_a_long_time(read):
     assert result.makespan == result.lower_bound == long + 3
 
 
+def test_a_point_that_may_mark_thousands_is_doubted(read):
+    with pytest.warns(InputWarning, match="line 2: 1.200 is read as a decimal"):
+        read(text := JOB_SHOP.replace("7", "1.200"))
+    assert times(read(text.replace("9", "0.5")))["J1.2"] == {1: Fraction(6, 5)}
+
+
 def test_one_short_line_is_doubted(read):
     with pytest.warns(InputWarning, match="line 4: has 2 operations, and every other job has 3"):
         read(JOB_SHOP.replace("2 3", "3 3") + "0 5 1 7")
@@ -94,6 +101,7 @@ def test_one_short_line_is_doubted(read):
         (JOB_SHOP.replace("2 3", "3 3") + "0 5 1", "line 4: expected a machine and a time"),
         (JOB_SHOP.replace("2 3", "3 3") + "0 5 1 -7 2 1", "line 4: a time is -7"),
         (JOB_SHOP.replace("2 6", "3 6"), "line 3: names machine 3, but the header's 3 machines are 0 to 2"),
+        (JOB_SHOP.replace("2 3", "3 3") + "n/a 5 1 7 2 1", "line 4: a machine is"),
         (TAILLARD.replace("6 8 9", "6 8"), "line 5: expected 3 numbers"),
         (TAILLARD.replace("Times", "processing times :"), "open shops, which are not supported"),
         (FLEXIBLE.replace("2 3", "3 3") + "2 1 1 5 2 1", "line 4: ends before all numbers of operation 2 of 2"),

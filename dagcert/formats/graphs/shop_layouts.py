@@ -28,22 +28,16 @@ class Route(NamedTuple):
 
 
 class Sheet(NamedTuple):
-    """The counts in a file's header, and the lines after it."""
+    """A file's header, its counts, and the lines of numbers after it.
+
+    `label` is the line below the header, in small letters. Taillard names his first table there.
+    """
 
     jobs: int
     machines: int
     header: Row
-    lines: list[Row]
-
-    @property
-    def body(self) -> list[Row]:
-        """The lines that begin with a number."""
-        return [row for row in self.lines if _NUMBER.fullmatch(row.words[0])]
-
-    @property
-    def label(self) -> str:
-        """The line below the header, in small letters. Taillard names his first table there."""
-        return " ".join(self.lines[0].words).lower().rstrip(": ") if self.lines else ""
+    label: str
+    body: list[Row]
 
     @property
     def has_two_tables(self) -> bool:
@@ -66,7 +60,14 @@ def read_sheet(text: str, source: str) -> Sheet:
     jobs, machines = (read_count(word, f"{header.place}: a count") for word in header.words[:2])
     if not jobs or not machines:
         raise InputError(f"{header.place}: counts {jobs} jobs and {machines} machines; a shop needs one of each")
-    return Sheet(jobs, machines, header, list(lines))
+    below = list(lines)
+    label = " ".join(below[0].words).lower().rstrip(": ") if below else ""
+    return Sheet(jobs, machines, header, label, [row for row in below if _is_of_numbers(row.words)])
+
+
+def _is_of_numbers(words: list[str]) -> bool:
+    """Also a line whose first number is damaged, so that the error can name it."""
+    return bool(_NUMBER.fullmatch(words[0])) or (len(words) > 3 and all(map(_NUMBER.fullmatch, words[1:])))
 
 
 def fixed_route(row: Row) -> Route:

@@ -1,5 +1,6 @@
 """Job shops and flexible job shops. An operation becomes a job with a time on each machine that can do it."""
 
+import re
 from collections.abc import Sequence
 
 from dagcert.errors import InputError, caution
@@ -38,7 +39,7 @@ def read_flexible_shop(text: str, source: str) -> Draft:
 def _taillard_routes(sheet: Sheet) -> list[Route]:
     if sheet.label == "processing times":
         found = "'processing times' marks Taillard's flow shops and open shops, which are not supported"
-        raise InputError(f"{sheet.lines[0].place}: {found}; a job shop has the tables 'Times' and 'Machines'")
+        raise InputError(f"{sheet.header.place}: {found}; a job shop has the tables 'Times' and 'Machines'")
     lines = _lines(sheet, 2 * sheet.jobs)
     tables = zip(lines[: sheet.jobs], lines[sheet.jobs :], strict=True)
     return [paired_route(times, machines, sheet.machines) for times, machines in tables]
@@ -67,7 +68,16 @@ def _machine_numbers(routes: Sequence[Route], count: int, usual_first: int) -> r
     return range(first, first + count)
 
 
+def _doubt_points(sheet: Sheet) -> None:
+    """A spreadsheet may write 1200 as 1.200. Any other decimal shows that the point is a decimal one."""
+    pointed = [(word, row.place) for row in sheet.body for word in row.words if "." in word]
+    if pointed and all(re.fullmatch(r"[1-9][0-9]{0,2}\.[0-9]{3}", word) for word, _ in pointed):
+        word, place = pointed[0]
+        caution(f"{place}: {word} is read as a decimal; if its point marks thousands, remove such points")
+
+
 def _draft(routes: Sequence[Route], sheet: Sheet, source: str, usual_first: int) -> Draft:
+    _doubt_points(sheet)
     draft = Draft(source, delay=ZERO)
     for machine in _machine_numbers(routes, sheet.machines, usual_first):
         draft.platform.add_machine(f"m{machine}", 1, sheet.header.place)
