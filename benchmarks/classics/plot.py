@@ -43,7 +43,15 @@ def _panel(axes: Axes, own: Sequence[Group]) -> None:
     ]
     axes.plot(*zip(*ours, strict=True), "o-", color="#1f4f9e", label="dagcert", clip_on=False)
     if theirs:
-        axes.plot(*zip(*theirs, strict=True), "s--", color="#c2410c", label="PyJobShop with CP-SAT", clip_on=False)
+        axes.plot(
+            *zip(*theirs, strict=True),
+            "s--",
+            color="#c2410c",
+            mfc="none",
+            ms=8,
+            label="PyJobShop with CP-SAT",
+            clip_on=False,
+        )
     for group, point in zip(own, ours, strict=True):
         axes.annotate(group.effort, point, xytext=(4, 5), textcoords="offset points", fontsize=8, color="#1f4f9e")
     excesses = [excess for _, excess in ours + theirs]

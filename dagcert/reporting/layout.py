@@ -9,6 +9,7 @@ from fractions import Fraction
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
+from dagcert.formats.graphs.shops import shop_jobs
 from dagcert.reporting.chart import Bar, Chart
 from dagcert.reporting.gauges import Gauge
 from dagcert.reporting.wording import about, counted, fitted, text_width
@@ -18,6 +19,7 @@ LONGEST_NAME, LONGEST_KIND = 170, 100  # pixels
 HEADING = 26  # pixels above the rows of a host
 GAUGE, GAUGE_MARGIN = 44, 10  # pixels
 MOST_GAUGES = 8  # of one resource
+HUES = 20  # in chart.css; further jobs of a shop use them again
 
 
 def exponent_of(value: Fraction) -> int:
@@ -88,7 +90,7 @@ class Layout:
     """The axis runs from `first` to `last`, in units of 10 to the power `exponent`."""
 
     def __init__(self, chart: Chart) -> None:
-        self.chart = chart
+        self.chart, self.shop_jobs = chart, shop_jobs(chart.instance.jobs)
         start, end = chart.extent
         reach = max(-start, end) or Fraction(1)
         self.exponent = 0 if -4 <= exponent_of(reach) < 12 else exponent_of(reach)
@@ -171,6 +173,11 @@ class Layout:
         """The class that colours a bar."""
         return "fault" if bar.faults else "key" if bar.job in self.chart.highlighted else "plain"
 
+    def hue(self, bar: Bar) -> str:
+        """Further classes for an operation of a shop, which give it its job's colour. A fault keeps its own."""
+        job = self.shop_jobs.get(bar.job)
+        return "" if job is None or bar.faults else f" hue hue{(job - 1) % HUES}"
+
     @property
     def caption(self) -> str:
         """What the numbers on the axis are."""
@@ -181,8 +188,9 @@ class Layout:
         """The marks that this chart uses."""
         chart, kinds = self.chart, {self.kind(bar) for bar in self.chart.bars}
         keys = (
-            ("plain" in kinds, Key("plain", "job")),
-            ("key" in kinds, Key("key", f"{chart.highlight}: {self._highlighted()}")),
+            ("plain" in kinds and not self.shop_jobs, Key("plain", "job")),
+            (bool(self.shop_jobs), Key("hues", "operation, in the colour of its job")),
+            ("key" in kinds, Key("key hue" if self.shop_jobs else "key", f"{chart.highlight}: {self._highlighted()}")),
             ("fault" in kinds, Key("fault", "violation, with its number")),
             (len(chart.bars) > len(chart.copies), Key("copy", "duplicated: runs more than once")),
             (

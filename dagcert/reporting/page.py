@@ -65,6 +65,7 @@ def _data(layout: Layout) -> Document:
             text(amounts(chart.needs(bar))),
             time(chart.slack.get(bar.job)),
             [(layout.position(start), layout.position(end), *box) for start, end, *box in layout.blocks(bar)],
+            layout.hue(bar),
         ]
         for bar, inputs in zip(chart.bars, chart.inputs(), strict=True)
     ]

@@ -28,6 +28,7 @@ class Box(NamedTuple):
     copied: bool
     instant: bool
     badge: str
+    hue: str
 
 
 class WingBox(NamedTuple):
@@ -98,7 +99,9 @@ class Drawing:
         numbers = badge(bar) if bar.faults and bar.faults[0] <= LISTED else ""
         label = fitted(bar.job, width - 4 - 12 * bool(numbers))
         copied, instant = chart.copies[bar.job] > 1, bar.start == bar.end
-        return Box(left, layout.top(bar), width, layout.kind(bar), label, tip, copied, instant, numbers)
+        return Box(
+            left, layout.top(bar), width, layout.kind(bar), label, tip, copied, instant, numbers, layout.hue(bar)
+        )
 
     def keys(self) -> Iterator[tuple[float, int, Key]]:
         """The entries of the legend, side by side, each with the number of its line."""

@@ -36,6 +36,12 @@ def read_flexible_shop(text: str, source: str) -> Draft:
     return _draft(list(map(flexible_route, _lines(sheet, sheet.jobs))), sheet, source, usual_first=1)
 
 
+def shop_jobs(names: Sequence[str]) -> dict[str, int]:
+    """The number of each operation's job, if all names are as these readers give them, and else nothing."""
+    matches = [re.fullmatch(r"J([0-9]{1,9})\.[0-9]+", name) for name in names]
+    return {match[0]: int(match[1]) for match in matches if match} if all(matches) else {}
+
+
 def _taillard_routes(sheet: Sheet) -> list[Route]:
     if sheet.label == "processing times":
         found = "'processing times' marks Taillard's flow shops and open shops, which are not supported"

@@ -7,11 +7,11 @@ function readModel(figure) {
     { name, traits, host, known, label, note, top, height, bars: [] }));
   const jobs = new Map();
   const bars = data.bars.map((fields) => {
-    const [job, row, top, kind, from, to, instant, start, end, takes, basis, faults, badge, inputs, needs, slack, wings] =
+    const [job, row, top, kind, from, to, instant, start, end, takes, basis, faults, badge, inputs, needs, slack, wings, hue] =
       fields;
     if (!jobs.has(job)) jobs.set(job, { name: text(job), key: searchKey(text(job)), bars: [] });
     const bar = {
-      job: jobs.get(job), row: rows[row], top, kind, instant, faults, badge, inputs, basis: text(basis),
+      job: jobs.get(job), row: rows[row], top, kind, hue, instant, faults, badge, inputs, basis: text(basis),
       from: Math.min(from, to), to: Math.max(from, to), start: text(start), end: text(end), takes: text(takes),
       needs: text(needs), slack: text(slack),
     };

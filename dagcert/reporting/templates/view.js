@@ -201,13 +201,14 @@ class View {
     const wings = ["plain", "key", "fault"].flatMap((kind) => [`${kind} wing thin`, `${kind} wing`]);
     const layers = [...wings, "plain thin", "plain", "key thin", "key", "fault thin", "fault", "copy"];
     const instants = ["instant plain", "instant key", "instant fault"];
-    const parts = Object.fromEntries([...layers, ...instants].map((classes) => [classes, []]));
+    const hued = bars.filter((bar) => bar.hue).flatMap((bar) => [`${bar.kind} thin${bar.hue}`, bar.kind + bar.hue]);
+    const parts = Object.fromEntries([...hued, ...layers, ...instants].map((classes) => [classes, []]));
     const names = [];
     for (const bar of bars) {
       const [x, width] = this.extent(bar);
       const copied = bar.job.bars.length > 1;
       if (bar.instant) parts[`instant ${bar.kind}`].push(`M${x} ${bar.top}l4 ${tall / 2}l-4 ${tall / 2}l-4 ${-tall / 2}z`);
-      else parts[width < 3 ? `${bar.kind} thin` : bar.kind].push(box(x, bar.top, width, tall));
+      else parts[`${bar.kind}${width < 3 ? " thin" : ""}${bar.hue}`].push(box(x, bar.top, width, tall));
       if (copied) parts.copy.push(box(x, bar.top + tall - band, width, band));
       for (const wing of bar.wings.filter((wing) => this.shows(wing))) {
         const [left, span] = this.extent(wing);
@@ -219,7 +220,7 @@ class View {
       if (width > 10 && this.labels(bar)) {
         const indent = bar.badge ? 12 : 0;
         const y = bar.top + tall / 2 + 4 - (copied ? band / 2 - 0.5 : 0);
-        names.push([`middle on-${bar.kind}`, x + (width + indent) / 2, y, fitted(bar.job.name, width - 5 - indent)]);
+        names.push([`middle on-${bar.hue ? "hue" : bar.kind}`, x + (width + indent) / 2, y, fitted(bar.job.name, width - 5 - indent)]);
       }
     }
     for (const [classes, shapes] of Object.entries(parts)) path(group, classes, shapes);
