@@ -34,7 +34,7 @@ class Search:
     ) -> None:
         self._incumbent, self._duplication, self._seed = incumbent, duplication, seed
         self._threads, self._notes = threads, notes
-        self._round, self._leaders = 0, iter(list[tuple[float, Ints]]())
+        self._is_started, self._round, self._leaders = False, 0, iter(list[tuple[float, Ints]]())
         self.may_load = threading.Event()
 
     @cached_property
@@ -48,8 +48,10 @@ class Search:
         self._incumbent.consider_sequence(encoding.decode(codes))
 
     def start(self, bound: Fraction) -> None:
-        """Let a free thread search, until it reaches the bound."""
-        self._leaders = self._threads.ahead(self._rounds(self._encoding.scaled(bound) * ROUNDING))
+        """Let a free thread search, until it reaches the bound; unless one does already."""
+        if not self._is_started:
+            self._is_started, target = True, self._encoding.scaled(bound) * ROUNDING
+            self._leaders = self._threads.ahead(self._rounds(target))
 
     def close(self) -> None:
         """Let go of the search, which holds this object. Both take much memory."""
