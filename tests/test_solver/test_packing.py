@@ -185,3 +185,14 @@ def test_solve_improves_on_the_first_schedule():
     encoding = Encoding(graph)
     first = checked(graph, encoding, first_packing(encoding.problem))
     assert dagcert.solve(graph, effort="quick").makespan < first
+
+
+def test_a_pool_for_linking_gets_its_work_early():
+    """Each link needs 8 jobs of 1 on 4 cores, and then holds the pool for 2. All ranks by path length are equal."""
+    jobs = [{"name": f"o{index}", "size": 1} for index in range(8 * 12)]
+    jobs += [{"name": f"link{index}", "size": 2, "needs": {"link": 1}} for index in range(12)]
+    edges = [{"from": f"o{index}", "to": f"link{index % 12}"} for index in range(8 * 12)]
+    stated = {"format": "dagcert-instance/3", "jobs": jobs, "edges": edges}
+    encoding = Encoding(dagcert.load(stated, machines=5, resources={"link": 1}))
+    portfolio = PackingPortfolio(encoding.graph, encoding.problem, False, 0, 0.0, ThreadPool(Budget()))
+    assert next(portfolio.leaders()).makespan == pytest.approx(encoding.scaled(Fraction(2 + 12 * 2)))

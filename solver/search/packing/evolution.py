@@ -16,6 +16,7 @@ from dagcert.solver.arrays import Ints
 from dagcert.solver.search.annealing import Candidate
 from dagcert.solver.search.graph import BITS, MASK, NEVER, mean, mean_transfers
 from dagcert.solver.search.packing.breeding import Epoch, Population, breed, make_workspace
+from dagcert.solver.search.packing.feeding import Feeding
 from dagcert.solver.search.packing.placing import make_side
 from dagcert.solver.search.packing.problem import Problem, backward, dealt_out, pressures
 from dagcert.solver.search.recipes import compiled_paths
@@ -51,6 +52,7 @@ class Evolution:
         self._pressures, hosts = pressures(problem), np.arange(len(problem.graph.shape))
         self._transfers = [mean_transfers(side.graph, hosts) * (len(hosts) > 1) for side in self._sides]
         self._usual = mean(problem.graph.sizes) + mean(self._transfers[0])
+        self._feeding = Feeding(problem)
         self._listed, self._listing_work = 0, EPOCH_WORK
         self.best = self._unplaced(1)
         breed(*self._sides, self._spaces[0], self._unplaced(0), self.best, Epoch())  # compiles in this thread
@@ -84,7 +86,10 @@ class Evolution:
         ranks, transfers = np.zeros(len(times)), self._transfers[direction] * (0.5 if is_plain else rng.random())
         compiled_paths(graph.input_start, graph.inputs, times, transfers, ranks)
         self._listed += 1
-        return np.argsort(-ranks, kind="stable")
+        order, holders = np.argsort(-ranks, kind="stable"), len(self._feeding.holders)
+        if holders and not direction and self._listed % 4 == 3:  # every other forward one
+            return self._feeding.order(order, np.exp(self._noise.normal(size=holders) * rng.random() * (not is_plain)))
+        return order
 
     def _bred(self, population: Population, work: float = 0.0, heat: float = 0.0) -> tuple[Population, float]:
         """One epoch: the population after it, and the work done."""
