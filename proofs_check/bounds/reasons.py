@@ -43,7 +43,8 @@ def _capacities(resources: Sequence[str]) -> str:
 def explain_cases(windows: Windows, placed: Sequence[int], margins: Margins) -> Reason:
     """The same for a proof by cases. `placed` has the jobs that it split on, if each job runs once."""
     grid, jobs = windows.grid, windows.jobs
-    text = f"in less time, {_who(grid, jobs)} and their transfers would not fit {IN_WINDOWS}"
+    transfers = "" if grid.problem.has_free_transfers else " and their transfers"
+    text = f"in less time, {_who(grid, jobs)}{transfers} would not fit {IN_WINDOWS}"
     text += _fork_and_join(grid, placed) or _largest_lag(grid, margins.lags)
     return text + counted(margins.weightings.used), grid.problem.names(jobs)
 
