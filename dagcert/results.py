@@ -162,7 +162,8 @@ class Audit:
     `unfinished` says why a run is not `complete`. `assumptions` are clauses on what its record does not show, and
     `hints` point at limits that it seems to have had, each with the option that states it. `what_if` has a row for
     each change, if those were asked for, the largest gain first. A run that `may_be_unfinished` counts as complete,
-    but a failure would have left the same record, so it is not called optimal.
+    but a failure would have left the same record, so it is not called optimal. `premises` are those of the
+    assumptions that stand behind edges, so that the bound holds only if they do.
 
     >>> import dagcert
     >>> graph = {"format": "dagcert-instance/1", "jobs": [{"name": "cut", "size": 2}, {"name": "sand", "size": 3}]}
@@ -193,11 +194,17 @@ class Audit:
     hints: tuple[str, ...] = ()
     may_be_unfinished: bool = False
     what_if: tuple[WhatIf, ...] = field(default=(), repr=False)
+    premises: tuple[str, ...] = ()
 
     @property
     def complete(self) -> bool:
         """False if the run failed or was cut short. All figures are then about the part that ran."""
         return self.unfinished is None
+
+    @property
+    def surely_complete(self) -> bool:
+        """Whether the record also rules out a failure. Only then is anything called optimal."""
+        return self.complete and not self.may_be_unfinished
 
     @property
     def valid(self) -> bool | None:
@@ -243,7 +250,7 @@ class Audit:
     @property
     def single_copy_gap(self) -> str | None:
         """The gap among schedules that run each job once, in words, where that says more than the verdict's."""
-        if self.single_copy_bound is None or self.result is None or self.result.optimal or not self.complete:
+        if self.single_copy_bound is None or self.result is None or self.result.optimal or not self.surely_complete:
             return None
         if self.instance.has_free_transfers:  # then no second copy ever helps
             return None
@@ -253,7 +260,7 @@ class Audit:
     def optimum(self) -> Fraction | None:
         """The least makespan of a complete run or a plan, if the given schedule or dagcert's own meets the bound."""
         is_met = self.lower_bound in (self.makespan, self.solver_makespan)
-        return self.lower_bound if is_met and self.complete else None
+        return self.lower_bound if is_met and self.surely_complete else None
 
     @property
     def shortest_makespan(self) -> Fraction | None:

@@ -34,6 +34,7 @@ class Subject(NamedTuple):
     crowding: str = ""  # the usual cause of too few cores in the tool that made a run
     unfinished: str = ""  # why a run is not complete
     may_be_unfinished: bool = False  # whether a failure would have left the same record
+    premises: tuple[str, ...] = ()  # those of the assumptions that stand behind edges
     assumptions: tuple[str, ...] = ()  # on what a run's record does not show
     hints: tuple[str, ...] = ()  # at limits that a run seems to have had
 

@@ -4,7 +4,7 @@ A job is ready once its last input has arrived. From then until its start, each 
 
 - not seen, such as a queue, if some machine that it may use had all that it needs;
 - else a core, if some such machine lacked nothing but to be free, or further cores;
-- else a resource. So where a pool is full and the cores are busy too, the pool is named: more cores would not do.
+- else a resource, with all else that was short too, since more of only one of them would not have done.
 
 Where transfers take time, only the host that ran the job counts, since its inputs were not sent to the others. These
 are facts about a moment. They do not say that starting the job then would have shortened the run.
@@ -29,10 +29,14 @@ MOST_DEMANDS = 64  # of the unlike demands that wait at a moment, so many are tr
 
 
 class Cause(NamedTuple):
-    """What time went to. "input" is a transfer for a job, and for an idle core that no further job is ready."""
+    """What time went to. "input" is a transfer for a job, and for an idle core that no further job is ready.
+
+    `also` has what a job lacked besides its `resource`: other resources, or "cores".
+    """
 
     kind: Literal["running", "input", "core", "resource", "unseen"]
     resource: str | None = None
+    also: tuple[str, ...] = ()
 
 
 RUNNING, INPUT, CORE, UNSEEN = Cause("running"), Cause("input"), Cause("core"), Cause("unseen")
@@ -123,14 +127,14 @@ class _Replay:
 
     def obstacle(self, demand: _Demand) -> tuple[Cause, int]:
         """What keeps a ready copy from starting now, and the machine on which it comes nearest to that."""
-        found: dict[str, tuple[Cause, int]] = {}
+        found = []
         for machine in demand.machines:
             asked = zip(self.limits, self.rooms, demand.needs, strict=True)
             if not (short := [limit.name for limit, rooms, need in asked if need > rooms[limit.scopes[machine]]]):
                 return UNSEEN, machine
-            cause = next((Cause("resource", name) for name in short if name != CORES), CORE)
-            found.setdefault(cause.kind, (cause, machine))
-        return found.get("core") or found["resource"]
+            first, *also = sorted(dict.fromkeys(short), key=lambda name: name == CORES)
+            found.append((CORE if first == CORES else Cause("resource", first, tuple(also)), machine))
+        return min(found, key=lambda own: (own[0] != CORE, len(own[0].also)))
 
     def idle_cores(self) -> Fraction:
         """The free machines, or fewer if jobs hold some of them as further cores."""
@@ -194,7 +198,7 @@ def _idle_causes(replay: _Replay, waiting: dict[_Demand, int]) -> Parts:
             started.append((demand, found[1]))
             count -= 1
         if count:
-            blocked.append((found[0], count * demand.cores))
+            blocked.append((found[0]._replace(also=()), count * demand.cores))
     for demand, machine in started:
         replay.hold(demand.needs, machine, -1)
     for cause, cores in (*((UNSEEN, demand.cores) for demand, _ in started), *blocked, (INPUT, idle)):

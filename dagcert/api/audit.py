@@ -78,7 +78,7 @@ def audit(
     outcome = Audit(subject.renamed, given, found.violations, found.tolerance, found.passing_tolerance)
     outcome = replace(outcome, replaced=subject.replaced, unit=unit, times_unit=subject.times_unit)
     outcome = replace(outcome, is_run=subject.is_run, recorded_makespan=subject.total)
-    outcome = replace(outcome, may_be_unfinished=subject.may_be_unfinished)
+    outcome = replace(outcome, may_be_unfinished=subject.may_be_unfinished, premises=subject.premises)
     outcome = replace(
         outcome, unfinished=subject.unfinished or None, assumptions=subject.assumptions, hints=subject.hints
     )
@@ -94,7 +94,7 @@ def audit(
     def with_our_bound(copies: Schedule) -> Result:
         certificate = certificate_for(graph, copies, solved.proofs, duplication)
         checked = checked_result(graph, copies, certificate, solved.notes, solved.spares)
-        return replace(checked, unit=unit, complete=outcome.complete and not outcome.may_be_unfinished)
+        return replace(checked, unit=unit, complete=outcome.surely_complete)
 
     own = with_our_bound(solved.schedule)
     outcome = replace(outcome, solver_makespan=own.makespan, solver_result=own)

@@ -61,10 +61,12 @@ def join(
         subject = _join_run(
             run if trim else replace(run, precision=Fraction(0)), draft, overrides, measured, origin, by_position
         )
-        assumptions = (*run.assumptions, *subject.assumptions, *assumed_limits(run, subject.instance))
+        assumptions = (*run.premises, *run.assumptions, *subject.assumptions, *assumed_limits(run, subject.instance))
         subject = subject._replace(unfinished=run.unfinished, assumptions=assumptions, crowding=run.crowding)
         subject = subject._replace(
-            hints=hints(run, subject.renamed, subject.copies), may_be_unfinished=run.may_be_unfinished
+            hints=hints(run, subject.renamed, subject.copies),
+            may_be_unfinished=run.may_be_unfinished,
+            premises=run.premises,
         )
     elif graph is None and origin is None:
         subject = _join_total(record.source, draft := _draft(record, graph, options), overrides)

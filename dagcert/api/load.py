@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, Union, Unpack
 
 from dagcert.certify.documents import instance_document
@@ -76,12 +77,26 @@ def read_draft(source: GraphSource, options: GraphOptions) -> "Draft":
     if isinstance(source, Mapping):
         return graph_in_json(source, "instance", options.get("format"), attribute)
     if isinstance(source, str | os.PathLike):
-        return graph_in_file(
-            source, options.get("format"), options.get("encoding"), attribute, read_capacities(options)
-        )
+        capacities = read_capacities(options)
+        try:
+            return graph_in_file(source, options.get("format"), options.get("encoding"), attribute, capacities)
+        except InputError as error:
+            raise _no_graph(source, error) from None
     if "networkx" in sys.modules and isinstance(source, sys.modules["networkx"].Graph):  # slow to import
         return networkx_graph.read_graph(source, attribute)
     raise InputError(f"cannot load a {type(source).__name__}; pass a path, parsed JSON or a networkx DiGraph")
+
+
+def _no_graph(path: StrPath, error: InputError) -> InputError:
+    """The error for a path that gave no graph. If it is the record of a run, the remedy is another command."""
+    from dagcert.formats.schedules.tools import is_record
+
+    if not os.fspath(path) or not is_record(Path(path)):
+        return error
+    remedy = "name it as the first argument of `dagcert audit`, where --best FILE writes dagcert's schedule for it"
+    if os.path.isdir(path):
+        return InputError(f"{path}: holds the record of a run, and is no graph; {remedy}")
+    return InputError(f"{error}. If it belongs to the record of a run, {remedy}")
 
 
 def to_networkx(instance: Instance) -> "networkx.DiGraph":

@@ -15,6 +15,7 @@ import click
 
 from dagcert import __version__
 from dagcert.cli import commands
+from dagcert.cli.guards import OutputIsInputError
 from dagcert.cli.output import print_json, say, warn
 from dagcert.errors import InputError, InputWarning
 
@@ -65,7 +66,7 @@ def run(arguments: Sequence[str]) -> int:
     except click.UsageError as error:
         hint = f" See '{error.ctx.command_path} --help'." if error.ctx else ""
         return _failure(arguments, UNUSABLE, "usage", error.format_message() + hint)
-    except InputError as error:
+    except (InputError, OutputIsInputError) as error:
         return _failure(arguments, UNUSABLE, "input", *str(error).splitlines())
     except (click.Abort, KeyboardInterrupt):
         return _failure(arguments, INTERRUPTED, "interrupted", "interrupted; nothing was verified")

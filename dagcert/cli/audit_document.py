@@ -21,7 +21,7 @@ def audit_document(outcome: Audit) -> dict[str, Any]:
     if outcome.is_run:
         numbers |= {
             name: getattr(outcome, name)
-            for name in ("complete", "unfinished", "may_be_unfinished", "assumptions", "hints")
+            for name in ("complete", "unfinished", "may_be_unfinished", "assumptions", "premises", "hints")
         }
     if outcome.what_if:
         numbers["what_if"] = list(map(_change, outcome.what_if))
@@ -32,7 +32,7 @@ def audit_document(outcome: Audit) -> dict[str, Any]:
         "valid": outcome.valid,
         "violations": judged["violations"],
         **numbers,
-        **({} if outcome.complete and not outcome.may_be_unfinished else {"optimal": False}),
+        **({} if outcome.surely_complete else {"optimal": False}),
     }
 
 
@@ -58,7 +58,10 @@ def _run_figures(outcome: Audit) -> dict[str, Any]:
 
 
 def _parts(parts: Parts) -> list[dict[str, Any]]:
-    return [{"cause": kind, "resource": resource, "time": exact(time)} for (kind, resource), time in parts]
+    return [
+        {"cause": kind, "resource": resource, **({"also": also} if also else {}), "time": exact(time)}
+        for (kind, resource, also), time in parts
+    ]
 
 
 def _last_chain(outcome: Audit) -> list[dict[str, Any]]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dagcert.cli.output import say
 from dagcert.cli.result_summary import counts, print_figures
 from dagcert.decimals import at_least, at_most
-from dagcert.reporting.answer import NO_STARTS, Answer, answer, gain
+from dagcert.reporting.answer import NO_STARTS, Answer, answer, gain, proviso
 from dagcert.reporting.spending import baseline_text, change_name, gain_text, main_steps, timed
 from dagcert.results import Audit, Result
 
@@ -40,9 +40,8 @@ def print_judged(name: str, outcome: Audit, result: Result, output: str | None) 
         status = "valid" if outcome.valid else NO_STARTS
         say(f"{name}: {status}{'' if outcome.ok else ', but OVER THE GATE'}; {counts(result.instance)}")
         _print_violations(outcome)
-    is_whole = outcome.complete and not outcome.may_be_unfinished
-    if outcome.valid and outcome.ok and is_whole:  # else the gate's violation has the gap
-        say(f"verified     {_gap(outcome, result)}")
+    if outcome.valid and outcome.ok and outcome.surely_complete:  # else the gate's violation has the gap
+        say(f"verified     {_gap(outcome, result)}{proviso(outcome)}")
     if (found := answer(outcome)) is None:
         print_figures(result.verdict)
         say(f"our solver   {_reached(outcome, result)}")

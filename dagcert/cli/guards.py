@@ -5,12 +5,15 @@ import os
 import signal
 import threading
 from collections.abc import Callable, Iterator
+from pathlib import Path
 
 import click
 
 from dagcert.errors import InputError
-from dagcert.formats.text.files import check_writable
+from dagcert.formats.text.files import StrPath, check_writable, watching_reads
 from dagcert.reporting import writer_for
+
+_REMEDY = "choose another name for the output"
 
 
 @contextlib.contextmanager
@@ -29,15 +32,31 @@ def gentle_interrupt() -> Iterator[Callable[[], bool]]:
         yield pressed.is_set
 
 
+class OutputIsInputError(Exception):
+    """It is no `InputError`, which a reader may pass over for a file that it can do without."""
+
+
 def check_output(output: str | None, *inputs: str | None) -> None:
-    """Fail before the work if the output cannot be written, or would replace an input or a table of the options."""
+    """Fail before the work if the output cannot be written, or would replace a file that the command reads."""
     if output is None:
         return
     check_writable(output)
-    options = context.params if (context := click.get_current_context(silent=True)) else {}
-    for source in (*inputs, options.get("times"), options.get("links")):
-        if source and os.path.isfile(source) and os.path.exists(output) and os.path.samefile(source, output):
-            raise InputError(f"{output}: is also an input, which would be lost; choose another name for the output")
+    if not os.path.isfile(output):
+        return
+
+    def keep(source: StrPath | None) -> None:
+        if source and os.path.isfile(source) and os.path.samefile(source, output):
+            raise OutputIsInputError(f"{output}: is also an input, which would be lost; {_REMEDY}")
+
+    for source in inputs:
+        keep(source)
+    if any(source and os.path.isdir(source) for source in inputs):
+        from dagcert.formats.schedules.tools import is_record  # slow to load
+
+        if is_record(Path(output)):  # perhaps of another run than the one that is read
+            raise InputError(f"{output}: is the record of a run, which would be lost; {_REMEDY}")
+    if context := click.get_current_context(silent=True):
+        context.with_resource(watching_reads(keep))
 
 
 def check_report(report: str | None, output: str | None, *inputs: str | None) -> None:

@@ -46,6 +46,11 @@ def unfinished_text(reason: str) -> str:
     return f"UNFINISHED run: {reason}; all that follows is only about the jobs that ran"
 
 
+def proviso(audit: Audit | None) -> str:
+    """What follows a gap that rests on edges which the record does not prove."""
+    return ", if the assumed edges are real" if audit is not None and audit.premises else ""
+
+
 def answer(audit: Audit) -> Answer | None:
     """None for a plan, and for a run that is invalid."""
     result, own, found = audit.result or audit.solver_result, audit.solver_makespan, audit.bottleneck
@@ -55,14 +60,15 @@ def answer(audit: Audit) -> Answer | None:
     unit, bound = f" {audit.unit}" if audit.unit else "", result.lower_bound
     machines = counted(len(result.instance.machines), "machine")
     doubt = ", which is below the bound, so the machines or the times are not as stated" if took < bound else ""
-    part = " for the jobs that ran" if own == bound and (audit.may_be_unfinished or not audit.complete) else ""
+    part = " for the jobs that ran" if own == bound and not audit.surely_complete else ""
+    given = f", provided that {'; and that '.join(audit.premises)}" if audit.premises else ""
     return Answer(
         f"{timed(took, audit)}{doubt}{_split(audit)}",
-        f"at least {at_least(bound, 10)}{unit}, in any {schedule_kind(audit)} of these jobs on {machines}",
+        f"at least {at_least(bound, 10)}{unit}, in any {schedule_kind(audit)} of these jobs on {machines}{given}",
         f"{at_most(own, 10)}{unit}{gain(own, took, bound, gap_is_stated=bool(audit.valid))}{part}",
-        _binds(found, result, unit) + _idle(audit.idle_machines),
+        _binds(found, result, unit) + _idle(audit.idle_machines if audit.complete else None),  # failed jobs had some
         _advice(audit, found, unit),
-        "; ".join([_assumed(result), *audit.assumptions]),
+        "; ".join([_assumed(result), *(own for own in audit.assumptions if own not in audit.premises)]),
         steps_text(audit.last_chain, audit) if audit.last_chain else "",
     )
 

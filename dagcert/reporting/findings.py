@@ -8,7 +8,7 @@ from typing import Literal
 import proofs_check
 from dagcert.certify.documents import Document, stated_instance
 from dagcert.decimals import at_least, at_most
-from dagcert.reporting.answer import NO_STARTS, Answer, answer, unfinished_text
+from dagcert.reporting.answer import NO_STARTS, Answer, answer, proviso, unfinished_text
 from dagcert.reporting.chart import Chart, Line, make_chart
 from dagcert.reporting.stated import Certificate, parsed, stated_copies
 from dagcert.reporting.wording import counted
@@ -43,10 +43,12 @@ class Findings:
     def headline(self) -> str:
         """The verdict in a line."""
         violations = counted(self.verdict.violation_count, "violation")
-        gap = self.verdict.gap
+        gap = self.verdict.gap + proviso(self.audit)
         if self.unfinished:
             faults = {"invalid": f", and INVALID: {violations}"}.get(self.status, ", so it passes no gate")
             return f"UNFINISHED run{faults if self.verdict.violations else ''}"
+        if self.status == "verified" and self.audit is not None and self.audit.may_be_unfinished:
+            return "Valid, but the run may be unfinished"
         return {
             "own schedule": f"Recorded run{', OVER THE GATE' if self.verdict.violations else ''}: {NO_STARTS}",
             "verified": f"Verified: {gap}",

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from dagcert.certify.audit.waits import RUNNING, Cause, ChainStep, Parts, totals
 from dagcert.reporting.wording import about, counted
 from dagcert.results import Audit, WhatIf
+from dagcert.solver.resources import CORES
 
 WAITS = {
     "input": "for an input to arrive",
@@ -49,7 +50,8 @@ def split(audit: Audit) -> list[Share]:
 
 def waited_for(cause: Cause) -> str:
     """What follows the word "waited"."""
-    return WAITS.get(cause.kind) or f"for the resource {cause.resource}"
+    also = "".join(" and a core" if name == CORES else f" and {name}" for name in cause.also)
+    return WAITS.get(cause.kind) or f"for the resource {cause.resource}{also}"
 
 
 def doing(cause: Cause) -> str:

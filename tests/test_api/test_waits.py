@@ -16,7 +16,7 @@ from dagcert.api import joining
 from dagcert.certify.audit.bottleneck import bottleneck, slack
 from dagcert.certify.audit.waits import CORE, INPUT, RUNNING, UNSEEN, Cause, idle_spans, last_chain
 from dagcert.reporting.answer import answer
-from dagcert.reporting.spending import main_steps, split
+from dagcert.reporting.spending import main_steps, split, waited_for
 from dagcert.solver.model import Copy
 from dagcert.solver.resources import CORES, Resource
 from dagcert.solver.timing import Clock, Timeline
@@ -48,9 +48,11 @@ def test_a_transfer_and_then_the_host_that_got_the_input():
     assert last_chain(graph, placed(graph, a=(0, 0), c=(1, 0), b=(1, 5)))[-1].waits == ((INPUT, 2), (CORE, 2))
 
 
-def test_a_full_pool_is_named_although_the_cores_are_busy_too():
+def test_a_full_pool_and_busy_cores_are_both_named():
     graph = limited(dict.fromkeys("ab", (1, {"link": 1})), [LINK], [None])
-    assert last_chain(graph, placed(graph, a=(0, 0), b=(0, 1)))[0].waits == ((POOL, 1),)
+    both = POOL._replace(also=(CORES,))
+    assert last_chain(graph, placed(graph, a=(0, 0), b=(0, 1)))[0].waits == ((both, 1),)
+    assert waited_for(both) == "for the resource link and a core"
 
 
 def test_memory_on_another_host_would_have_done():
@@ -125,7 +127,7 @@ def test_the_parts_add_up_and_unseen_means_that_the_job_could_start():
         busy = sum((graph.end(copy) - copy.start) * graph.need(copy.job, CORES) for copy in schedule)
         idle = sum((end - start) * cores for start, end, parts in idle_spans(graph, schedule) for _, cores in parts)
         assert busy + idle == now * len(graph.machines), seed
-    assert seen == {INPUT, CORE, POOL, UNSEEN}
+    assert seen == {INPUT, CORE, POOL, POOL._replace(also=(CORES,)), UNSEEN}
 
 
 def test_slack_is_just_what_the_longest_chain_allows():

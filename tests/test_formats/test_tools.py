@@ -45,7 +45,7 @@ def first(folder, pattern):
 
 
 def assumes(run, words):
-    return any(words in clause for clause in run.assumptions)
+    return any(words in clause for clause in (*run.premises, *run.assumptions))
 
 
 @pytest.mark.parametrize(

@@ -63,8 +63,8 @@ def command(
 ) -> int:
     """Judge a SCHEDULE that another tool made, or a run that happened, and prove how far from optimal it can be.
 
-    It may be native JSON, CSV, SAGA JSON or DOT; a Ninja log; a table of Airflow's or Nextflow's; or a WfFormat
-    trace. Ctrl-C stops the search for a bound and certifies the best so far.
+    It may be native JSON, CSV, SAGA JSON or DOT; the folder that Ninja, Snakemake, dbt or Cargo worked in; a record of
+    Airflow, Nextflow or Slurm; or a WfFormat trace. Ctrl-C stops the search for a bound and certifies the best so far.
     """
     check_output(output, schedule, graph)
     check_output(best, schedule, graph)

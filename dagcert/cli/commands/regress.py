@@ -15,6 +15,7 @@ from dagcert.cli.options import graph_options
 from dagcert.cli.output import json_option, print_json, progress, say
 from dagcert.errors import InputError
 from dagcert.formats.options import GraphOptions
+from dagcert.formats.text.files import check_writable
 from dagcert.formats.text.numbers import read_amount
 
 if TYPE_CHECKING:
@@ -63,7 +64,8 @@ def command(
         raise InputError(f"{baseline}: there is no such baseline; check the path, or create it with --update")
     if junit is not None and os.path.realpath(junit) == os.path.realpath(baseline):
         raise InputError(f"{junit}: is also the baseline; give --junit another name")
-    check_output(baseline if update else None)
+    if update:
+        check_writable(baseline)
     old = read_baseline(baseline) if os.path.exists(baseline) else None
     settings, before = _settings(old, baseline, update, options), old.entries if old else {}
     files = corpus_files(folder, baseline, junit)

@@ -62,6 +62,7 @@ def _read(request: Request) -> Run:
         unfinished=page.error and f"Cargo says {page.error!r}",
         precision=_PRECISION,
         assumptions=tuple(assumptions),
+        premises=tuple(graph.premises()),
     )
 
 
@@ -108,12 +109,15 @@ class _Graph:
             self._doubtful[unit.package] = None
         return [other for other in found.values() if other.ran]
 
-    def assumptions(self) -> Iterator[str]:
-        """What the edges rest on, and where some may be missing."""
+    def premises(self) -> Iterator[str]:
+        """What the edges rest on."""
         if self._from_lock:
             yield "a crate uses each dependency in Cargo.lock that was ready in time, as no fingerprint says otherwise"
         if self._hides_fresh:
             yield "a crate on the page has no fresh twin, which this version of Cargo would not list"
+
+    def assumptions(self) -> Iterator[str]:
+        """Where edges may be missing."""
         if self._doubtful:
             yield f"no dependency is missing, though the files do not settle those of {listed(self._doubtful)}"
 

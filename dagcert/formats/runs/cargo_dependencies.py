@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from dagcert.errors import InputError
 from dagcert.formats.runs.cargo_page import LIBRARY, SCRIPT, SCRIPT_RUN, Unit
-from dagcert.formats.text.files import read_text
+from dagcert.formats.text.files import read_bytes, read_text
 
 Package = tuple[str, str]  # a name and a version
 Lock = dict[Package, set[Package]]
@@ -103,10 +103,10 @@ def _read_fingerprints(folders: Iterable[Path], packages: Collection[str]) -> It
         for file in sorted(folder.glob("*.json")) if package in packages else ():
             role = re.sub(rf"^((?:test-|doc-)?{LIBRARY}|{SCRIPT}|{SCRIPT_RUN})-.*", r"\1", file.stem)
             try:
-                record = json.loads(file.read_bytes())
+                record = json.loads(read_bytes(file))
                 features = frozenset(json.loads(record["features"])) if record["features"] else None
                 uses = [(str(used[1]), int(used[3])) for used in record["deps"]]
-                digest = int.from_bytes(bytes.fromhex(file.with_suffix("").read_text("ascii")), "little")
-            except (OSError, ValueError, LookupError, TypeError, OverflowError, RecursionError):
+                digest = int.from_bytes(bytes.fromhex(read_bytes(file.with_suffix("")).decode("ascii")), "little")
+            except (InputError, ValueError, LookupError, TypeError, OverflowError, RecursionError):
                 continue
             yield _Fingerprint(Dependency(package, role, features), digest, uses)

@@ -57,13 +57,13 @@ def _read(request: Request) -> Run:
     threads, assumptions = _threads(arguments, log, attempts, source)
     if any(result.get("batch_results") for result in results.values()):
         assumptions.append("a microbatch model takes one thread, though its batches may take more")
-    inputs = None
+    inputs, premises = None, []
     if request.jobs is None:
         manifest = _manifest(file, request.encoding)
         inputs = _inputs(manifest, arguments, attempts, str(file.with_name(_MANIFEST)))
         if manifest["metadata"].get("invocation_id") != invocation:
             _check_same_project(inputs, attempts, source)
-            assumptions.append("the graph is still that of the run, though another command wrote the manifest")
+            premises.append("the graph is still that of the run, though another command wrote the manifest")
         _add_hooks(inputs, attempts)
     return Run(
         source,
@@ -76,6 +76,7 @@ def _read(request: Request) -> Run:
         cores=threads,
         unfinished=_why_unfinished(recorded, log),
         assumptions=tuple(assumptions),
+        premises=tuple(premises),
     )
 
 

@@ -91,7 +91,8 @@ def with_inputs(run: Run, drawing: Drawing, source: str) -> Run:
                 by_tag |= way == "mixed" or (way == "each" and len(tasks[earlier]) > 1)
                 for first, second in pairs:
                     inputs[second] += [first] * (first in run.attempts)
-    assumptions = ["a task waits for the task with its tag in each process that feeds it"] * by_tag
+    run = replace(run, premises=("a task waits for the task with its tag in each process that feeds it",) * by_tag)
+    assumptions = []
     if unknown := sorted(f"{earlier} -> {later}" for earlier, later in fed - linked):
         assumptions.append(f"no task waits along {listed(unknown)}, since the files do not show which feeds which")
     if unused := [

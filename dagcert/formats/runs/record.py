@@ -67,6 +67,7 @@ class Run:
     `unfinished` says why the run is not complete, as in "'app' failed". `precision` is the most by which a job may seem
     to start before another's end that it really waited for, in the run's unit. `assumptions` are clauses on what the
     record does not show. `crowding` is the tool's usual cause of more jobs at once than cores, with its remedy.
+    `premises` are the assumptions behind edges that are likely but not proven: if one is wrong, so may the bound be.
     `may_be_unfinished` is true if the record would be the same had the run failed, so that it is never called optimal.
     """
 
@@ -87,6 +88,8 @@ class Run:
     assumptions: tuple[str, ...] = ()
     crowding: str = ""
     skipped: frozenset[str] = frozenset()  # those of `idle` that were given up, rather than up to date
+    may_be_unfinished: bool = False
+    premises: tuple[str, ...] = ()
 
     def in_order(self, earlier: str, later: str) -> bool:
         """Whether the times allow that one job waited for another."""
@@ -94,8 +97,6 @@ class Run:
             return True
         start = second.submitted if second.start is None else second.start
         return first.end is None or start is None or first.end <= start + self.precision
-
-    may_be_unfinished: bool = False
 
 
 class Request(NamedTuple):

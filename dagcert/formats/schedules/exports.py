@@ -6,6 +6,7 @@ from pathlib import Path
 from dagcert.errors import InputError, caution, listed
 from dagcert.formats.runs import airflow, nextflow, slurm
 from dagcert.formats.runs.record import chosen
+from dagcert.formats.text.files import beginning
 
 _SIGN = "a trace of Nextflow's, Airflow's task instances or the output of sacct"
 _PLACES = (".", "pipeline_info", "results/pipeline_info")
@@ -21,13 +22,15 @@ def _files(folder: Path) -> list[Path]:
         return []
 
 
-def _is_export(file: Path) -> bool:
-    try:
-        with file.open("rb") as opened:
-            top = opened.read(5000).replace(b"\0", b"").decode("ascii", "ignore")
-    except OSError:
-        return False
+def is_export(file: Path) -> bool:
+    """Whether a file begins like a record of one of these tools."""
+    top = beginning(file).encode("ascii", "ignore").decode()
     return any(tool.SIGN.search(top) for tool in (airflow, nextflow, slurm))
+
+
+def exports_in(folder: Path) -> list[Path]:
+    """The records in a folder, and in the places below it where Nextflow puts them."""
+    return [file for place in _PLACES for file in _files(folder / place) if file.suffix in _TABLES and is_export(file)]
 
 
 def chosen_export(folder: Path, signs: list[str], number: int | None) -> tuple[Path, int | None]:
@@ -35,10 +38,7 @@ def chosen_export(folder: Path, signs: list[str], number: int | None) -> tuple[P
 
     Several files are one run each, in the order of their names. Nextflow's names have the time of the run.
     """
-    files = [
-        file for place in _PLACES for file in _files(folder / place) if file.suffix in _TABLES and _is_export(file)
-    ]
-    if not files:
+    if not (files := exports_in(folder)):
         sought = "; ".join([*signs, _SIGN])
         raise InputError(
             f"{folder}: is a folder with no record of a run; name a file, or a folder with one of: {sought}"

@@ -36,7 +36,8 @@ def keep_what_ran(draft: Draft, run: Run) -> None:
     draft.spread({task: jobs for task, jobs in run.instances.items() if task in draft.sizes})
     absent = {job for job in draft.sizes if job not in run.attempts and job not in run.idle and run.unfinished}
     if idle := dict.fromkeys(job for job in (*draft.sizes, *(run.inputs or ())) if job in run.idle):
-        caution(f"{run.source}: these jobs were up to date or skipped, so they are left out: {listed(idle)}")
+        why = "have no result in this run" if run.unfinished else "were up to date or skipped"
+        caution(f"{run.source}: these jobs {why}, so they are left out: {listed(idle)}")
     if absent:
         caution(f"{run.source}: these jobs did not run to an end, so they are left out: {listed(sorted(absent))}")
     unproven = absent | (run.skipped - inputs.keys())  # the latter has the skipped instances of mapped tasks

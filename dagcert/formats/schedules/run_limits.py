@@ -42,7 +42,12 @@ def assumed_limits(run: Run, instance: Instance) -> tuple[str, ...]:
 
 
 def hints(run: Run, instance: Instance, copies: Sequence[NamedCopy]) -> tuple[str, ...]:
-    """A sentence on each resource or group that looks limited, with its option. The whole run is a group too."""
+    """A sentence on each resource or group that looks limited, with its option. The whole run is a group too.
+
+    An unfinished run gets none: what its failed jobs held is not counted, so any peak may be too low.
+    """
+    if run.unfinished:
+        return ()
     one_host = len({attempt.machine for attempt in run.attempts.values()} - {None}) < 2
     resources = {name: own for name, own in _unlimited(run, instance).items() if one_host or not _of_hosts(name)}
     groups: dict[str, dict[str, Fraction]] = {"": dict.fromkeys(run.attempts, Fraction(1))}

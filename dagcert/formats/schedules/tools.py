@@ -7,6 +7,7 @@ from dagcert.errors import caution
 from dagcert.formats.runs import cargo, dbt, snakemake
 from dagcert.formats.runs.ninja import reader as ninja
 from dagcert.formats.runs.record import Tool
+from dagcert.formats.schedules.exports import exports_in, is_export
 
 TOOLS: list[Tool] = [ninja.TOOL, snakemake.TOOL, dbt.TOOL, cargo.TOOL]  # the first that recognises a path reads it
 
@@ -17,6 +18,13 @@ def tool_for(path: Path) -> Tool | None:
     if path.is_dir() and len(found) > 1:
         caution(f"{path}: {found[0].sign} is read, and not {found[1].sign}; for that, name its own file or folder")
     return found[0] if found else None
+
+
+def is_record(path: Path) -> bool:
+    """Whether a file or a folder is what some tool left of a run."""
+    if any(tool.recognises(path) for tool in TOOLS):
+        return True
+    return bool(exports_in(path)) if path.is_dir() else is_export(path)
 
 
 def is_own_graph(record: str, graph: object) -> bool:

@@ -5,6 +5,8 @@ import gzip
 import os
 import shutil
 import zlib
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 from pathlib import Path
 
 from dagcert.errors import InputError
@@ -13,9 +15,23 @@ from dagcert.formats.text.encoding import decode
 
 StrPath = str | os.PathLike[str]
 
+_WATCHERS: ContextVar[tuple[Callable[[StrPath], None], ...]] = ContextVar("watchers", default=())
+
+
+@contextlib.contextmanager
+def watching_reads(watcher: Callable[[StrPath], None]) -> Iterator[None]:
+    """Call a function with each file that is about to be read. Only the readers know which those of a folder are."""
+    token = _WATCHERS.set((*_WATCHERS.get(), watcher))
+    try:
+        yield
+    finally:
+        _WATCHERS.reset(token)
+
 
 def read_bytes(path: StrPath) -> bytes:
     """The content of a file, unpacked if need be, within the size limit."""
+    for watcher in _WATCHERS.get():
+        watcher(path)
     try:
         with open(path, "rb") as file:
             packed = file.peek(2).startswith(b"\x1f\x8b")
@@ -34,7 +50,7 @@ def beginning(path: StrPath) -> str:
     """The first lines of a file, to tell its kind by. They are empty if it cannot be read, or only once, as a pipe."""
     if os.path.isfile(path):
         with contextlib.suppress(OSError), open(path, "rb") as file:
-            return file.read(4096).replace(b"\0", b"").decode("utf-8", "replace")
+            return file.read(5000).replace(b"\0", b"").decode("utf-8", "replace")
     return ""
 
 
