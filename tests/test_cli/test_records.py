@@ -80,3 +80,11 @@ def test_the_core_of_a_failed_job_is_taken_for_neither_idle_nor_a_limit(cli):
     assert "UNFINISHED" in out
     assert "hint" not in out
     assert "is idle" not in out
+
+
+def test_what_is_said_of_a_run_with_a_retry_allows_for_the_first_try(cli):
+    Path("graph.csv").write_text("job,predecessors\na,\nb,\n")
+    Path("run.csv").write_text("job,start,end,state\na,0,5,failed\nb,0,5,success\na,5,10,success\n")
+    out = cli("audit", "run.csv", "--instance", "graph.csv", "--measured", "--machines", "2", "--effort", "quick").out
+    assert "the earlier tries of 'a' were avoidable" in out
+    assert "apart from earlier tries, never more than 1 job ran at once" in out

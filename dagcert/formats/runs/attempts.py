@@ -67,7 +67,7 @@ def counted_attempts(
         doubt_wide_jobs([job for job, last in counted.items() if last.cores > 1], source)
         counted = {job: last._replace(cores=1) for job, last in counted.items()}
     idle = frozenset(job for job in tries.keys() - counted.keys() if states[job] in ("cached", *_PASSED_OVER))
-    run = Run(source, counted, first=min(moments, default=None), idle=idle, instances=instances)
+    run = Run(source, counted, first=min(moments, default=None), idle=idle, instances=instances, retried=tuple(retried))
     return replace(
         run, unfinished=_why_unfinished(states), skipped=frozenset(job for job in idle if states[job] != "cached")
     )

@@ -90,6 +90,7 @@ class Run:
     skipped: frozenset[str] = frozenset()  # those of `idle` that were given up, rather than up to date
     may_be_unfinished: bool = False
     premises: tuple[str, ...] = ()
+    retried: tuple[str, ...] = ()  # jobs with earlier tries, which are not among the attempts
 
     def in_order(self, earlier: str, later: str) -> bool:
         """Whether the times allow that one job waited for another."""

@@ -121,7 +121,7 @@ def _with_log(request: Request, log: Log, later: Sequence[Log], executions: Sequ
         assumptions.append("a job's time may include its wait in the cluster's queue, and the cluster always has room")
     run = _run(request, log, jobs, _why_unfinished(log, logged), assumptions)
     surely_begun = min(tries[0].start for tries in log.tries.values()) + zone + 1  # also by a try that does not count
-    return replace(run, first=min(surely_begun, *(job.start for job in jobs)))
+    return replace(run, first=min(surely_begun, *(job.start for job in jobs)), retried=tuple(retried))
 
 
 def _zone(job: LoggedJob, execution: Execution) -> int | None:

@@ -36,9 +36,11 @@ def _of_hosts(name: str) -> bool:
 
 
 def assumed_limits(run: Run, instance: Instance) -> tuple[str, ...]:
-    """A clause on the resources that jobs hold, and whose capacity nobody states."""
+    """Clauses on the resources that jobs hold and whose capacity nobody states, and on what earlier tries held."""
     names = _unlimited(run, instance)
-    return (f"there is no limit on {listed(names)}, since the record shows none",) if names else ()
+    clauses = [f"there is no limit on {listed(names)}, since the record shows none"] * bool(names)
+    clauses += [f"the earlier tries of {listed(run.retried)} were avoidable, and held nothing"] * bool(run.retried)
+    return tuple(clauses)
 
 
 def hints(run: Run, instance: Instance, copies: Sequence[NamedCopy]) -> tuple[str, ...]:
@@ -67,5 +69,7 @@ def hints(run: Run, instance: Instance, copies: Sequence[NamedCopy]) -> tuple[st
             option = "--host-resource" if _of_hosts(name) else option
             seen = f"jobs never held more than {amount} of {name!r} at once"
         remedy = f"add {option} {shlex.quote(f'{name}={amount}')}" if name else f"use --machines {amount}"
-        found.append(f"{seen}, {_WHILE}; if that is a limit, {remedy}")
+        found.append(
+            f"{'apart from earlier tries, ' * bool(run.retried)}{seen}, {_WHILE}; if that is a limit, {remedy}"
+        )
     return tuple(found)
