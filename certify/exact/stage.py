@@ -20,6 +20,7 @@ WORK = 1.25e7  # at normal effort; a unit is about one propagation
 SHORT_JOBS_WORK = 6e7  # clauses by moments keep gaining from more
 WORK_PER_RULE = 2000  # with less than this there is no hope
 MOST_RULES = 30_000  # at any effort
+SHOP_RULE_WEIGHT = 3  # where few jobs may use any one machine there are far fewer rules, but each spans many ticks
 BUILDING_SHARE = 0.3  # of the work that a question may have, for its first clauses
 # Of the work: when `glance` stops, when `finish` turns to raising the bound, and when it begins no further question.
 GLANCE_SHARE, CLOSING_SHARE, LAST_SHARE = 0.25, 0.7, 0.9
@@ -36,11 +37,13 @@ def formula_size(instance: Instance, duplication: bool) -> int:
     rules, pairs = 4 * jobs * machines + (jobs + edges) * machines**2 // 20, jobs**2 * machines
     if not all(single_jobs(instance, duplication)):
         return rules + pairs
-    if len(instance.times) == jobs and rules <= MOST_RULES:  # in a shop, few jobs may use any one machine
-        users = [sum(instance.duration(job, own) is not None for job in range(jobs)) for own in range(machines)]
-        if 2 * sum(users) <= jobs * machines:
-            return 4 * sum(users) + edges + sum(count**2 for count in users) + machines**2 // 4
-    return rules + jobs**2 * (1 + machines // 8) + edges * len(instance.network.links) // 2
+    size = rules + jobs**2 * (1 + machines // 8) + edges * len(instance.network.links) // 2
+    if len(instance.times) < jobs or rules > MOST_RULES:
+        return size
+    users = [sum(instance.duration(job, own) is not None for job in range(jobs)) for own in range(machines)]
+    if 2 * sum(users) > jobs * machines:
+        return size
+    return min(size, SHOP_RULE_WEIGHT * (4 * sum(users) + edges + sum(count**2 for count in users) + machines**2 // 4))
 
 
 def _allowed_work(instance: Instance, budget: Budget) -> float:

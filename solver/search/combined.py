@@ -14,13 +14,15 @@ from collections.abc import Iterator
 
 from dagcert.solver.search.annealing import Candidate
 from dagcert.solver.search.critical.population import Population, step_work
-from dagcert.solver.search.graph import Graph
+from dagcert.solver.search.graph import Graph, has_transfers
 from dagcert.solver.search.portfolio import ROUNDS, Portfolio
 from dagcert.solver.threads import ThreadPool
 
-WORK, WORK_PER_PAIR = 1.6e9, 6e4  # of the tabu search at normal effort, and on a small graph per pair of jobs
+WORK, WORK_PER_PAIR = 9e8, 3e4  # of the tabu search at normal effort, and on a small graph per pair of jobs
 TRIAL_SHARE, BEHIND_SHARE = 1 / 8, 1 / 16  # of that work, for the first round, and for a later one while it is behind
-FEWEST_STEPS_PER_JOB = 2  # in the first round; a larger graph is left to the annealing alone
+# The steps per job that the first round must afford, or else annealing works alone. Transfers call for more.
+FEWEST_STEPS, FEWEST_STEPS_WITH_TRANSFERS = 2, 30
+SMALL = 400  # jobs; up to so many, a try costs too little to matter
 FAR_BEHIND = 1.01  # an annealing that ends a round at so many times the tabu search's makespan gets no more rounds
 SAME = 1 + 1e-9
 
@@ -33,7 +35,8 @@ def leaders(graph: Graph, duplication: bool, seed: int, target: float, threads: 
     """The best of the list schedules, and then the best after each round, until one takes `target`."""
     jobs, effort = len(graph.sizes), threads.budget.effort
     work = effort * min(WORK * (threads.budget.allowance(jobs) / effort) ** 0.5, WORK_PER_PAIR * jobs**2)
-    if work * TRIAL_SHARE < FEWEST_STEPS_PER_JOB * jobs * step_work(graph):
+    steps = FEWEST_STEPS_WITH_TRANSFERS if has_transfers(graph) and jobs > SMALL else FEWEST_STEPS
+    if work * TRIAL_SHARE < steps * jobs * step_work(graph):
         yield from Portfolio(graph, duplication, seed, target, threads).leaders()
         return
     single = _single_leaders(graph, work, seed, target, threads)
