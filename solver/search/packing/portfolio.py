@@ -19,7 +19,7 @@ from dagcert.solver.search.packing.problem import Problem
 from dagcert.solver.search.portfolio import ROUNDS, Portfolio
 from dagcert.solver.threads import ThreadPool
 
-WORK, WORK_PER_PAIR = 1.7e9, 4e5  # at normal effort; a small graph gets no more than the second times its jobs squared
+WORK, WORK_PER_PAIR = 1.4e9, 1e5  # at normal effort; a small graph gets no more than the second times its jobs squared
 FIRST_LISTS = 4
 SHORT_SHARE = 0.1  # of the work, for the first round
 BLIND_SHARE = 0.5  # of the work that the blind search would get on its own
