@@ -17,7 +17,7 @@ from dagcert.solver.model import Instance, Schedule
 from dagcert.solver.timing import earliest_schedule, in_time_order, without_useless_copies
 
 WORK = 1.25e7  # at normal effort; a unit is about one propagation
-SHORT_JOBS_WORK = 6e7  # clauses by moments keep gaining from more
+SHORT_JOBS_WORK = 2.8e7  # clauses by moments keep gaining from more
 WORK_PER_RULE = 2000  # with less than this there is no hope
 MOST_RULES = 30_000  # at any effort
 SHOP_RULE_WEIGHT = 3  # where few jobs may use any one machine there are far fewer rules, but each spans many ticks
@@ -52,7 +52,7 @@ def _allowed_work(instance: Instance, budget: Budget) -> float:
 
 def has_hope(instance: Instance, duplication: bool, budget: Budget) -> bool:
     """Whether the budget allows enough work for each of the formula's rules."""
-    return formula_size(instance, duplication) <= min(MOST_RULES, _allowed_work(instance, budget) / WORK_PER_RULE)
+    return formula_size(instance, duplication) <= min(MOST_RULES, WORK * budget.effort / WORK_PER_RULE)
 
 
 class ExactStage:

@@ -91,9 +91,12 @@ def test_a_host_that_is_too_small_for_a_job_stays_idle():
 
 
 def test_a_project_is_within_reach_however_many_cores_it_has():
-    jobs = {f"j{job}": (1 + job % 9, 3) for job in range(120)}
-    reach = [has_hope(stated_instance(graph(jobs, hosts=hosts)), False, Budget()) for hosts in ("h" * 120, "gh" * 4)]
-    assert reach == [True, False]
+    def reach(count, hosts, effort=1):
+        jobs = {f"j{job}": (1 + job % 9, 3) for job in range(count)}
+        return has_hope(stated_instance(graph(jobs, hosts=hosts)), False, Budget(effort))
+
+    assert [reach(80, "h" * 80), reach(80, "gh" * 4)] == [True, False]
+    assert [reach(120, "h" * 120, effort) for effort in (1, 8)] == [False, True]
 
 
 def test_the_stored_sample_still_opens():
