@@ -136,6 +136,7 @@ def test_airflows_pools(audit, record):
     free = audit(record, "digraph { a; b; c; d }", machines=4)
     assert [hint.rpartition(", ")[2] for hint in free.hints] == ["add --resource db=2"]
     assert any("no limit on 'db'" in clause for clause in free.assumptions)
+    assert any("whatever its trigger rule" in clause for clause in free.assumptions)
     assert audit(record, machines=4, resources="db=2").instance.needs[2] == {"db": 2}
     assert audit(record, machines=4, resources="db=2").hints == ()
 

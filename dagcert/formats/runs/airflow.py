@@ -12,6 +12,7 @@ from dagcert.formats.text.json_syntax import entries, foreign_record
 
 SIGN = re.compile(r"(?is)\A(?=.*?\btask[_ ]id\b)(?=.*?\bstart[_ ]date\b)")
 LOG = re.compile(r"\A(?:\[?[0-9]{4}-[0-9]{2}-[0-9]{2}[T ][^\n]*\n)++(?=\[\s*\{)")  # above a command's JSON
+ASSUMPTION = "a task waits for all its upstream tasks, whatever its trigger rule, and keeps its slot while deferred"
 _INSTANT = Fraction(1, 100)  # seconds between the two dates of a task that was skipped without running
 
 

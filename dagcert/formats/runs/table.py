@@ -61,6 +61,8 @@ def read_run(
     style.report([time for each in run.attempts.values() for time in (each.start, each.end) if time is not None])
     if is_trace and layout.start is not None and layout.end is None:
         run = replace(run, precision=nextflow.ROUNDING)
+    if layout.tool == "Airflow":
+        run = replace(run, assumptions=(*run.assumptions, airflow.ASSUMPTION))
     if is_trace and any(cell(row, layout.length).lstrip("0").isdigit() for row in table.rows):
         caution(f"{source}: is a raw Nextflow trace, so its numbers are milliseconds; the results are in seconds")
     return replace(run, unit=style.unit, kind=style.kind or "number", on_hosts=layout.on_hosts(table))
