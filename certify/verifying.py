@@ -54,15 +54,26 @@ def _simplest_bounds(instance: Instance, certificate: Document) -> list[Proof]:
     return [proof] if (proof := Prover(instance, certificate["duplication"]).proof).value else []
 
 
-def _cheaper(instance: Instance, certificate: Document) -> Iterator[tuple[Document, tuple[str, ...]]]:
+def _open_to(certificate: Document, spares: Sequence[Proof]) -> Document:
+    """The certificate in a format that can hold any of the spares."""
+    formats = [f"dagcert-certificate/{proof.version}" for proof in spares]
+    return certificate | {"format": max([certificate["format"], *formats])}
+
+
+def _cheaper(
+    instance: Instance, certificate: Document, spares: Sequence[Proof]
+) -> Iterator[tuple[Document, tuple[str, ...]]]:
     """True certificates that are ever cheaper to check than the given one."""
     notes: tuple[str, ...] = ()
-    entries, theorem = (
-        [entry for entry in certificate["bounds"] if entry["rule"] != "clauses"],
-        certificate.get("theorem"),
-    )
+    entries = [entry for entry in certificate["bounds"] if entry["rule"] != "clauses"]
+    theorem = certificate.get("theorem")
     if len(entries) < len(certificate["bounds"]):
         yield _with_bounds(certificate, entries, theorem), (notes := (OVER + "the proof by clauses is left out",))
+    plain = [proof for proof in spares if proof.evidence["rule"] != "cases"][-1:]
+    if plain and any(entry["rule"] == "cases" for entry in entries):
+        certificate, entries = _open_to(certificate, plain), [plain[0].evidence]
+        notes = (*notes, OVER + "the proof by cases is left out")
+        yield _with_bounds(certificate, entries, theorem), notes
     if theorem:
         yield _with_bounds(certificate, [*entries, theorem["dual"]]), (*notes, OVER + "the paper's section is left out")
     for proof in _simplest_bounds(instance, certificate):
@@ -79,8 +90,7 @@ def _salvaged(instance: Instance, rejected: Verified, spares: Sequence[Proof]) -
     if not (best := _judged(_with_bounds(certificate, []), notes)).verdict:
         return rejected
     spares, theorem = [*spares, *_simplest_bounds(instance, certificate)], certificate.get("theorem")
-    formats = [f"dagcert-certificate/{proof.version}" for proof in spares]
-    certificate["format"] = max([certificate["format"], *formats])
+    certificate = _open_to(certificate, spares)
     entries = [*certificate["bounds"], *(proof.evidence for proof in spares), *([theorem["dual"]] if theorem else [])]
     kept = []
     for entry in sorted(entries, key=lambda entry: -parse_exact(entry["value"])):
@@ -97,12 +107,12 @@ def verified(
 ) -> Verified:
     """The verdict on the fullest version of a certificate that the checker accepts, or else on one that it does not.
 
-    `spares` are weaker bounds, for the case that one is rejected. If `strict`, or if DAGCERT_STRICT is set, a rejection
-    is final.
+    `spares` are weaker bounds, in rising order, for the case that one is rejected or too costly. If `strict`, or if
+    DAGCERT_STRICT is set, a rejection is final.
     """
     result = _judged(certificate)
     if is_over_the_meter(result.verdict):
-        for version, notes in _cheaper(instance, json.loads(result.text)):
+        for version, notes in _cheaper(instance, json.loads(result.text), spares):
             if not is_over_the_meter((result := _judged(version, notes)).verdict):
                 break
     if result.verdict.status == 1 and not strict and os.environ.get(STRICT_VARIABLE, "") in ("", "0"):

@@ -10,6 +10,8 @@ import pytest
 import dagcert
 import proofs_check
 from benchmarks.hostile_shapes import DELAYS, SHAPES
+from dagcert.fuzz.long_numbers import long_instance
+from dagcert.fuzz.space import FEATURES, Space
 from proofs_check import meter
 from proofs_check.theorem.powers import powers_within
 from tests.support import EXAMPLE, ROOT, bare_certificate, document, rules
@@ -94,6 +96,18 @@ def test_the_solver_leaves_out_what_the_meter_does_not_allow(monkeypatch):
     allow(monkeypatch, 1)
     with pytest.raises(dagcert.InputError, match="limit of work"):
         dagcert.solve(EXAMPLE, algorithm="paper")
+
+
+def test_a_proof_by_cases_on_long_numbers_fits_the_meter_or_yields_to_the_next_best_bound(monkeypatch):
+    graph = long_instance(301, Space(max_machines=8, exact=True, platform=FEATURES))
+    full = dagcert.solve(graph, duplication=False, effort="quick")
+    assert not full.notes
+    assert [entry["rule"] for entry in full.certificate["bounds"]] == ["cases"]
+    allow(monkeypatch, full.verdict.steps - 1)
+    cheaper = dagcert.solve(graph, duplication=False, effort="quick")
+    assert [note.partition(", so ")[2] for note in cheaper.notes] == ["the proof by cases is left out"]
+    assert dagcert.check(cheaper).ok
+    assert 0 < cheaper.lower_bound < full.lower_bound
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs ulimit -v")

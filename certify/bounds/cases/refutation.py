@@ -41,7 +41,8 @@ class Refutation(NamedTuple):
     def cost(self, arrays: GridArrays) -> float:
         """About the steps that the checker takes on it."""
         self.replayed(arrays, counter := WorkCounter())
-        return counter.done * (1 + len(arrays.grid.links) / 60) * (1 + arrays.shift / 300)
+        per_step = 1 + arrays.shift / 300 + (arrays.shift / 500) ** 2  # long numbers are added, and multiplied
+        return counter.done * (1 + len(arrays.grid.links) / 60) * per_step
 
     def without(self, jobs: Sequence[int]) -> "Refutation":
         """Leave jobs out, and with `first` those that then no longer lead to it."""
