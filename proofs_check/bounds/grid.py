@@ -17,6 +17,7 @@ from .pools import least_links, least_times, surroundings
 Row = list[int]  # a time per pool
 Routes = Sequence[Sequence[int]]  # for some pools, how each is joined to each: FREE, CLOSED, or a link from 2 up
 FREE, CLOSED = 0, 1
+KEPT_TRANSFERS = 8192  # times that are remembered, since a proof by cases asks for the same ones again and again
 
 
 class Grid:
@@ -63,6 +64,7 @@ class Grid:
     def _set_routes(self, links: dict[tuple[int, int], tuple[int, int]]) -> None:
         """`inward[c][k]` joins another host's machine of pool k to a machine of pool c."""
         self.links = [link for link, _ in groupby(sorted(links.values()))]
+        self._transfers: dict[int, list[int]] = {}
         pools = range(len(self.counts))
         index = {ends: 2 + bisect_left(self.links, link) for ends, link in links.items()}
         self.inward = [[index.get((sender, receiver), CLOSED) for sender in pools] for receiver in pools]
@@ -86,9 +88,16 @@ class Grid:
 
     def transfers(self, cargo: int) -> list[int]:
         """A cargo's time over each kind of route: delay + latency + data · rate for a link."""
+        if times := self._transfers.get(cargo):
+            charge_sums(len(times), 0)
+            return times
         delay, data = self.cargoes[cargo]
         charge_products(10 + 2 * len(self.links), self.never, data)
-        return [0, self.never, *[delay + latency + data * rate for latency, rate in self.links]]
+        times = [0, self.never, *[delay + latency + data * rate for latency, rate in self.links]]
+        if (len(self._transfers) + 1) * len(times) <= KEPT_TRANSFERS:
+            charge_kept(len(times), self.never)
+            self._transfers[cargo] = times
+        return times
 
     @cached_property
     def least_transfers(self) -> list[int]:
