@@ -1,5 +1,8 @@
 """The benchmark on classic instances, with a tiny folder."""
 
+import importlib.util
+import subprocess
+import sys
 from fractions import Fraction
 
 import pytest
@@ -9,6 +12,7 @@ from benchmarks.classics import __main__ as classics
 from benchmarks.classics import records, summary
 from benchmarks.classics.records import Record
 from benchmarks.measure import Measurement
+from tests.support import ROOT
 
 FILES = {  # each with its optimum
     "shops/fixed.txt": ("2 2\n0 6 1 4\n1 8 0 2\n", 12),
@@ -60,21 +64,30 @@ def test_a_run_is_resumed(folder, timed_runs, capsys):
     assert "| shops, 2 | normal | 1.0000 |  | 1.0000 |  | 2 |  | 30.0 s | 30.0 s |" in capsys.readouterr().out
 
 
+def with_peer(*arguments):
+    """Run Python in a process of its own: OR-Tools and CBC bring different libraries of the same name."""
+    if not importlib.util.find_spec("pyjobshop"):
+        pytest.skip("needs the extra 'benchmarks'")
+    return subprocess.run([sys.executable, *arguments], cwd=ROOT, capture_output=True, text=True, check=False)
+
+
 def test_the_peer_is_added_to_earlier_rows(folder, timed_runs):
-    pytest.importorskip("pyjobshop")
-    run(folder, "--no-peer")
-    assert [(row.peer_bound, row.peer_makespan) for row in run(folder)] == [(12, 12), (7, 7), (9, 9)]
-    assert len(timed_runs) == 3
+    results = folder / "earlier.tsv"
+    classics.main([str(folder), "--no-peer", "--results", str(results)])
+    earlier = {row.key: row.seconds for row in records.read(results)}
+    assert with_peer("-m", "benchmarks.classics", folder, "--results", results).returncode == 0
+    rows = records.read(results)
+    assert [(row.peer_bound, row.peer_makespan) for row in rows] == [(12, 12), (7, 7), (9, 9)]
+    assert {row.key: row.seconds for row in rows} == earlier
 
 
-def test_a_wrong_model_of_the_peer_is_caught(folder, monkeypatch):
-    pyjobshop = pytest.importorskip("pyjobshop")
-    from benchmarks.classics import peer
-
-    monkeypatch.setattr(pyjobshop.Model, "add_end_before_start", lambda *_: None)
+def test_a_wrong_model_of_the_peer_is_caught(folder):
     (path := folder / "chain").write_text("1 2\n0 6 1 4\n")
-    with pytest.raises(SystemExit, match="the checker rejects"):
-        peer.solve(dagcert.load(path), 30)
+    program = (
+        "import sys, dagcert; from benchmarks.classics import peer; "
+        "peer.Model.add_end_before_start = lambda *_: None; peer.solve(dagcert.load(sys.argv[1]), 30)"
+    )
+    assert "the checker rejects" in with_peer("-c", program, path).stderr
 
 
 def test_a_result_that_contradicts_the_published_one_stops_the_run(folder, timed_runs):
